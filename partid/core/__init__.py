@@ -1,0 +1,1 @@
+"""The mathematics. It sees counts only, and imports numpy and scipy alone."""

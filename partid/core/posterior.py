@@ -1,0 +1,98 @@
+"""What every model is given, and what it gives back."""
+
+import hashlib
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Literal, Protocol, runtime_checkable
+
+import numpy as np
+
+from partid.core.cells import Cells, Floats
+from partid.errors import Notice
+
+Method = Literal["exact", "rejection"]
+
+
+@dataclass(frozen=True)
+class Sampling:
+    """How to draw. `progress`, if given, is told the share of one model's work that is done."""
+
+    draws: int
+    seed: int
+    method: Method = "exact"
+    kappa: float = 1.0
+    progress: Callable[[float], None] | None = None
+
+    def generator(self, purpose: str) -> np.random.Generator:
+        """A stream that depends on the seed and `purpose` alone, so not on what else is run."""
+        key = int.from_bytes(hashlib.sha256(purpose.encode()).digest()[:16])
+        return np.random.default_rng([self.seed, key])
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """What the data say of a model's assumptions. Bayes factors above 1 count against them.
+
+    `log_bayes_factor` is Sat over this model. `log_instrument_factor` is the same model without
+    its instrument assumption over this model, so 0 where it makes none. The rates are those of
+    the paper's sampler, and None where that sampler does not exist for the prior.
+    """
+
+    log_bayes_factor: float
+    log_instrument_factor: float
+    acceptance_rate: float | None
+    prior_acceptance_rate: float | None
+    rate_is_upper_limit: bool = False
+
+    @property
+    def contradicted(self) -> bool:
+        """Whether both Bayes factors are over 10."""
+        return bool(min(self.log_bayes_factor, self.log_instrument_factor) > np.log(10))
+
+
+@dataclass(frozen=True, eq=False)
+class Posterior:
+    """One model's answer. A part that does not apply is None.
+
+    risks         draws of each arm's risk, `[draw, arm]`; None where the sampler gave up
+    bounds        sharp bounds on the risks at the observed proportions, `[arm, (low, high)]`;
+                  NaN where that set is empty
+    bound_draws   the same at each posterior draw of the observable parameters,
+                  `[draw, arm, (low, high)]`
+    diagnostics   for draws that are not independent: `effective_draws`, and `r_hat` or `pareto_k`
+    """
+
+    risks: Floats | None
+    bounds: Floats | None = None
+    bound_draws: Floats | None = None
+    evidence: Evidence | None = None
+    diagnostics: dict[str, float] = field(default_factory=dict)
+    notices: tuple[Notice, ...] = ()
+
+
+@dataclass(frozen=True)
+class Words:
+    """A trial's own names for things, for stating an assumption in a sentence."""
+
+    event: str = "the event"
+    instrument: str = "the instrument"
+    control: str = "the control arm"
+    treated: str = "the treated arm"
+
+
+@runtime_checkable
+class Estimator(Protocol):
+    """Any model that a fit can hold."""
+
+    @property
+    def spec(self) -> str:
+        """The model and all its settings in the model syntax, whatever it is named."""
+
+    def describe(self, words: Words) -> str:
+        """What the model assumes, in whole sentences."""
+
+    def check(self, cells: Cells) -> None:
+        """Raise PartidError if the model cannot be fitted to a table of this shape."""
+
+    def posterior(self, cells: Cells, sampling: Sampling) -> Posterior:
+        """Fit the model."""

@@ -1,0 +1,76 @@
+"""Errors and warnings, with each option spelled as the user would type it."""
+
+import json
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass
+from typing import Literal
+
+Route = Literal["python", "cli", "r", "plan"]
+
+_ROUTE: ContextVar[Route] = ContextVar("route", default="python")
+# A flag that is repeated is singular, where the argument that takes a list is plural.
+_SINGULAR_FLAGS = {"covariates": "covariate", "models": "model"}
+
+
+class PartidError(ValueError):
+    """Input that partid cannot use. The message gives the cause and the mend.
+
+    `argument` is the Python name of the option at fault, where there is one.
+    """
+
+    def __init__(self, message: str, argument: str | None = None) -> None:
+        super().__init__(message)
+        self.argument = argument
+
+
+class PartidWarning(UserWarning):
+    """Something that a reader of the results should know."""
+
+
+@dataclass(frozen=True)
+class Notice:
+    """A warning as a fit keeps it. `code` is a stable snake_case name for its kind."""
+
+    code: str
+    message: str
+
+
+@contextmanager
+def spelling(route: Route) -> Iterator[None]:
+    """Spell options in messages as users of `route` type them."""
+    token = _ROUTE.set(route)
+    try:
+        yield
+    finally:
+        _ROUTE.reset(token)
+
+
+def current_route() -> Route:
+    """The way in that the user came by."""
+    return _ROUTE.get()
+
+
+def option(name: str, value: str | float | None = None) -> str:
+    """An option for a message: `event="yes"`, `--event "yes"` or `event = "yes"`."""
+    route = _ROUTE.get()
+    shown = "" if value is None else json.dumps(value, ensure_ascii=False)
+    if route == "cli":
+        return f"--{_SINGULAR_FLAGS.get(name, name).replace('_', '-')} {shown}".rstrip()
+    if value is None:
+        return f"`{name}`"
+    return f"{name}={shown}" if route == "python" else f"{name} = {shown}"
+
+
+def checked_number(
+    name: str, value: object, rule: str, holds: Callable[[float], bool] = lambda _: True
+) -> float:
+    """`value` as a float, or an error saying that the option `name` must be `rule`."""
+    try:
+        number = float("nan") if isinstance(value, bool) else float(value)  # type: ignore[arg-type]
+    except (TypeError, ValueError, OverflowError):
+        number = float("nan")
+    if number != number or not holds(number):
+        raise PartidError(f"{option(name)} must be {rule}, but is {value!r}.", name)
+    return number
