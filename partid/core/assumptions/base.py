@@ -1,0 +1,103 @@
+"""What every assumption provides. The base classes themselves assume nothing."""
+
+from dataclasses import astuple, dataclass, fields
+from typing import ClassVar, Self
+
+import numpy as np
+
+from partid.core.cells import Floats
+from partid.core.dirichlet import Prior, Proposals, Shapes
+from partid.core.posterior import Words
+from partid.errors import PartidError
+
+
+def number_text(number: float) -> str:
+    """The shortest text that reads back as `number`. It holds no "+", which joins a spec."""
+    return repr(float(number) + 0.0).removesuffix(".0").replace("e+", "e")
+
+
+def term(keyword: str, numbers: tuple[float, ...]) -> str:
+    """One part of a spec, such as "beta(4,2)"."""
+    return f"{keyword}({','.join(map(number_text, numbers))})" if numbers else keyword
+
+
+@dataclass(frozen=True)
+class Assumption:
+    """An assumption's place in the model syntax."""
+
+    keyword: ClassVar[str]
+    forms: ClassVar[dict[int, str]] = {0: ""}
+    """How the numbers are written, for each count of them that is allowed."""
+
+    @property
+    def spec(self) -> str:
+        """The assumption in the model syntax, such as "normal(0.4)"."""
+        return term(self.keyword, tuple(np.ravel(astuple(self))))
+
+    @classmethod
+    def from_numbers(cls, *numbers: float) -> Self:
+        """The assumption whose spec holds these numbers."""
+        if len(numbers) not in cls.forms:
+            forms = " or ".join(cls.keyword + form for form in cls.forms.values())
+            raise PartidError(
+                f"{term(cls.keyword, numbers)} has the wrong count of numbers: write {forms}.",
+                "models",
+            )
+        return cls(numbers) if len(numbers) > len(fields(cls)) else cls(*numbers)  # type: ignore[call-arg]
+
+
+@dataclass(frozen=True)
+class Instrument(Assumption):
+    """A weight on the risks at the instrument's levels, within one arm and covariate stratum."""
+
+    def describe(self, words: Words) -> str:
+        """The assumption as a sentence."""
+        return ""
+
+    def check(self, levels: int, prior: Prior) -> None:
+        """Raise PartidError if the assumption has no meaning with these levels and this prior."""
+
+    def narrow(self, low: Floats, high: Floats) -> tuple[Floats, Floats]:
+        """Sharp bounds on the risks `[level, ...]`, given each level's own."""
+        return low, high
+
+    def propose(
+        self, shapes: Shapes, rng: np.random.Generator, size: int
+    ) -> tuple[Proposals, Floats]:
+        """Proposals of the paper's sampler, and the log chance of accepting each."""
+        return shapes.draw(rng, size), np.zeros(size)
+
+    def log_rate_over_evidence(self, shapes: Shapes) -> float | None:
+        """That sampler's acceptance rate over the mean weight; None if there is no sampler."""
+        return 0.0
+
+
+@dataclass(frozen=True)
+class Bias(Assumption):
+    """A weight on the risk among a cell's missing, ω, against the risk among its seen, π.
+
+    It is a range for their odds ratio, or a smooth weight on their difference.
+    """
+
+    @property
+    def log_odds_ratios(self) -> tuple[float, float]:
+        """The range allowed for logit ω − logit π."""
+        return -np.inf, np.inf
+
+    def log_weight(self, seen: Floats, unseen: Floats) -> Floats:
+        """The log weight, at most 0, at these log odds of π and ω."""
+        low, high = self.log_odds_ratios
+        ratio = unseen - seen
+        return np.where((low <= ratio) & (ratio <= high), 0.0, -np.inf)
+
+    def clause(self, words: Words) -> str:
+        """The assumption as a clause, to follow "In each arm, "."""
+        return f"nothing is assumed about how often those who are missing had {words.event}"
+
+    def describe(self, words: Words, arm: str = "each arm") -> str:
+        """The assumption as a sentence about `arm`."""
+        return f"In {arm}, {self.clause(words)}."
+
+
+NO_INSTRUMENT = Instrument()
+NO_BIAS = Bias()

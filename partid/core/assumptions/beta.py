@@ -1,0 +1,56 @@
+"""The risk among the missing probably differs from that among the seen, in a given way."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+from scipy.special import betainc
+
+from partid.core.assumptions.base import Bias
+from partid.core.cells import Floats
+from partid.core.logits import log_add, log_beta_peak, log_shares
+from partid.core.posterior import Words
+from partid.errors import checked_number
+
+
+@dataclass(frozen=True)
+class BetaBias(Bias):
+    """In every cell, (ω − π + 1) / 2 is weighted by the Beta(`a`, `b`) density; both are ≥ 1.
+
+    With a > b the event is probably more common among the missing than among the seen, as in the
+    paper's Sat-OR-normal-beta. Swap the two for the other direction.
+    """
+
+    keyword: ClassVar[str] = "beta"
+    forms: ClassVar[dict[int, str]] = {0: "", 2: "(a,b)"}
+    a: float = 4.0
+    b: float = 2.0
+
+    def __post_init__(self) -> None:
+        rule = "a pair (a, b) of numbers that are each at least 1"
+        for name in ("a", "b"):
+            value = checked_number("beta", getattr(self, name), rule, lambda x: 1 <= x < np.inf)
+            object.__setattr__(self, name, value)
+
+    def log_weight(self, seen: Floats, unseen: Floats) -> Floats:
+        """The Beta density over its maximum."""
+        (seen_yes, seen_no), (unseen_yes, unseen_no) = log_shares(seen), log_shares(unseen)
+        above = log_add(unseen_yes, seen_no) - np.log(2)
+        below = log_add(unseen_no, seen_yes) - np.log(2)
+        weight: Floats = (self.a - 1) * above + (self.b - 1) * below
+        return weight - log_beta_peak(self.a, self.b)
+
+    def clause(self, words: Words) -> str:
+        """The assumption as a clause."""
+        weight = f"a Beta({self.a:g}, {self.b:g}) weight on the difference"
+        if self.a == self.b:
+            return (
+                f"{words.event} is as likely to be more common as less common among those who "
+                f"are missing than among those seen ({weight})"
+            )
+        share = betainc(min(self.a, self.b), max(self.a, self.b), 0.5)
+        percent = f"{share:.0%}" if share < 0.99 else "over 99%"
+        return (
+            f"{words.event} is probably {'more' if self.a > self.b else 'less'} common among those "
+            f"who are missing than among those seen ({weight}, {percent} of it on that side)"
+        )

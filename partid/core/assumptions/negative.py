@@ -1,0 +1,25 @@
+"""The missing had the event less often than the seen."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from partid.core.assumptions.base import Bias
+from partid.core.posterior import Words
+
+
+@dataclass(frozen=True)
+class NegativeBias(Bias):
+    """In every cell, the event is less common among the missing than among the seen: ω < π."""
+
+    keyword: ClassVar[str] = "negative"
+
+    @property
+    def log_odds_ratios(self) -> tuple[float, float]:
+        """The range allowed for logit ω − logit π."""
+        return -np.inf, 0.0
+
+    def clause(self, words: Words) -> str:
+        """The assumption as a clause."""
+        return f"{words.event} is less common among those who are missing than among those seen"

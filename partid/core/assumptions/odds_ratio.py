@@ -1,0 +1,50 @@
+"""The odds of the event among the missing are within a range of those among the seen."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from partid.core.assumptions.base import Bias
+from partid.core.posterior import Words
+from partid.errors import checked_number
+
+
+@dataclass(frozen=True)
+class OddsRatioBias(Bias):
+    """In every cell, odds(ω) / odds(π) is between `low` and `high`, which may be 0 and inf.
+
+    This is the informative-missingness odds ratio: the odds of the event among the missing over
+    those among the seen.
+    """
+
+    keyword: ClassVar[str] = "odds-ratio"
+    forms: ClassVar[dict[int, str]] = {2: "(low,high)"}
+    low: float
+    high: float
+
+    def __post_init__(self) -> None:
+        rule = "a pair (low, high) with 0 ≤ low < high"
+        low = checked_number("odds_ratio", self.low, rule, lambda x: 0 <= x < np.inf)
+        high = checked_number("odds_ratio", self.high, rule, lambda x: x > low)
+        object.__setattr__(self, "low", low)
+        object.__setattr__(self, "high", high)
+
+    @property
+    def log_odds_ratios(self) -> tuple[float, float]:
+        """The range allowed for logit ω − logit π."""
+        return float(np.log(self.low)) if self.low else -np.inf, float(np.log(self.high))
+
+    def clause(self, words: Words) -> str:
+        """The assumption as a clause."""
+        if self.high < np.inf:
+            start = f"between {self.low:g} and" if self.low else "less than"
+            times = f"{start} {self.high:g}"
+        elif self.low:
+            times = f"more than {self.low:g}"
+        else:
+            return super().clause(words)
+        return (
+            f"the odds of {words.event} among those who are missing are {times} times the odds "
+            "among those seen"
+        )

@@ -1,0 +1,91 @@
+"""The instrument's bearing on the outcome is limited."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from partid.core.assumptions.base import Instrument
+from partid.core.cells import Floats
+from partid.core.dirichlet import Prior, Proposals, Shapes
+from partid.core.logits import shift_odds
+from partid.core.posterior import Words
+from partid.errors import PartidError, checked_number, option
+
+
+@dataclass(frozen=True)
+class ThresholdInstrument(Instrument):
+    """The odds ratio of the outcome between any two levels of the instrument is under `threshold`.
+
+    This is the paper's Sat-OR-thresh, and `threshold` its t, above 1. Where the instrument has two
+    levels, a pair (t_l, t_h) limits the odds at the later level over those at the earlier.
+    """
+
+    keyword: ClassVar[str] = "threshold"
+    forms: ClassVar[dict[int, str]] = {0: "", 1: "(t)", 2: "(low,high)"}
+    threshold: float | tuple[float, float] = 1.5
+
+    def __post_init__(self) -> None:
+        rule = "a number above 1, or a pair (low, high) of positive numbers with low < high"
+        given = np.asarray(self.threshold, dtype=object)
+        checked: float | tuple[float, float]
+        if given.shape == (2,):
+            low = checked_number("threshold", given[0], rule, lambda t: 0 < t < np.inf)
+            checked = low, checked_number("threshold", given[1], rule, lambda t: low < t < np.inf)
+        else:
+            checked = checked_number("threshold", self.threshold, rule, lambda t: 1 < t < np.inf)
+        object.__setattr__(self, "threshold", checked)
+
+    @property
+    def _window(self) -> tuple[float, float]:
+        """The last level's log odds, less the first number, are within the second of the rest."""
+        if isinstance(self.threshold, tuple):
+            low, high = np.log(self.threshold)
+            return (low + high) / 2, (high - low) / 2
+        return 0.0, np.log(self.threshold)
+
+    def describe(self, words: Words) -> str:
+        """The assumption as a sentence."""
+        if isinstance(self.threshold, tuple):
+            low, high = self.threshold
+            return (
+                f"Within each arm, the odds of {words.event} at the later level of "
+                f"{words.instrument} are between {low:g} and {high:g} times those at the earlier."
+            )
+        return (
+            f"Within each arm, the odds of {words.event} differ by less than a factor of "
+            f"{self.threshold:g} between any two levels of {words.instrument}."
+        )
+
+    def check(self, levels: int, prior: Prior) -> None:
+        """Refuse a pair of thresholds unless there are two levels."""
+        if isinstance(self.threshold, tuple) and levels != 2:
+            raise PartidError(
+                f"A pair of thresholds needs an instrument with 2 levels, but this one has "
+                f"{levels}. Give {option('threshold')} one number.",
+                "threshold",
+            )
+
+    def narrow(self, low: Floats, high: Floats) -> tuple[Floats, Floats]:
+        """Each end is cut to within the threshold of the tightest."""
+        offset, width = self._window
+
+        def moved(risks: Floats, by: float) -> Floats:
+            return np.concatenate([risks[:-1], shift_odds(risks[-1:], by)])
+
+        floor = shift_odds(moved(low, -offset).max(axis=0), -width)
+        ceiling = shift_odds(moved(high, -offset).min(axis=0), width)
+        return (
+            np.maximum(low, moved(np.broadcast_to(floor, low.shape), offset)),
+            np.minimum(high, moved(np.broadcast_to(ceiling, high.shape), offset)),
+        )
+
+    def propose(
+        self, shapes: Shapes, rng: np.random.Generator, size: int
+    ) -> tuple[Proposals, Floats]:
+        """Accept where the log odds are close enough."""
+        offset, width = self._window
+        proposals = shapes.draw(rng, size)
+        logits = proposals.risk_logits()
+        logits[-1] -= offset
+        return proposals, np.where(np.ptp(logits, axis=0) < width, 0.0, -np.inf)

@@ -1,0 +1,83 @@
+"""The saturated model's Dirichlet posterior in the cells of one stratum."""
+
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from partid.core.cells import EVENTS, MISSING, NON_EVENTS, Floats, Integers
+from partid.core.logits import expit, log_add, log_shares, logit_beta_draws
+from partid.errors import PartidError, checked_number, option
+
+Prior = tuple[float, float, float, float]
+FLAT: Prior = (1.0, 1.0, 1.0, 1.0)
+
+
+def checked_prior(prior: object) -> Prior:
+    """The paper's (α1, α2, α3, α4) as four floats."""
+    rule = "four positive numbers, such as (1, 1, 1, 1)"
+    numbers = np.asarray(prior, dtype=object)
+    if numbers.shape != (4,):
+        raise PartidError(f"{option('prior')} must be {rule}, but is {prior!r}.", "prior")
+    a, b, c, d = (checked_number("prior", x, rule, lambda x: 0 < x < np.inf) for x in numbers)
+    return a, b, c, d
+
+
+class CellDraws(NamedTuple):
+    """Draws of the risk p, the risk among the seen π, and the missing share r."""
+
+    risk: Floats
+    seen_risk: Floats
+    missing_share: Floats
+
+
+class Proposals(NamedTuple):
+    """Draws of the log odds of π, ω and r, each `[level, draw]`."""
+
+    seen: Floats
+    unseen: Floats
+    missing: Floats
+
+    def risk_logits(self) -> Floats:
+        """The log odds of p = (1 − r)π + rω."""
+        seen, unseen = log_shares(self.seen), log_shares(self.unseen)
+        events, non_events = (log_add(seen[y], unseen[y] + self.missing) for y in range(2))
+        return events - non_events
+
+    def cell_draws(self) -> CellDraws:
+        """The same draws as probabilities."""
+        seen, unseen, missing = map(expit, self)
+        return CellDraws(seen + missing * (unseen - seen), seen, missing)
+
+
+class Shapes(NamedTuple):
+    """Beta parameters of π, ω and r at each level. The three are independent."""
+
+    events: Floats
+    non_events: Floats
+    unseen_events: Floats
+    unseen_non_events: Floats
+    missing: Floats
+
+    @classmethod
+    def of(cls, counts: Integers, prior: Prior) -> Self:
+        """From `counts[level, (non-events, events, missing)]`."""
+        return cls(
+            counts[:, EVENTS] + prior[1],
+            counts[:, NON_EVENTS] + prior[0],
+            np.full(len(counts), prior[3]),
+            np.full(len(counts), prior[2]),
+            counts[:, MISSING] + (prior[2] + prior[3]),
+        )
+
+    @property
+    def seen(self) -> Floats:
+        """The second Beta parameter of r."""
+        return self.events + self.non_events
+
+    def draw(self, rng: np.random.Generator, size: int) -> Proposals:
+        """Independent draws under no assumption."""
+        return Proposals(
+            logit_beta_draws(rng, self.events, self.non_events, size),
+            logit_beta_draws(rng, self.unseen_events, self.unseen_non_events, size),
+            logit_beta_draws(rng, self.missing, self.seen, size),
+        )
