@@ -1,1 +1,63 @@
-"""What a trial can conclude when a binary outcome is missing, and not at random."""
+"""What a trial can conclude when a binary outcome is missing, and not at random.
+
+Start with `fit_partid`. The names here are the whole public interface; submodules are internal.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from partid.errors import PartidError, PartidWarning
+from partid.version import __version__
+
+if TYPE_CHECKING:
+    from partid.api import fit_partid, load
+    from partid.core.assumptions import (
+        BetaBias,
+        ExactInstrument,
+        NegativeBias,
+        NormalInstrument,
+        OddsRatioBias,
+        PositiveBias,
+        ThresholdInstrument,
+    )
+    from partid.core.model import Model
+    from partid.example import example_counts
+    from partid.fit import Fit
+
+__all__ = [
+    "BetaBias",
+    "ExactInstrument",
+    "Fit",
+    "Model",
+    "NegativeBias",
+    "NormalInstrument",
+    "OddsRatioBias",
+    "PartidError",
+    "PartidWarning",
+    "PositiveBias",
+    "ThresholdInstrument",
+    "__version__",
+    "example_counts",
+    "fit_partid",
+    "load",
+]
+
+# Names are imported on first use, so that `partid --help` does not wait for numpy and pandas.
+_HOMES = {
+    "Fit": "fit",
+    "Model": "core.model",
+    "example_counts": "example",
+    "fit_partid": "api",
+    "load": "api",
+    **{name: "core.assumptions" for name in __all__ if name.endswith(("Bias", "Instrument"))},
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'partid' has no attribute {name!r}")
+    return getattr(import_module(f"partid.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,13 +1,16 @@
 """Errors and warnings, with each option spelled as the user would type it."""
 
+import difflib
 import json
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
-from typing import Literal
+from numbers import Integral
+from typing import Literal, TypeVar
 
 Route = Literal["python", "cli", "r", "plan"]
+Choice = TypeVar("Choice", bound=str)
 
 _ROUTE: ContextVar[Route] = ContextVar("route", default="python")
 # A flag that is repeated is singular, where the argument that takes a list is plural.
@@ -74,3 +77,28 @@ def checked_number(
     if number != number or not holds(number):
         raise PartidError(f"{option(name)} must be {rule}, but is {value!r}.", name)
     return number
+
+
+def checked_whole(name: str, value: object, least: int, most: int) -> int:
+    """`value` as an int from `least` to `most`. R sends whole numbers as floats."""
+    rule = f"a whole number from {least:,} to {most:,}"
+    number = checked_number(name, value, rule, lambda x: x.is_integer() and least <= x <= most)
+    return int(value) if isinstance(value, Integral) else int(number)
+
+
+def checked_choice(name: str, value: object, choices: Sequence[Choice]) -> Choice:
+    """The one of `choices` that `value` names, in any letter case and with - for _."""
+    for choice in choices:
+        if str(value).strip().lower().replace("-", "_") == choice.lower().replace("-", "_"):
+            return choice
+    listed = ", ".join(f'"{choice}"' for choice in choices)
+    raise PartidError(f"{option(name)} must be one of {listed}, but is {value!r}.", name)
+
+
+def refuse_unknown(given: Iterable[str], known: Collection[str], owner: str) -> None:
+    """Refuse a name that `owner` does not take, so that a misspelling is never ignored."""
+    for name in given:
+        if name not in known:
+            close = difflib.get_close_matches(name, known, n=1)
+            mend = f"Did you mean {close[0]!r}?" if close else f"It takes {', '.join(known)}."
+            raise PartidError(f"{owner} has no option {name!r}. {mend}", name)

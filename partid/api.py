@@ -1,0 +1,102 @@
+"""The Python entry points."""
+
+import warnings
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from partid import storage
+from partid.core.model import Model
+from partid.errors import PartidWarning
+from partid.files import PathLike
+from partid.fit import Fit
+from partid.request import Request
+
+
+def fit_partid(
+    data: Any,
+    formula: str | None = None,
+    *,
+    outcome: str | None = None,
+    treatment: str | None = None,
+    instrument: str | None = None,
+    covariates: str | Sequence[str] | None = None,
+    count: str | Sequence[str] | None = None,
+    event: Any = None,
+    treated: Any = None,
+    control: Any = None,
+    bias: str | None = None,
+    models: str | Model | Iterable[str | Model] | None = None,
+    level: float = 0.95,
+    draws: int = 10_000,
+    seed: int | None = None,
+    **options: Any,
+) -> Fit:
+    """Estimate a treatment effect on a binary outcome that is missing, perhaps not at random.
+
+    Fits the partially identified models of Daly-Grafstein and Gustafson (arXiv 2308.07319),
+    beside missing at random and the Heckman selection model.
+
+    Parameters
+    ----------
+    data
+        A data frame (pandas, Polars, Arrow, rpy2) or the path of a file.
+    formula
+        "outcome ~ treatment + covariates | instrument". It is parsed, never evaluated.
+        Back-quotes hold a name with spaces.
+    outcome, treatment, instrument, covariates
+        Column names, in place of a formula.
+    count
+        The column of frequencies, where a row stands for many people; or three columns that
+        hold the non-events, events and missing.
+    event, treated, control
+        Which levels these are. They are inferred only where the coding is plain.
+    bias
+        "positive" or "negative" adds the models in which the missing have more, or fewer,
+        events than the seen.
+    models
+        Preset names, `Model` objects, compositions such as "normal(0.3)+positive", or "paper".
+    level, draws, seed
+        The level of the intervals, the number of posterior draws, and their seed. With no seed,
+        one is drawn and kept as `Fit.seed`.
+    **options
+        Of the models: `method` ("exact" or "rejection"), `threshold`, `sigma`, `beta`, `prior`,
+        `kappa`, and `crosscheck` (True runs R's sampleSelection). Of reading the data: `missing`,
+        `where`, `id`, `subjects`, `sheet`, `cut`, `incomplete`, `sep`, `decimal`, `encoding`.
+
+    Raises
+    ------
+    PartidError
+        For input that cannot be used, with the cause and the mend.
+
+    Examples
+    --------
+    >>> fit = fit_partid("trial.csv", "response ~ group | age_group", bias="negative", seed=1)
+    >>> fit.summary()
+    >>> fit.report("trial.pdf")
+    """
+    request = Request.of(
+        formula=formula,
+        outcome=outcome,
+        treatment=treatment,
+        instrument=instrument,
+        covariates=covariates,
+        count=count,
+        event=event,
+        treated=treated,
+        control=control,
+        bias=bias,
+        models=models,
+        level=level,
+        draws=draws,
+        seed=seed,
+        **options,
+    )
+    fit = Fit(request.run(data))
+    for message in fit.warnings:
+        warnings.warn(message, PartidWarning, stacklevel=2)
+    return fit
+
+
+def load(path: PathLike) -> Fit:
+    """Open a fit written by `Fit.save` or `partid fit --save`. No code in the file is run."""
+    return Fit(storage.load(path))

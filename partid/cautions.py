@@ -1,0 +1,168 @@
+"""Warnings about what a fit's numbers can bear."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from scipy.special import chdtrc
+
+from partid import digits
+from partid.core.cells import MISSING, Floats
+from partid.core.effects import effect_of
+from partid.core.heckman import Heckman
+from partid.core.model import Model
+from partid.errors import Notice, option
+from partid.record import Result
+from partid.settings import Settings
+from partid.trial import Trial
+
+# An instrument is weak where chance explains its link to missingness, or where the missing share
+# varies as little as between two equal levels five points apart.
+WEAK_P_VALUE = 0.05
+WEAK_SPREAD = 0.025
+THIN_PRIOR_SHARE = 0.15
+FEW_OUTCOMES = 3
+FEW_TAIL_DRAWS = 20
+
+
+def cautions(trial: Trial, settings: Settings, results: Sequence[Result]) -> Iterator[Notice]:
+    """Every warning that applies, the gravest first."""
+    yield from _contradicted(trial, results)
+    yield from _thin_cells(trial, results)
+    yield from _weak_instrument(trial, results)
+    yield from _widened(trial, settings, results)
+    yield from _empty_bounds(results)
+    yield from _rare_outcome(trial)
+    yield from _few_draws(settings)
+
+
+def _contradicted(trial: Trial, results: Sequence[Result]) -> Iterator[Notice]:
+    refuted = [
+        f"{result.name} (Bayes factor {digits.bayes_factor(result.evidence.log_bayes_factor)})"
+        for result in results
+        if result.evidence and result.evidence.contradicted
+    ]
+    if refuted:
+        yield Notice(
+            "contradicted",
+            f"The data contradict what is assumed of {trial.words.instrument} as an instrument in "
+            f"{digits.listed(refuted)}. Draw no conclusion from a contradicted model.",
+        )
+
+
+def _thin_cells(trial: Trial, results: Sequence[Result]) -> Iterator[Notice]:
+    pseudo = max(sum(getattr(result.model, "prior", ())) for result in results)
+    people = trial.counts.sum(axis=-1)
+    weights = people.sum(axis=0) / people.sum()
+    share = (weights * pseudo / np.maximum(pseudo + people, 1e-300)).sum() / 2
+    if share >= THIN_PRIOR_SHARE:
+        yield Notice(
+            "thin_cells",
+            f"The cells are so thin that the prior drives the result: {people.sum():,} people in "
+            f"{people.size:,} cells, against a prior worth {pseudo:g} people in each. It carries "
+            f"{share:.0%} of the weight and pulls both arms toward the same risk. Merge levels, "
+            f"leave out a covariate, or try a lighter {option('prior')}.",
+        )
+
+
+def _weak_instrument(trial: Trial, results: Sequence[Result]) -> Iterator[Notice]:
+    used = any(
+        isinstance(model, Heckman) or (isinstance(model, Model) and model.instrument)
+        for model in (result.model for result in results)
+    )
+    people, missing = trial.counts.sum(axis=-1), trial.counts[..., MISSING]
+    if not used or trial.cells.levels == 1 or not missing.any():
+        return
+    overall = missing.sum(axis=-1) / np.maximum(people.sum(axis=-1), 1)
+    squares = (people * (missing / np.maximum(people, 1) - overall[..., None]) ** 2).sum(axis=-1)
+    varies = (overall > 0) & (overall < 1)
+    statistic = (squares[varies] / (overall * (1 - overall))[varies]).sum()
+    freedom = ((people > 0).sum(axis=-1) - 1)[varies].sum()
+    p_value = float(chdtrc(freedom, statistic)) if freedom else 1.0
+    spread = np.sqrt(squares.sum() / people.sum())
+    if p_value > WEAK_P_VALUE:
+        reason = f"differs between its levels no more than chance explains (p = {p_value:.2f})"
+    elif spread < WEAK_SPREAD:
+        reason = f"varies over its levels by only {100 * spread:.1f} points (standard deviation)"
+    else:
+        return
+    yield Notice(
+        "weak_instrument",
+        f"The instrument {trial.words.instrument} barely predicts who is missing: within an arm, "
+        f"the missing share {reason}. Assuming that it is an instrument can add little.",
+    )
+
+
+def _widened(trial: Trial, settings: Settings, results: Sequence[Result]) -> Iterator[Notice]:
+    widths = {
+        result.model: (result.name, *_width(result.risks, settings.level))
+        for result in results
+        if result.risks is not None
+    }
+    wider = []
+    for model, (name, width, variance) in list(widths.items()):
+        if not isinstance(model, Model):
+            continue
+        sat = Model(prior=model.prior)
+        if sat not in widths:
+            risks = sat.posterior(trial.cells, settings.sampling).risks
+            assert risks is not None
+            widths[sat] = ("sat", *_width(risks, settings.level))
+        control, treated = model.biases
+        bias_alone = [
+            widths[other]
+            for other in widths
+            if isinstance(other, Model)
+            and (other.instrument, other.biases, other.prior)
+            == (None, (control, treated), sat.prior)
+        ]
+        for other_name, other_width, other_variance in (widths[sat], *bias_alone):
+            if width - other_width > 3 * np.sqrt(variance + other_variance):
+                wider.append(f"{name} ({width / other_width - 1:.0%} wider than {other_name})")
+                break
+    if wider:
+        yield Notice(
+            "widened",
+            f"An assumption widened the interval in {digits.listed(wider)}. This is no fault: an "
+            "assumption can tie the unknowns together and make extreme effects more likely, "
+            "though it never widens the bounds.",
+        )
+
+
+def _width(risks: Floats, level: float) -> tuple[float, float]:
+    """The width of Ψ's interval and its simulation variance, from nearby order statistics."""
+    tails = np.array([[(1 - level) / 2], [(1 + level) / 2]])
+    error = np.sqrt(tails * (1 - tails) / len(risks))
+    low, high = np.quantile(effect_of(risks), np.clip(tails + error * [-2, 0, 2], 0, 1))
+    return high[1] - low[1], ((low[2] - low[0]) / 4) ** 2 + ((high[2] - high[0]) / 4) ** 2
+
+
+def _empty_bounds(results: Sequence[Result]) -> Iterator[Notice]:
+    names = [r.name for r in results if r.bounds is not None and np.isnan(r.bounds).any()]
+    if names:
+        yield Notice(
+            "empty_bounds",
+            f"No bounds are given for {digits.listed(names)}: the observed proportions, taken as "
+            "exact, fall outside what is assumed. That can happen by chance; the Bayes factor "
+            "says whether it is more than chance.",
+        )
+
+
+def _rare_outcome(trial: Trial) -> Iterator[Notice]:
+    seen = trial.counts[..., :MISSING].sum(axis=(1, 2))
+    if seen.min() < FEW_OUTCOMES:
+        yield Notice(
+            "rare_outcome",
+            f"An arm has fewer than {FEW_OUTCOMES} events, or non-events, among those seen. The "
+            "mean of a risk ratio or an odds ratio is then unstable and can be infinite: read "
+            "its interval, not its estimate.",
+        )
+
+
+def _few_draws(settings: Settings) -> Iterator[Notice]:
+    needed = round(2 * FEW_TAIL_DRAWS / (1 - settings.level))
+    if settings.draws < needed:
+        yield Notice(
+            "few_draws",
+            f"{settings.draws:,} draws are too few to fix the ends of a "
+            f"{digits.percent(settings.level)} interval. Set {option('draws', needed)} or more.",
+        )

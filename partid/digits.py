@@ -1,0 +1,70 @@
+"""Numbers as text, with no more digits than they deserve."""
+
+import math
+
+NOT_APPLICABLE = "–"
+
+
+def decimals_supported(mcse: float, most: int = 3) -> int:
+    """The decimal places that a simulation error of `mcse` leaves meaningful, at least one."""
+    if not 0 < mcse < math.inf:
+        return most
+    return max(1, min(most, math.floor(-math.log10(mcse)) + 1))
+
+
+def fixed(value: float | None, decimals: int = 3) -> str:
+    """`value` to `decimals` places. One that rounds to 0 keeps its sign: the side can matter."""
+    if value is None or math.isnan(value):
+        return NOT_APPLICABLE
+    if math.isinf(value):
+        return "∞" if value > 0 else "-∞"
+    return f"{value + 0.0:.{decimals}f}" if abs(value) < 1e6 else f"{value:.1e}"
+
+
+def span(low: float | None, high: float | None, decimals: int = 3) -> str:
+    """An interval as "low to high"."""
+    ends = fixed(low, decimals), fixed(high, decimals)
+    return NOT_APPLICABLE if ends == (NOT_APPLICABLE,) * 2 else " to ".join(ends)
+
+
+def probability(value: float, draws: float) -> str:
+    """A share of `draws` draws, never shown as certain."""
+    if math.isnan(value):
+        return NOT_APPLICABLE
+    decimals = 3 if draws >= 5000 else 2 if draws >= 300 else 1
+    step = 10.0**-decimals
+    if value > 1 - step:
+        return f">{1 - step:.{decimals}f}"
+    return f"<{step:.{decimals}f}" if value < step else f"{value:.{decimals}f}"
+
+
+def rate(value: float, is_upper_limit: bool = False) -> str:
+    """An acceptance rate to two significant digits."""
+    if math.isnan(value):
+        return NOT_APPLICABLE
+    text = f"{value:#.2g}" if value >= 0.001 else f"{value:.1e}"
+    return f"<{text}" if is_upper_limit else text
+
+
+def bayes_factor(log_factor: float) -> str:
+    """A Bayes factor from its natural logarithm, which stands even where the factor overflows."""
+    if not math.isfinite(log_factor):
+        return fixed(math.exp(log_factor))
+    if abs(log_factor) < math.log(1000):
+        value = math.exp(log_factor)
+        return f"{value:.0f}" if value >= 9.95 else f"{value:#.2g}"
+    exponent, fraction = divmod(log_factor / math.log(10), 1)
+    mantissa = round(10**fraction, 1)
+    if mantissa >= 10:
+        mantissa, exponent = 1.0, exponent + 1
+    return f"{mantissa:.1f}e{exponent:+.0f}"
+
+
+def percent(level: float) -> str:
+    """An interval's level: 95%, 97.5%."""
+    return f"{100 * level:.10g}%"
+
+
+def listed(items: list[str]) -> str:
+    """Names in a sentence: "a", "a and b", "a, b and c"."""
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))

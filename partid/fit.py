@@ -1,0 +1,126 @@
+"""The object that `fit_partid` returns."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from partid import storage, tables
+from partid.analyses import analysis_table
+from partid.crosscheck import Crosscheck, crosscheck
+from partid.files import PathLike
+from partid.fitting import with_crosscheck
+from partid.record import Record
+from partid.text import fit_text
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+class Fit:
+    """The models fitted to one trial. It holds counts and draws, and no participant's row.
+
+    Make one with `fit_partid` or `load`.
+    """
+
+    def __init__(self, record: Record) -> None:
+        self._record = record
+
+    def summary(self, effect: str = "risk_difference") -> pd.DataFrame:
+        """One row a model, for the "risk_difference" (Ψ), "risk_ratio" or "odds_ratio"."""
+        return tables.summary_table(self._record, effect)
+
+    def draws(self, model: str) -> pd.DataFrame:
+        """A model's posterior draws of psi, the two risks and the two ratios."""
+        return tables.draws_table(self._record.result(model))
+
+    @property
+    def counts(self) -> pd.DataFrame:
+        """The non-events, events and missing in each cell, control arm first."""
+        return tables.counts_table(self._record.trial)
+
+    @property
+    def warnings(self) -> list[str]:
+        """What a reader of these results should know, in plain words."""
+        return [notice.message for notice in self._record.notices]
+
+    @property
+    def seed(self) -> int:
+        """The seed that was given or drawn."""
+        return self._record.settings.seed
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `partid fit --json` prints, with the coding, row account and Heckman maximum."""
+        return tables.fit_json(self._record)
+
+    def crosscheck(self) -> Crosscheck:
+        """Compare the Heckman maximum with R's sampleSelection, and keep the result in the fit."""
+        check = crosscheck(self._record.trial)
+        self._record = with_crosscheck(self._record, check)
+        return check
+
+    def tipping_point(
+        self,
+        *,
+        margin: float = 0.0,
+        event_is: str | None = None,
+        odds_ratios: Sequence[float] | None = None,
+    ) -> pd.DataFrame:
+        """Ψ over a grid of each arm's odds ratio of the event, missing against seen.
+
+        `margin` is the value of Ψ that the conclusion is about, such as a non-inferiority margin.
+        `event_is` is "good" or "bad". The nearest tipping point is stated in `attrs["statement"]`.
+        """
+        options = {"margin": margin, "event_is": event_is, "odds_ratios": odds_ratios}
+        return analysis_table(self._record, "tipping_point", **options)
+
+    def familiar_analyses(self) -> pd.DataFrame:
+        """Complete cases, the four single imputations, and the Imbens-Manski interval."""
+        return analysis_table(self._record, "familiar_analyses")
+
+    def sensitivity(self) -> pd.DataFrame:
+        """How Ψ and the Bayes factor move with σ, t, (a, b) and the prior."""
+        return analysis_table(self._record, "sensitivity")
+
+    def acceptance_curves(self) -> pd.DataFrame:
+        """Acceptance rates against the prior and the missing share: the paper's Figure 4."""
+        return analysis_table(self._record, "acceptance_curves")
+
+    def limiting_posterior(self) -> pd.DataFrame:
+        """Each model with endless data: how much of its interval no sample size removes."""
+        return analysis_table(self._record, "limiting_posterior")
+
+    def plot(
+        self, kind: str = "intervals", path: PathLike | None = None, **options: Any
+    ) -> "Figure":
+        """A matplotlib figure, also written to `path` (.svg, .pdf or .png) if given.
+
+        `kind` is "intervals", "densities", or the name of one of the five analyses, whose
+        options it takes.
+        """
+        from partid.figures import plot
+
+        return plot(self._record, kind, path, **options)
+
+    def report(self, path: PathLike, **options: Any) -> Path:
+        """Write the report as one .html or .pdf file.
+
+        The options are `title`, `author`, `logo`, `date`, `paper` ("A4" or "Letter"), `templates`
+        (a folder), `primary` (a model's name), and `margin` and `event_is` as in `tipping_point`.
+        """
+        from partid.report import ReportOptions, write_reports
+
+        return write_reports(self._record, [path], ReportOptions.of(**options))[0]
+
+    def save(self, path: PathLike) -> Path:
+        """Write the fit as versioned JSON, which `partid.load` opens."""
+        return storage.save(self._record, path)
+
+    def __repr__(self) -> str:
+        return fit_text(self._record)
+
+    def _repr_html_(self) -> str:
+        from partid.report import notebook_html
+
+        return notebook_html(self._record)

@@ -1,0 +1,81 @@
+"""Fitting the chosen models to a trial's counts."""
+
+import platform
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import scipy
+
+from partid.cautions import cautions
+from partid.core.heckman import Heckman, maximise
+from partid.core.posterior import Estimator
+from partid.crosscheck import Crosscheck
+from partid.errors import Notice
+from partid.heckman_terms import maximum_notices
+from partid.progress import progress_bar
+from partid.record import Record, Result
+from partid.settings import Settings
+from partid.trial import Trial
+from partid.version import __version__
+
+
+def fit_trial(trial: Trial, settings: Settings, reading: dict[str, str | list[str]]) -> Record:
+    """Fit every model of `settings`, and gather the warnings."""
+    models = settings.choose(trial.cells)
+    results, notices = _fit_models(models, trial, settings)
+    record = Record(
+        trial=trial,
+        reading=reading,
+        settings=settings,
+        results=results,
+        notices=(*trial.notices, *cautions(trial, settings, results), *notices),
+        versions={
+            "partid": __version__,
+            "python": platform.python_version(),
+            **{module.__name__: module.__version__ for module in (np, scipy, pd)},
+        },
+    )
+    if any(isinstance(model, Heckman) for model in models.values()):
+        return _with_maximum(record)
+    return record
+
+
+def with_crosscheck(record: Record, check: Crosscheck) -> Record:
+    """The fit with a cross-check, in place of any earlier one."""
+    record = _with_maximum(record)
+    notices = [notice for notice in record.notices if notice.code != "crosscheck_disagrees"]
+    if check.verdict == "disagree":
+        message = (
+            "R's sampleSelection and partid disagree on the Heckman maximum. "
+            "Do not rely on the Heckman figures until the difference is understood."
+        )
+        notices.append(Notice("crosscheck_disagrees", message))
+    return replace(record, crosscheck=check, notices=tuple(notices))
+
+
+def _with_maximum(record: Record) -> Record:
+    if record.heckman_mle is not None:
+        return record
+    maximum = maximise(record.trial.cells)
+    notices = (*record.notices, *maximum_notices(record.trial, maximum))
+    return replace(record, heckman_mle=maximum, notices=notices)
+
+
+def _fit_models(
+    models: dict[str, Estimator], trial: Trial, settings: Settings
+) -> tuple[tuple[Result, ...], list[Notice]]:
+    results: list[Result] = []
+    notices: list[Notice] = []
+    with progress_bar(len(models), "Fitting") as bar:
+
+        def advance(share: float) -> None:
+            bar.update(max(len(results) + min(share, 1) - bar.n, 0))
+
+        sampling = replace(settings.sampling, progress=advance)
+        for name, model in models.items():
+            posterior = model.posterior(trial.cells, sampling)
+            advance(1)
+            results.append(Result.of(name, model, posterior, settings.level))
+            notices += [Notice(each.code, f"{name}: {each.message}") for each in posterior.notices]
+    return tuple(results), notices

@@ -1,0 +1,53 @@
+"""The options of one analysis, checked before any data are read. Every way in comes here."""
+
+from dataclasses import dataclass, fields
+from typing import Any, Self
+
+from partid.crosscheck import crosscheck
+from partid.data import read_trial
+from partid.data.options import DataOptions
+from partid.errors import PartidError, option, refuse_unknown
+from partid.fitting import fit_trial, with_crosscheck
+from partid.record import Record
+from partid.settings import Settings
+from partid.trial import Trial
+
+DATA_OPTIONS = tuple(field.name for field in fields(DataOptions))
+SETTINGS = tuple(field.name for field in fields(Settings))
+OPTIONS = (*DATA_OPTIONS, *SETTINGS, "crosscheck")
+
+
+@dataclass(frozen=True)
+class Request:
+    """How to read the data, what to fit, and whether to cross-check with R."""
+
+    reading: DataOptions
+    settings: Settings
+    crosscheck: bool
+
+    @classmethod
+    def of(cls, **options: Any) -> Self:
+        """From the keywords of `fit_partid`. None means the default."""
+        refuse_unknown(options, OPTIONS, "A fit")
+        given = {name: value for name, value in options.items() if value is not None}
+        wanted = given.get("crosscheck", False)
+        if wanted not in (True, False):
+            raise PartidError(
+                f"{option('crosscheck')} must be true or false, but is {wanted!r}.", "crosscheck"
+            )
+        return cls(
+            DataOptions.of(**{name: given[name] for name in DATA_OPTIONS if name in given}),
+            Settings.of(**{name: given[name] for name in SETTINGS if name in given}),
+            bool(wanted),
+        )
+
+    def run(self, data: Any) -> Record:
+        """Read `data` and fit it."""
+        return self.fit(read_trial(data, self.reading))
+
+    def fit(self, trial: Trial) -> Record:
+        """Fit data that have been read."""
+        self.settings.choose(trial.cells)
+        check = crosscheck(trial) if self.crosscheck else None
+        record = fit_trial(trial, self.settings, self.reading.as_keywords())
+        return with_crosscheck(record, check) if check else record
