@@ -1,0 +1,77 @@
+"""The bivariate normal distribution function, accurate in the far tails and next to ρ = ±1.
+
+The correlation is given as Fisher's z, with ρ = tanh z, so that √(1 − ρ²) = sech z keeps its
+digits where ρ rounds to 1.
+"""
+
+import numpy as np
+from scipy.special import expit, log_ndtr, ndtr, owens_t
+
+from partid.core.cells import Floats
+
+LOG_ROOT_TWO_PI = 0.5 * np.log(2 * np.pi)
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(48)
+# A standard normal density has fallen by a factor of e^32 at this distance from its mode.
+_REACH = 8.0
+
+
+def seen_probabilities(selection: Floats, outcome: Floats, z: Floats) -> Floats:
+    """P(seen and no event) and P(seen and event) on a new first axis, by Owen's (1956) T.
+
+    The absolute error is about 1e-16, so a tiny probability needs `log_tail`.
+    """
+    h, k = (np.where(index == 0, 1e-150, index) for index in (selection, outcome))
+    rho, stretch = np.tanh(z), np.cosh(z)
+    half_seen = ndtr(h) / 2
+    excess = (
+        (ndtr(k) - ((h < 0) != (k < 0))) / 2
+        - owens_t(h, (k - rho * h) * stretch / h)
+        - owens_t(k, (h - rho * k) * stretch / k)
+    )
+    return np.stack([half_seen - excess, half_seen + excess])
+
+
+def log_tail(h: Floats, k: Floats, z: Floats) -> Floats:
+    """log P(X < h, Y < k) for vectors, to a small relative error however small it is.
+
+    X + Y and X − Y are independent. Integrating over the one with the smaller variance leaves
+    a positive integrand with a single scale, whatever the correlation.
+    """
+    low, high = np.minimum(h, k), np.maximum(h, k)
+    major, minor = np.sqrt(expit(2 * np.abs(z))), np.sqrt(expit(-2 * np.abs(z)))
+    low, high, slope = low / major, high / major, minor / major
+    result = np.empty_like(low)
+    for rows, integral in ((z >= 0, _log_blunt_corner), (z < 0, _log_sharp_corner)):
+        if rows.any():
+            result[rows] = integral(low[rows], high[rows], slope[rows])
+    return result
+
+
+def _log_blunt_corner(low: Floats, high: Floats, slope: Floats) -> Floats:
+    """log ∫ φ(v) Φ(min(low + slope v, high − slope v)) dv."""
+    corner = (high - low) / (2 * slope)
+    return np.logaddexp(_log_half_line(low, slope, corner), _log_half_line(high, slope, -corner))
+
+
+def _log_sharp_corner(low: Floats, high: Floats, slope: Floats) -> Floats:
+    """log ∫ φ(v) [Φ(low − slope v) − Φ(slope v − high)] dv, where that is positive."""
+    return _log_half_line(low, -slope, (low + high) / (2 * slope), floor=high)
+
+
+def _log_half_line(
+    start: Floats, slope: Floats, end: Floats, floor: Floats | None = None
+) -> Floats:
+    """log ∫ φ(v) Φ(start + slope v) dv up to `end`, less the same with Φ(−floor − slope v)."""
+    mode = np.minimum(end, -slope * np.minimum(start, 0) / (1 + slope**2))
+    rise = np.maximum(-mode - slope * np.minimum(start + slope * mode, 0), 0)
+    below = _REACH**2 / (rise + np.hypot(rise, _REACH))
+    width = below + np.minimum(end - mode, _REACH)
+    v = (mode - below)[:, None] + width[:, None] * (_NODES + 1) / 2
+    inner = log_ndtr(start[:, None] + slope[:, None] * v)
+    if floor is not None:
+        gap = log_ndtr(-floor[:, None] - slope[:, None] * v) - inner
+        inner += np.log(np.maximum(-np.expm1(np.minimum(gap, 0)), 1e-300))
+    inner -= v**2 / 2
+    top = inner.max(axis=1)
+    area = np.exp(inner - top[:, None]) @ _WEIGHTS * width / 2
+    return np.asarray(top + np.log(area) - LOG_ROOT_TWO_PI)
