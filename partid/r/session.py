@@ -3,6 +3,7 @@
 import importlib
 import importlib.metadata
 import importlib.util
+import logging
 import os
 import shlex
 import shutil
@@ -45,6 +46,8 @@ def robjects() -> Any:
         gaps = [gap for gap in (_probe_r().mend, _rpy2_absent()) if gap]
         if gaps:
             raise PartidError("\n".join(gaps))
+    # Built without R's headers, rpy2 logs an "Error" and then works as well in its ABI mode.
+    logging.getLogger("rpy2.rinterface_lib.openrlib").setLevel(logging.ERROR)
     try:
         with redirect_stdout(sys.stderr):
             return importlib.import_module("rpy2.robjects")
@@ -56,7 +59,7 @@ def require_sample_selection() -> None:
     """Raise PartidError unless the embedded R can load sampleSelection."""
     r = robjects().r
     with redirect_stdout(sys.stderr):
-        loads = r('suppressMessages(requireNamespace("sampleSelection", quietly = TRUE))')[0]
+        loads = r('isTRUE(suppressMessages(requireNamespace("sampleSelection", quietly = TRUE)))')[0]
     if not loads:
         raise PartidError(_NO_SAMPLE_SELECTION)
 

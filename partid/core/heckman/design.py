@@ -50,7 +50,7 @@ class Design:
         )
 
     def parameters(self, coefficients: Floats, rho: Floats) -> Parameters:
-        """From `coefficients[..., term]`, which holds the selection terms and then the outcome's."""
+        """From `coefficients[..., term]`, the selection terms and then the outcome's."""
         terms = self.selection.shape[-1]
         return Parameters(coefficients[..., :terms], coefficients[..., terms:], rho)
 

@@ -4,7 +4,7 @@ It works person by person and never evaluates a bivariate normal probability, so
 independent check on the default sampler.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from scipy.special import log_ndtr, ndtri_exp
@@ -28,7 +28,7 @@ def gibbs_draws(
     progress: Callable[[float], None],
 ) -> Draws:
     """`count` draws from four chains."""
-    chains = _Latents(cells, generator)
+    chains = Latents(cells, generator)
     kept = max(-(-count // len(_STARTING_RHO)), 10)
     sweeps = _WARM_UP + kept * _SWEEPS_A_DRAW
     coefficients, rho = [], []
@@ -41,10 +41,12 @@ def gibbs_draws(
     return from_chains(np.array(coefficients), np.array(rho), standardise, count)
 
 
-class _Latents:
-    """Every array has a row for each chain. `r` and `y` are the paper's r* and y*."""
+class Latents:
+    """One chain from each starting `rho`, a row of every array. `y` is the paper's y*."""
 
-    def __init__(self, cells: Cells, generator: np.random.Generator) -> None:
+    def __init__(
+        self, cells: Cells, generator: np.random.Generator, rho: Sequence[float] = _STARTING_RHO
+    ) -> None:
         design, counts = Design.of(cells), cells.counts.reshape(-1, 3)
         cell, kind = np.divmod(np.repeat(np.arange(counts.size), counts.ravel()), 3)
         seen = kind != MISSING
@@ -56,7 +58,7 @@ class _Latents:
         )
         self.signs = np.where(kind[seen] == EVENTS, 1.0, -1.0)
         self.generator = generator
-        self.rho: Floats = np.array(_STARTING_RHO)[:, None]
+        self.rho: Floats = np.array(rho, dtype=np.float64)[:, None]
         self.gamma: Floats = np.zeros((len(self.rho), selection.shape[1]))
         self.beta: Floats = np.zeros((len(self.rho), self.outcome_terms.shape[1]))
         self.y: Floats = np.tile(self.signs, (len(self.rho), 1))
