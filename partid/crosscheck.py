@@ -144,7 +144,8 @@ def _ask_r(table: dict[str, Any]) -> dict[str, list[Any]]:
 
     # The user's own converters are set aside, and R's global environment is left alone.
     with robjects.default_converter.context(), redirect_stdout(sys.stderr):
-        scope = robjects.r("new.env(parent = baseenv())")
+        # sampleSelection looks for model.frame where it is called from.
+        scope = robjects.r('new.env(parent = asNamespace("stats"))')
         argument = robjects.ListVector({name: to_r(value) for name, value in table.items()})
         try:
             source = shipped_folder("r_bridge") / "R" / "sample_selection.R"
