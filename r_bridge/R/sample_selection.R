@@ -60,9 +60,11 @@ selection_rows <- function(request) {
 # The fit with one row a person. That is slow, so it starts from the best of
 # some quick fits to the weighted rows, which start from R's own probits.
 selection_maximum <- function(rows) {
+  # sampleSelection takes a numeric outcome as continuous, and a factor whose
+  # levels are not 0 and 1 as never seen. It warns of neither.
   data <- data.frame(
     seen = rows$seen,
-    event = factor(ifelse(rows$seen, rows$event, NA), c(FALSE, TRUE))
+    event = factor(ifelse(rows$seen, as.integer(rows$event), NA), 0:1)
   )
   data$s <- rows$selection[, rows$selection_kept, drop = FALSE]
   data$o <- rows$outcome[, rows$outcome_kept, drop = FALSE]
