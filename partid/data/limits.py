@@ -1,0 +1,15 @@
+"""The sizes past which data are refused. docs/data.md states them."""
+
+LEVELS = 500
+STRATA = 1_000
+CELLS_AN_ARM = 5_000
+PEOPLE = 10**10
+LINE_CHARACTERS = 1_000_000
+# Text is streamed, so only time bounds it. Other formats are held in memory.
+STREAMED_BYTES = 16 * 2**30
+HELD_BYTES = 2**30
+SHEET_CELLS = 50_000_000
+# While rows stream past, before spellings are merged and two arms are picked.
+SPELLINGS = 10 * LEVELS
+COMBINATIONS = 250_000
+ROWS_ABOVE_HEADER = 100

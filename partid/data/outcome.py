@@ -1,0 +1,276 @@
+"""Which values of the outcome are events, which are non-events, and which are missing."""
+
+import difflib
+import math
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from partid.core.cells import EVENTS, MISSING, NON_EVENTS
+from partid.data.levels import in_order, plain_coding, spellings
+from partid.data.options import DataOptions
+from partid.data.syntax import Comparison, parse_comparison
+from partid.data.values import Value, decimal_advice, from_text, listing
+from partid.errors import Notice, PartidError, option
+
+_CODE = re.compile(r"-[1789]|9|-?(77+|88+|9+[6-9])")
+_MISSING_WORDS = re.compile(
+    r"[-–—?*_ ]+|n\.?[ade]\.?|nk|unk|null|ltfu|dk|.*\b(unknown|missing|lost|withdr[ae]wn?|refused"
+    r"|drop(ped)?[ -]?out|(do not|don't) know|no (data|answer)|unevaluable|non-?evaluable"
+    r"|not (done|known|assessed|evaluable|evaluated|available|applicable|recorded|reported))\b.*"
+)
+
+
+@dataclass(frozen=True)
+class Coding:
+    """The column of the counts for each value, and the words for the two that are seen."""
+
+    kinds: dict[Value, int]
+    event: str
+    non_event: str
+    notices: list[Notice]
+
+
+@dataclass(frozen=True)
+class _Side:
+    """What the user said the events, or the non-events, are."""
+
+    levels: list[Value]
+    rule: Comparison | None
+
+    @classmethod
+    def of(cls, texts: Sequence[str]) -> "_Side":
+        rule = next(filter(None, map(parse_comparison, texts)), None)
+        return cls([from_text(text) for text in texts], rule)
+
+    def names(self, value: Value) -> bool:
+        return any(value.matches(level) for level in self.levels)
+
+    def covers(self, value: Value) -> bool:
+        return bool(self.rule and value.number is not None and self.rule.holds(value.number))
+
+
+class Outcome:
+    """Reads one outcome column: `shorten` as the rows pass, then `coding` at the end."""
+
+    def __init__(self, name: str, options: DataOptions, missing: list[Value]) -> None:
+        self._name = name
+        self._missing = missing
+        self._sides = {NON_EVENTS: _Side.of(options.non_event), EVENTS: _Side.of(options.event)}
+        self._has_rule = any(side.rule for side in self._sides.values())
+        self._stand_ins: dict[tuple[bool, ...], Value] = {}
+        self._low, self._high = math.inf, -math.inf
+
+    def shorten(self, value: Value) -> Value:
+        """One value for all the ordinary numbers that a comparison treats alike."""
+        if not self._has_rule or value.number is None:
+            return value
+        if self._named(value) is not None or _is_suspect(value):
+            return value
+        self._low, self._high = min(self._low, value.number), max(self._high, value.number)
+        sides = tuple(side.covers(value) for side in self._sides.values())
+        return self._stand_ins.setdefault(sides, value)
+
+    def coding(self, people: dict[Value, int]) -> Coding:
+        """Sort the values that the analysed people have."""
+        kinds = {value: kind for value in people if (kind := self._named(value)) is not None}
+        rest = [value for value in people if value not in kinds]
+        if broken := [value for value in rest if value.is_spreadsheet_error]:
+            raise self._refusal(broken, people, "which is a spreadsheet's error. Mend those cells")
+        if self._has_rule and any(value.number is not None for value in rest):
+            return self._by_rule(kinds, rest, people)
+        if any(side.levels for side in self._sides.values()):
+            return self._by_levels(kinds, rest, people)
+        return self._by_plain_coding(kinds, rest, people)
+
+    def _named(self, value: Value) -> int | None:
+        kinds = [kind for kind, side in self._sides.items() if side.names(value)]
+        kinds += [MISSING] * any(value.matches(code) for code in self._missing)
+        if len(kinds) > 1:
+            raise PartidError(
+                f'"{value.text}" is named by more than one of {option("event")}, '
+                f"{option('non_event')} and {option('missing')}. Keep it in one.",
+                "event",
+            )
+        return kinds[0] if kinds else MISSING if value.is_blank or value.is_na else None
+
+    def _by_plain_coding(
+        self, kinds: dict[Value, int], rest: list[Value], people: dict[Value, int]
+    ) -> Coding:
+        if rest and (plain := plain_coding(rest)) is None:
+            usual = [value for value in rest if plain_coding([value]) and not _is_suspect(value)]
+            odd = [value for value in rest if value not in usual]
+            pair = plain_coding(usual)
+            if pair and len(set(pair.kinds.values())) == 2:
+                raise self._third_value(odd, people)
+            levels = in_order(spellings({value: people[value] for value in rest}).values())
+            if len(levels) > 2 and (
+                suspects := [v for v in rest if _MISSING_WORDS.fullmatch(v.key)]
+            ):
+                raise self._third_value(suspects, people)
+            raise PartidError(
+                f'Cannot tell which value of "{self._name}" is the event: it holds '
+                f"{listing(levels)}. Say which with {option('event')}"
+                + (
+                    f", by level or as in {option('event', '<=4')}, and name any code for a "
+                    f"missing outcome with {option('missing')}."
+                    if len(levels) > 2
+                    else "."
+                ),
+                "event",
+            )
+        if not rest or plain is None:
+            return Coding(kinds, "event", "non-event", [])
+        return self._described(kinds | plain.kinds, people, plain.words)
+
+    def _by_levels(
+        self, kinds: dict[Value, int], rest: list[Value], people: dict[Value, int]
+    ) -> Coding:
+        given = [kind for kind, side in self._sides.items() if side.levels]
+        side, others = self._sides[given[-1]], {value.key for value in rest}
+        if len(given) == 1:
+            self._check_spelling(given[0], rest, people)
+        suspects = [value for value in rest if _is_suspect(value)]
+        if rest and (len(given) == 2 or suspects or (len(others) > 1 and len(side.levels) == 1)):
+            commonest = max(rest, key=lambda value: people[value])
+            odd = rest if len(given) == 2 else [v for v in rest if v.key != commonest.key]
+            raise self._third_value(suspects or odd, people)
+        other = EVENTS if given == [NON_EVENTS] else NON_EVENTS
+        words = [
+            " or ".join(level.text for level in self._sides[kind].levels)
+            or f"not {' or '.join(level.text for level in side.levels)}"
+            for kind in (NON_EVENTS, EVENTS)
+        ]
+        coding = self._described(kinds | dict.fromkeys(rest, other), people, words)
+        if len(others) > 1:
+            coding.notices.append(
+                Notice(
+                    "levels_pooled",
+                    f'In "{self._name}", {coding.event} was taken for an event and '
+                    f"{coding.non_event} for a non-event. If one of these means that the outcome "
+                    f"is not known, name it with {option('missing')}.",
+                )
+            )
+        return coding
+
+    def _check_spelling(self, kind: int, rest: list[Value], people: dict[Value, int]) -> None:
+        """A level that nobody has may be a rare event, or a slip that hides the real one."""
+        argument, other = ("event", "non_event") if kind == EVENTS else ("non_event", "event")
+        others = {value.key for value in rest}
+        for level in self._sides[kind].levels:
+            if not rest or any(value.matches(level) for value in people):
+                continue
+            plain = plain_coding([level, *rest])
+            if plain and plain.kinds[level] not in {plain.kinds[value] for value in rest}:
+                continue
+            if (
+                len(others) > 1
+                or plain_coding(rest)
+                or difflib.get_close_matches(level.key, others)
+            ):
+                found = in_order({value.text for value in people if value.text})
+                raise PartidError(
+                    f'Nobody has "{level.text}" in "{self._name}", which holds {listing(found)}. '
+                    f"Correct {option(argument)} or, if it is right, name the other values with "
+                    f"{option(other)}.",
+                    argument,
+                )
+
+    def _by_rule(
+        self, kinds: dict[Value, int], rest: list[Value], people: dict[Value, int]
+    ) -> Coding:
+        if texts := [value for value in rest if value.number is None]:
+            advice = decimal_advice(texts[0])
+            raise self._refusal(texts, people, "which is not a number. Correct it", advice)
+        notices = self._check_codes(rest, people)
+        event, non_event = self._sides[EVENTS].rule, self._sides[NON_EVENTS].rule
+        rules = {
+            EVENTS: event or (non_event and non_event.opposite()),
+            NON_EVENTS: non_event or (event and event.opposite()),
+        }
+        for value in rest:
+            met = [kind for kind, rule in rules.items() if _Side([], rule).covers(value)]
+            if len(met) != 1:
+                raise PartidError(
+                    f'"{self._name}" holds {value.text}, which meets {"both" if met else "neither"} '
+                    f"of {option('event')} and {option('non_event')}. Correct them, or name it "
+                    f"with {option('missing')}.",
+                    "event",
+                )
+            kinds[value] = met[0]
+        words = {
+            kind: " or ".join(
+                [str(rules[kind]), *(v.text for v in side.levels if not parse_comparison(v.text))]
+            )
+            for kind, side in self._sides.items()
+        }
+        notices += self._one_sided(kinds, words[NON_EVENTS], words[EVENTS])
+        return Coding(kinds, words[EVENTS], words[NON_EVENTS], notices)
+
+    def _check_codes(self, numbers: list[Value], people: dict[Value, int]) -> list[Notice]:
+        """Refuse a 99 or -9 that stands far from the other numbers, and warn of one nearer."""
+        refused, doubted = [], []
+        spread = self._high - self._low
+        for value in filter(_is_suspect, numbers):
+            number = value.number or 0.0
+            gap = max(self._low - number, number - self._high) if spread >= 0 else 0.0
+            only_negative = number < 0 <= self._low and spread >= 0
+            far = gap > max(spread / 2, 2) or (only_negative and number < -1)
+            if far or _MISSING_WORDS.fullmatch(value.key):
+                refused.append(value)
+            elif gap > max(spread / 10, 1) or only_negative:
+                doubted.append(value.text)
+        if refused:
+            raise self._third_value(refused, people)
+        message = (
+            f'In "{self._name}", {listing(in_order(doubted))} lies outside the other values and '
+            f"was taken as a measurement. If it is a code, name it with {option('missing')}."
+        )
+        return [Notice("possible_missing_code", message)] if doubted else []
+
+    def _described(
+        self, kinds: dict[Value, int], people: dict[Value, int], fallback: Sequence[str]
+    ) -> Coding:
+        words = []
+        for kind in (NON_EVENTS, EVENTS):
+            shown = spellings({value: people[value] for value in kinds if kinds[value] == kind})
+            texts = [text or "blank" for text in in_order(shown.values())]
+            words.append(" or ".join(texts) or fallback[kind])
+        return Coding(kinds, words[EVENTS], words[NON_EVENTS], self._one_sided(kinds, *words))
+
+    def _one_sided(self, kinds: dict[Value, int], non_event: str, event: str) -> list[Notice]:
+        if EVENTS not in kinds.values():
+            message = f'Nobody has the event ({event}) in "{self._name}". Check that this is so.'
+            return [Notice("no_events", message)]
+        if NON_EVENTS not in kinds.values():
+            message = (
+                f'Everyone whose "{self._name}" was seen has the event ({event}). If a blank '
+                f"means a non-event and not a missing outcome, say {option('non_event', '')}."
+            )
+            return [Notice("only_events", message)]
+        return []
+
+    def _third_value(self, odd: list[Value], people: dict[Value, int]) -> PartidError:
+        return self._refusal(
+            odd,
+            people,
+            "which is not plainly an event or a non-event. If it is one, list it in "
+            f"{option('event')} or {option('non_event')}",
+        )
+
+    def _refusal(
+        self, odd: Iterable[Value], people: dict[Value, int], problem: str, advice: str = ""
+    ) -> PartidError:
+        texts = in_order({value.text for value in odd})
+        others = in_order({value.text for value in people if value.text} - set(texts))
+        beside = f" beside {listing(others)}" if others and not self._has_rule else ""
+        return PartidError(
+            f'The outcome "{self._name}" holds {listing(texts)}{beside}, {problem}. If it means '
+            f"that the outcome is missing, say {option('missing', texts[0])}.{advice}",
+            "missing",
+        )
+
+
+def _is_suspect(value: Value) -> bool:
+    """Whether a value looks like a code or a word for "not known"."""
+    return bool(_CODE.fullmatch(value.key) or _MISSING_WORDS.fullmatch(value.key))

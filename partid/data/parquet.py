@@ -1,0 +1,36 @@
+"""Parquet files, which need pyarrow."""
+
+from collections.abc import Iterator
+
+from partid.data.frames import arrow_column
+from partid.data.request import Request
+from partid.data.table import Column, Table
+from partid.errors import PartidError
+
+
+def parquet_table(content: bytes, title: str, request: Request) -> Table:
+    """The file's columns, unpacked a batch at a time."""
+    try:
+        import pyarrow
+        import pyarrow.parquet
+    except ImportError as error:
+        raise PartidError(
+            f"Reading {title} needs pyarrow. Install it: pip install pyarrow", request.argument
+        ) from error
+    with request.reading(title):
+        file = pyarrow.parquet.ParquetFile(
+            pyarrow.BufferReader(content), page_checksum_verification=True
+        )
+        names = list(file.schema_arrow.names)
+
+    def read(positions: list[int]) -> Iterator[list[Column]]:
+        used = [names[position] for position in positions]
+        mark, rows = request.options.decimal or ".", 0
+        with request.reading(title):
+            for batch in file.iter_batches(batch_size=2**18, columns=used):
+                rows += batch.num_rows
+                yield [arrow_column(batch.column(name), mark) for name in used]
+        if rows != file.metadata.num_rows:
+            raise request.damaged(title, f"it has {rows:,} of its rows")
+
+    return Table(title, names, read)

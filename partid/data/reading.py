@@ -1,0 +1,125 @@
+"""From a user's data to a `Trial`."""
+
+from collections.abc import Iterator
+from contextlib import ExitStack
+from dataclasses import replace
+
+import numpy as np
+
+from partid.data.assemble import Assembly
+from partid.data.options import DataOptions
+from partid.data.outcome import Outcome
+from partid.data.people import People
+from partid.data.roles import VISIT, Roles, find_roles, required_names, wanted_names
+from partid.data.sources import Request, open_table
+from partid.data.table import Table, name_key
+from partid.data.tally import Tally, as_levels
+from partid.data.values import counted
+from partid.data.where import Filter, filters_of
+from partid.errors import Notice, PartidError, option
+from partid.trial import Trial
+
+_FREQUENCIES = ("n", "count", "counts", "freq", "frequency", "_freq_")
+
+
+def read_trial(data: object, options: DataOptions) -> Trial:
+    """Count a trial's people by arm, covariates, instrument and outcome.
+
+    `data` is a file's path, "-" for standard input, or a data frame of any kind.
+    """
+    if options.formula is not None:
+        options = DataOptions.of(**vars(options))
+    with ExitStack() as stack:
+        table, subjects = _open(data, options, stack)
+        roles = find_roles(options, table, subjects)
+        outcome = None
+        if roles.outcome:
+            outcome = Outcome(roles.outcome, options, roles.missing.get(roles.outcome, []))
+        filters, tally = filters_of(roles.where, roles.id), Tally(roles, outcome)
+        people = People(table, subjects, roles, options) if roles.id else None
+        read = people.count(filters, tally) if people else _count_rows(table, roles, filters, tally)
+    groups = list(tally.groups())
+    passed = sum(group.rows for group in groups if not group.added)
+    _check_rows(table, filters, read, passed)
+    trial = Assembly(groups, roles, options).trial(outcome, read, read - passed)
+    tables = [table, subjects] if subjects else [table]
+    notices = [notice for each in tables for notice in each.notices]
+    notices += [notice for each in filters for notice in each.notices()]
+    notices += people.notices(trial.account) if people else _layout_notices(table, roles, tally)
+    return replace(
+        trial,
+        sources=tuple(source for each in tables for source in each.sources),
+        notices=(*notices, *trial.notices),
+    )
+
+
+def _open(data: object, options: DataOptions, stack: ExitStack) -> tuple[Table, Table | None]:
+    request = Request(
+        "data", options, wanted_names(options), required_names(options), options.sheet
+    )
+    if options.subjects is None or options.id is None:
+        return open_table(data, request, stack), None
+    if all(isinstance(each, str) and each == "-" for each in (data, options.subjects)):
+        raise PartidError(
+            f"The data and {option('subjects')} cannot both come from standard input.", "subjects"
+        )
+    table = open_table(data, request, stack)
+    # The sheet of subjects is the one that has what the data lack.
+    required = [options.id, *(name for name in request.wanted if not table.find(name))]
+    wanted = [name for name in request.wanted if name != options.outcome]
+    return table, open_table(
+        options.subjects, Request("subjects", options, wanted, required), stack
+    )
+
+
+def _count_rows(table: Table, roles: Roles, filters: list[Filter], tally: Tally) -> int:
+    read = 0
+    for rows in table.blocks(roles.positions(table)):
+        block = rows.distinct()
+        read += int(block.rows.sum())
+        passes = np.ones(len(block.rows), bool)
+        for each in filters:
+            passes &= each.passes(block.columns[each.name])
+        tally.add(as_levels(block.take(passes), roles).distinct())
+    return read
+
+
+def _check_rows(table: Table, filters: list[Filter], read: int, passed: int) -> None:
+    if not read:
+        raise PartidError(f"There are no rows in {table.title}, only column names.", "data")
+    for each in filters:
+        each.check()
+    if not passed:
+        raise PartidError(
+            f"No row meets all the conditions of {option('where')}, of {counted(read)} read. "
+            "Loosen or correct them.",
+            "where",
+        )
+
+
+def _layout_notices(table: Table, roles: Roles, tally: Tally) -> Iterator[Notice]:
+    """Signs that a row is not one person, or that not every person has a row."""
+    if roles.count:
+        return
+    if tally.visits:
+        yield Notice(
+            "several_visits",
+            f'The rows come from several values of "{min(tally.visits)}", and each was counted as '
+            f"a person. If people have a row for each visit, pick one with {option('where')} and "
+            f"give {option('id')}.",
+        )
+    for name in dict.fromkeys(condition.column for condition in roles.where):
+        if name in (*roles.watched, roles.outcome) or VISIT.fullmatch(name_key(name)):
+            yield Notice(
+                "absent_not_counted",
+                f'Rows were picked by "{name}", so people with no such row are left out, and not '
+                f"counted as missing. Give {option('id')} to count them.",
+            )
+            break
+    frequency = next((name for name in table.names if name_key(name) in _FREQUENCIES), None)
+    if frequency and all(group.rows == 1 for group in tally.groups()):
+        yield Notice(
+            "count_not_used",
+            "Each row was counted as one person. If this is a table of counts, say "
+            f"{option('count', frequency)}.",
+        )

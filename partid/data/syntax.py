@@ -1,0 +1,143 @@
+"""The small languages of the options: formulas, conditions and cuts. Parsed, never evaluated."""
+
+import math
+import operator
+import re
+from collections.abc import Callable
+from typing import NamedTuple
+
+from partid.errors import PartidError, option
+
+_COMPARE: dict[str, Callable[[float, float], bool]] = {
+    "<": operator.lt,
+    "<=": operator.le,
+    ">": operator.gt,
+    ">=": operator.ge,
+}
+_OPPOSITE = {"<": ">=", "<=": ">", ">": "<=", ">=": "<"}
+_CONDITION = re.compile(r"\s*(?:`([^`]+)`|([^=<>`]+?))\s*(==|!=|<=|>=|≤|≥|=|<|>)(.*)", re.DOTALL)
+_COMPARISON = re.compile(r"(<=|>=|≤|≥|<|>)(.+)")
+_SIGNS = {"==": "=", "≤": "<=", "≥": ">="}
+_TERM = r"\s*(?:`[^`]+`|[^~+|`*:^(),=]*[^~+|`*:^(),=\s])\s*"
+_FORMULA = re.compile(rf"({_TERM}|\s*)~({_TERM}(?:\+{_TERM})*+)(?:\|({_TERM}))?")
+
+
+def number_text(number: float) -> str:
+    """A number as a level is shown: 1.0 is "1". Fifteen digits are what R and Excel keep."""
+    return str(int(number)) if float(number).is_integer() else f"{number:.15g}"
+
+
+def finite_number(text: str) -> float | None:
+    """The number that an option spells, if it spells one."""
+    try:
+        number = float(text.replace("−", "-"))
+    except ValueError:
+        return None
+    return number if math.isfinite(number) else None
+
+
+class Comparison(NamedTuple):
+    """A rule on a number, such as <= 4."""
+
+    sign: str
+    limit: float
+
+    def holds(self, number: float) -> bool:
+        """Whether `number` meets the rule."""
+        return _COMPARE[self.sign](number, self.limit)
+
+    def opposite(self) -> "Comparison":
+        """The rule that every other number meets."""
+        return Comparison(_OPPOSITE[self.sign], self.limit)
+
+    def __str__(self) -> str:
+        return f"{self.sign} {number_text(self.limit)}"
+
+
+def parse_comparison(text: str) -> Comparison | None:
+    """The comparison in "<=4", or None if the text is not one."""
+    match = _COMPARISON.fullmatch(text.strip())
+    limit = finite_number(match[2]) if match else None
+    if match is None or limit is None:
+        return None
+    return Comparison(_SIGNS.get(match[1], match[1]), limit)
+
+
+class Condition(NamedTuple):
+    """COLUMN=VALUE, COLUMN!=VALUE, or a comparison of a column with a number."""
+
+    column: str
+    sign: str
+    value: str
+
+    def __str__(self) -> str:
+        column = f"`{self.column}`" if re.search("[=<>!≤≥]", self.column) else self.column
+        # The space keeps a value such as "=1" from joining the sign.
+        return f"{column}{self.sign}{' ' * self.value.startswith('=')}{self.value}"
+
+
+def parse_condition(text: str) -> Condition | None:
+    """The condition in "AVISIT=Week 24", or None if the text is not one."""
+    match = _CONDITION.fullmatch(text)
+    if match is None or not (column := (match[1] or match[2]).strip()):
+        return None
+    value = match[4].strip()
+    if quoted := re.fullmatch(r""""([^"]*)"|'([^']*)'""", value):
+        value = (quoted[1] or quoted[2] or "").strip()
+    return Condition(column, _SIGNS.get(match[3], match[3]), value)
+
+
+def parse_where(text: str) -> Condition:
+    """One condition of `where`."""
+    condition = parse_condition(text)
+    if condition is None:
+        raise PartidError(
+            f"{option('where', text)} is not a condition. Write COLUMN=VALUE, COLUMN= for a "
+            "blank, COLUMN!=VALUE, or a comparison such as AGE>=65.",
+            "where",
+        )
+    if condition.sign in _COMPARE and finite_number(condition.value) is None:
+        raise PartidError(
+            f"In {option('where', text)}, {condition.sign} must be followed by one number, "
+            "written with a decimal point. Give each condition separately.",
+            "where",
+        )
+    return condition
+
+
+def parse_cut(text: str) -> tuple[str, tuple[float, ...]]:
+    """The column and the rising points of "age=40,50"."""
+    condition = parse_condition(text)
+    if condition and condition.sign == "=":
+        parts = [finite_number(part) for part in condition.value.split(",")]
+        points = sorted({part for part in parts if part is not None})
+        if len(points) == len(parts):
+            return condition.column, tuple(points)
+    raise PartidError(
+        f"{option('cut', text)} must name a column and the different numbers to cut it at, as in "
+        f"{option('cut', 'age=40,50')}.",
+        "cut",
+    )
+
+
+def parse_formula(text: str) -> dict[str, str | list[str] | None]:
+    """The columns of "outcome ~ treatment + covariates | instrument", by keyword."""
+    match = _FORMULA.fullmatch(text)
+    if match is None:
+        raise PartidError(
+            f"Cannot read the formula {text!r}. Write outcome ~ treatment + covariates | "
+            "instrument, with one instrument at most and column names only: no functions or "
+            "interactions. Put back-quotes round a name that holds punctuation.",
+            "formula",
+        )
+    treatment, *covariates = (_unquoted(term) for term in re.findall(_TERM, match[2]))
+    return {
+        "outcome": _unquoted(match[1]) or None,
+        "treatment": treatment,
+        "covariates": covariates,
+        "instrument": _unquoted(match[3]) if match[3] else None,
+    }
+
+
+def _unquoted(term: str) -> str:
+    return term.strip().strip("`")

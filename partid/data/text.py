@@ -1,0 +1,240 @@
+"""Delimited text, streamed.
+
+pandas is fast, but pads a short row, trims a long one and forgives a stray quote. So it is
+given only blocks whose every line has been shown to be regular. The others go through the
+csv module, which is strict and can name the line at fault.
+"""
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+from itertools import chain, islice
+from typing import BinaryIO
+
+import numpy as np
+import pandas as pd
+
+from partid.data import limits
+from partid.data.decoding import Lines
+from partid.data.frames import cells_column
+from partid.data.request import Request
+from partid.data.table import Column, Table
+from partid.data.values import decimal_marks, from_text, tidy
+from partid.errors import Notice, PartidError, option
+
+_SEPARATORS = ",;\t|"
+_SAMPLE_ROWS = 1000
+
+
+def text_table(stream: BinaryIO, head: bytes, title: str, request: Request) -> Table:
+    """Find the separator and the header, and leave the rows to be read."""
+    # The csv module's limit is global: it is only ever raised.
+    csv.field_size_limit(max(csv.field_size_limit(), limits.LINE_CHARACTERS))
+    reader = _Reader(Lines(stream, head, title, request), title, request)
+    return Table(title, reader.names, reader.read, notices=reader.notices)
+
+
+class _Reader:
+    def __init__(self, lines: Lines, title: str, request: Request) -> None:
+        self._lines, self._title, self._request = lines, title, request
+        self._blocks = iter(lines)
+        self.notices: list[Notice] = []
+        first = next(self._blocks, "")
+        if not first.strip():
+            raise PartidError(f"There is nothing in {title}: it is empty.", request.argument)
+        self._sep, self.names, self._line = _find_header(first, request)
+        self._body = "".join(first.split("\n", self._line)[self._line :])
+        sample = [
+            row
+            for row, _ in islice(_loose_rows(self._body, self._sep), _SAMPLE_ROWS)
+            if _holds_text(row)
+        ]
+        self._width = self._find_width(sample)
+        self._mark = request.options.decimal or _decimal_mark(sample, self._sep)
+        kept = {ord(self._sep), ord("\n"), ord('"')}
+        self._content = bytes(byte for byte in range(256) if byte not in kept)
+
+    def read(self, positions: list[int]) -> Iterator[list[Column]]:
+        """The columns at these positions, a block at a time."""
+        unfinished, accented, last = "", False, None
+        for block in chain([self._body], self._blocks):
+            columns = None if unfinished else self._read_regular(block, positions)
+            if columns is None:
+                columns, unfinished = self._read_strictly(unfinished + block, positions)
+            accented |= self._lines.guessed and any(
+                not value.text.isascii() for column in columns for value in column.values
+            )
+            if len(columns[-1].codes):
+                last = columns[-1].values[columns[-1].codes[-1]]
+            yield columns
+        if unfinished:
+            raise self._unclosed()
+        if accented:
+            message = (
+                f"{self._title} is not UTF-8, and was read as cp1252. If accented letters look "
+                f"wrong, name the encoding with {option('encoding')}."
+            )
+            self.notices.append(Notice("encoding_guessed", message))
+        if (
+            self._lines.ends_mid_line
+            and positions[-1] == self._width - 1
+            and last
+            and not last.text
+        ):
+            message = (
+                f"The last line of {self._title} ends with an empty value and no line break. "
+                "Check that the file was not cut short."
+            )
+            self.notices.append(Notice("possibly_cut_short", message))
+
+    def _find_width(self, sample: list[list[str]]) -> int:
+        """The cells a row, which differ from the header's only if every row shows why."""
+        widths = {len(row) for row in sample}
+        if len(widths) != 1:
+            return len(self.names)
+        (width,) = widths
+        extra = self.names[width:] + [cell for row in sample for cell in row[len(self.names) :]]
+        if not _holds_text(extra):
+            self.names = self.names[:width]
+            return width
+        numbered = len({row[0] for row in sample}) == len(sample)
+        if width == len(self.names) + 1 and numbered and self._body.startswith('"'):
+            # R's write.table gives its quoted row names no heading.
+            self.names = ["", *self.names]
+        return len(self.names)
+
+    def _read_regular(self, block: str, positions: list[int]) -> list[Column] | None:
+        content = block.encode()
+        outline = content.translate(None, self._content)
+        lines = outline.count(b"\n")
+        if b'"' in outline:
+            outline = outline.replace(b'""', b"")
+        if b'"' in outline:
+            outline = b"".join(outline.split(b'"')[::2])
+        regular = (self._sep * (self._width - 1) + "\n").encode()
+        if not lines or self._sep == " " or self._width != len(self.names):
+            return None
+        if len(outline) != len(regular) * lines or outline != regular * lines:
+            return None
+        # Under a first row of words, pandas cannot take the categories for numbers, 006 for 6.
+        words = self._sep.join("x" * self._width) + "\n"
+        try:
+            frame = pd.read_csv(
+                io.BytesIO(words.encode() + content),
+                sep=self._sep,
+                header=None,
+                usecols=positions,
+                dtype="category",
+                na_filter=False,
+                skipinitialspace=True,
+                skip_blank_lines=False,
+                low_memory=False,
+            )
+        except ValueError:
+            return None
+        columns = [
+            Column(
+                [from_text(text, self._mark) for text in cells.cat.categories.tolist()],
+                cells.cat.codes.to_numpy()[1:],
+            )
+            for _, cells in frame.items()
+        ]
+        if len(frame) != lines + 1 or _has_empty_row(columns):
+            return None
+        self._line += lines
+        return columns
+
+    def _read_strictly(self, block: str, positions: list[int]) -> tuple[list[Column], str]:
+        """The block's whole rows, and the start of one whose quoted text runs on."""
+        if self._sep != " ":
+            block = re.sub(rf'" +(?=[{re.escape(self._sep)}\n])', '"', block)
+        lines = io.StringIO(block).readlines()
+        rows = csv.reader(lines, delimiter=self._sep, skipinitialspace=True, strict=True)
+        cells: list[list[str]] = [[] for _ in positions]
+        done = 0
+        try:
+            for row in rows:
+                if _holds_text(row):
+                    self._check_row(row, lines[done : rows.line_num], self._line + done + 1)
+                    for column, position in zip(cells, positions, strict=True):
+                        column.append(row[position])
+                done = rows.line_num
+        except csv.Error as error:
+            if "end of data" not in str(error):
+                self._line += done
+                raise self._unclosed() from error
+        self._line += done
+        return [cells_column(column, self._mark) for column in cells], "".join(lines[done:])
+
+    def _check_row(self, row: list[str], lines: list[str], number: int) -> None:
+        if len(lines) > 1 and all(line.count(self._sep) == self._width - 1 for line in lines):
+            self._line = number - 1
+            raise self._unclosed()
+        if len(row) == self._width and not _holds_text(row[len(self.names) :]):
+            return
+        cause = (
+            "The file may be cut short, or the line may be a note or a total. Complete or remove it"
+            if len(row) < self._width
+            else "A value may hold the separator, as a decimal comma does. Put it in double quotes"
+        )
+        raise PartidError(
+            f"Line {number:,} of {self._title} has {len(row)} values, where the header has "
+            f"{len(self.names)}. {cause}; or, if {self._sep!r} is not the separator, give "
+            f"{option('sep')}.",
+            self._request.argument,
+        )
+
+    def _unclosed(self) -> PartidError:
+        return PartidError(
+            f"Line {self._line + 1:,} of {self._title} has a double quote that is stray or never "
+            "closed, so the rows cannot be told apart. Mend it, or export the file again.",
+            self._request.argument,
+        )
+
+
+def _find_header(text: str, request: Request) -> tuple[str, list[str], int]:
+    """The separator, the names, and the number of lines up to the end of the header."""
+    declared = re.match(r'"?sep=(.)', text, re.IGNORECASE)
+    separators = request.options.sep or (declared[1] if declared else _SEPARATORS)
+    lines = text.split("\n", limits.ROWS_ABOVE_HEADER + 1)[:-1]
+    candidates = []
+    for sep in separators if separators.isascii() and '"' not in separators else _SEPARATORS:
+        for number in range(len(lines)):
+            # Each line is tried afresh, so that a stray quote in a title hides nothing.
+            row, used = next(_loose_rows("\n".join(lines[number : number + 20]), sep), ([], 1))
+            candidates.append((sep, row, number + used))
+    return candidates[request.header([row for _, row, _ in candidates])]
+
+
+def _loose_rows(text: str, sep: str) -> Iterator[tuple[list[str], int]]:
+    """Rows and the lines that they end on, as far as they can be read."""
+    rows = csv.reader(io.StringIO(text), delimiter=sep, skipinitialspace=True)
+    try:
+        for row in rows:
+            yield row, rows.line_num
+    except csv.Error:
+        return
+
+
+def _holds_text(row: list[str]) -> bool:
+    return any(map(tidy, row))
+
+
+def _has_empty_row(columns: list[Column]) -> bool:
+    if any(all(value.text for value in column.values) for column in columns):
+        return False
+    return bool(np.all([column.where(lambda v: not v.text) for column in columns], axis=0).any())
+
+
+def _decimal_mark(sample: list[list[str]], sep: str) -> str | None:
+    """The mark that the first rows show. Failing that, a file split by commas uses a point."""
+    cells = {cell for row in sample for cell in row if "." in cell or "," in cell}
+    marks = decimal_marks(cells)
+    if len(marks) == 1:
+        return marks.pop()
+    return (
+        "."
+        if sep != ";" and not any("," in cell and cell[-1].isdigit() for cell in cells)
+        else None
+    )

@@ -1,0 +1,172 @@
+"""One cell of data, in the form that makes it the same by every route."""
+
+import datetime
+import decimal
+import math
+import numbers
+import re
+import unicodedata
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from partid.data.syntax import number_text
+from partid.errors import option
+
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060"))
+_POINT = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]{1,3})?")
+_COMMA = re.compile(r"[+-]?[0-9]*,[0-9]+([eE][+-]?[0-9]{1,3})?")
+_GROUPED = {
+    ",": re.compile(r"[+-]?[1-9][0-9]{0,2}(,[0-9]{3})+(\.[0-9]+)?"),
+    ".": re.compile(r"[+-]?[1-9][0-9]{0,2}(\.[0-9]{3})+(,[0-9]+)?"),
+    " ": re.compile(r"[+-]?[1-9][0-9]{0,2}([ '’][0-9]{3})+([.,][0-9]+)?"),
+}
+# Numbers whose spelling is part of a name: 007, 1E3, and more digits than a double holds.
+_NAME = re.compile(r"0[0-9]+|[0-9]+[eE][0-9]+|[+-]?[0-9]{16,}")
+_BLANK = re.compile(r"|\.[a-z_]?|nan|#n/a|<na>")
+_SPREADSHEET_ERROR = re.compile(r"#[a-z/0_]+[!?]|#{3,}|err:[0-9]+")
+_LISTED = 12
+
+
+class Value(NamedTuple):
+    """`text` is what is shown, and is empty where the cell is.
+
+    `code` is the stored code behind a value label, and `rank` a factor's or code's own order.
+    """
+
+    text: str
+    number: float | None = None
+    code: str | None = None
+    rank: float | None = None
+
+    @property
+    def key(self) -> str:
+        """What two spellings of one level share."""
+        return self.text.casefold()
+
+    @property
+    def is_blank(self) -> bool:
+        """Empty, or a mark that is never a level, such as "." or NaN."""
+        return _BLANK.fullmatch(self.key) is not None
+
+    @property
+    def is_na(self) -> bool:
+        """The text NA: a missing outcome, but perhaps a real level of anything else."""
+        return self.key in ("na", "n/a")
+
+    @property
+    def is_spreadsheet_error(self) -> bool:
+        """Such as #DIV/0!."""
+        return _SPREADSHEET_ERROR.fullmatch(self.key) is not None
+
+    def matches(self, named: "Value") -> bool:
+        """Whether a user who gives `named` means this value, by its label or its code."""
+        if named.is_blank:
+            return self.is_blank
+        return named.key in (self.key, self.code) or named.code == self.key
+
+
+BLANK = Value("")
+_BOOLEANS = {"true": Value("true", 1.0, "1"), "false": Value("false", 0.0, "0")}
+
+
+def tidy(text: str) -> str:
+    """Text without stray spaces or invisible marks."""
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", text.translate(_INVISIBLE))
+    return " ".join(text.split())
+
+
+def from_text(text: str, mark: str | None = ".") -> Value:
+    """A cell of text. `mark` is the decimal mark, or None where it is not known."""
+    text = tidy(text)
+    if text.startswith('="') and text.endswith('"'):
+        text = text[2:-1]
+    number = _number(text.replace("−", "-"), mark)
+    if number is None or not math.isfinite(number):
+        return _BOOLEANS.get(text.lower()) or Value(text)
+    return Value(text, number) if _NAME.fullmatch(text) else _from_number(number)
+
+
+def from_cell(cell: object, mark: str | None = ".") -> Value:
+    """A cell of a data frame or a sheet, of any type."""
+    if isinstance(cell, bytes):
+        cell = cell.decode(errors="replace")
+    if isinstance(cell, str):
+        return from_text(cell, mark)
+    if cell is None:
+        return BLANK
+    if isinstance(cell, bool | np.bool_ | numbers.Integral):
+        return from_text(str(cell))
+    if isinstance(cell, numbers.Real | decimal.Decimal):
+        return _from_number(float(cell))
+    if isinstance(cell, datetime.datetime):
+        return Value(str(cell).removesuffix(" 00:00:00"))
+    return Value(tidy(str(cell)))
+
+
+def labelled(code: Value, label: str | None) -> Value:
+    """A coded value as its label shows it. A label that is itself a number replaces the code."""
+    shown = from_text(label or "")
+    if not shown.text:
+        return code._replace(rank=code.number)
+    if shown.number is not None:
+        return shown._replace(rank=code.number)
+    return Value(shown.text, code.number, code.key, code.number)
+
+
+def decimal_marks(cells: Iterable[str]) -> set[str]:
+    """The decimal marks that these cells use beyond doubt: 1,5 shows one and 1,500 does not."""
+    marks = set()
+    for cell in map(str.strip, cells):
+        for mark, plain, other in ((".", _POINT, ","), (",", _COMMA, ".")):
+            number = plain.fullmatch(cell) or _GROUPED[other].fullmatch(cell)
+            if mark in cell and number and not _GROUPED[mark].fullmatch(cell):
+                marks.add(mark)
+    return marks
+
+
+def decimal_advice(value: Value) -> str:
+    """What to add to a message about a value that should have been a number."""
+    if not any(pattern.fullmatch(value.text) for pattern in _GROUPED.values()):
+        return ""
+    return (
+        f" If it is a number, say which mark is the decimal one: {option('decimal', ',')} or "
+        f"{option('decimal', '.')}."
+    )
+
+
+def listing(texts: Iterable[str]) -> str:
+    """The first few texts, quoted, for a message."""
+    every = list(texts)
+    shown = ", ".join(f'"{text[:60]}"' for text in every[:_LISTED])
+    return shown + (f" and {len(every) - _LISTED:,} more" if len(every) > _LISTED else "")
+
+
+def counted(number: int, one: str = "row", many: str | None = None) -> str:
+    """ "1 row" or "1,200 rows"."""
+    return f"{number:,} {one if number == 1 else many or one + 's'}"
+
+
+def _from_number(number: float) -> Value:
+    if not math.isfinite(number):
+        return BLANK if math.isnan(number) else Value(str(number))
+    if not number.is_integer() and abs(number) < 1e30 and float(np.float32(number)) == number:
+        # Single precision, as in Stata, stores 4.1 as 4.0999999, which would fail ">= 4.1".
+        short = float(f"{number:.6g}")
+        number = short if np.float32(short) == np.float32(number) else number
+    text = number_text(number)
+    return Value(text, float(text))
+
+
+def _number(text: str, mark: str | None) -> float | None:
+    if not text or text[-1] not in "0123456789.":
+        return None
+    if _GROUPED[" "].fullmatch(text):
+        return float(re.sub("[ '’]", "", text).replace(",", "."))
+    readings = {}
+    for each, plain, other in ((".", _POINT, ","), (",", _COMMA, ".")):
+        if plain.fullmatch(text) or _GROUPED[other].fullmatch(text):
+            readings[each] = float(text.replace(other, "").replace(",", "."))
+    return next(iter(readings.values())) if len(readings) == 1 else readings.get(mark or "")
