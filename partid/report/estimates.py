@@ -1,0 +1,141 @@
+"""Each model's estimates as tables."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+from partid import digits
+from partid.core.effects import Effect
+from partid.record import Record, Result
+from partid.report.parts import Table
+from partid.tables import effective_draws, summary_table
+
+Row = dict[str, Any]
+
+_CAPTIONS = {
+    "risk_difference": "Risk difference (Ψ), treated minus control.",
+    "risk_ratio": "Risk ratio, treated over control.",
+    "odds_ratio": "Odds ratio, treated over control.",
+}
+_STATUS = {"ok": "", "contradicted": "contradicted", "not_computed": "not computed"}
+
+
+def summary_rows(record: Record, effect: Effect = "risk_difference") -> list[tuple[Result, Row]]:
+    """Each result beside its row of `Fit.summary`."""
+    rows: list[Any] = summary_table(record, effect).to_dict("records")
+    return list(zip(record.results, rows, strict=True))
+
+
+def estimate_and_interval(row: Row, most: int = 3) -> list[str]:
+    """A row's estimate and interval, to the digits that its simulation error supports."""
+    decimals = digits.decimals_supported(row["mcse"], most)
+    return [
+        digits.fixed(row["estimate"], decimals),
+        digits.span(row["conf_low"], row["conf_high"], decimals),
+    ]
+
+
+def marked(name: str, status: str) -> str:
+    """A model's name, with a dagger where the data contradict it."""
+    return f"{name} †" if status == "contradicted" else name
+
+
+def marks_note(statuses: Sequence[str]) -> str:
+    """What the dagger of `marked` means, if any row has one."""
+    return "† The data contradict this model: do not use it. " * ("contradicted" in statuses)
+
+
+def effect_table(record: Record, effect: Effect, primary: str | None = None) -> Table:
+    """One measure of the effect under every model, with its bounds."""
+    level = digits.percent(record.settings.level)
+    is_difference = effect == "risk_difference"
+    most = 3 if is_difference else 2
+    rows = []
+    for result, row in summary_rows(record, effect):
+        estimate, interval = estimate_and_interval(row, most)
+        chance = digits.probability(row["prob_positive"], effective_draws(result))
+        decimals = digits.decimals_supported(row["mcse"], most)
+        rows.append(
+            [
+                marked(result.name, result.status),
+                estimate,
+                "not computed" if result.status == "not_computed" else interval,
+                *([chance] if is_difference else []),
+                _bounds(result, row, most),
+                digits.span(row["bound_conf_low"], row["bound_conf_high"], decimals),
+            ]
+        )
+    columns = ["Model", "Mean", f"{level} interval", *(["P(Ψ > 0)"] if is_difference else [])]
+    statuses = [result.status for result in record.results]
+    return Table(
+        _CAPTIONS[effect] + " The primary model is in bold." * (primary is not None),
+        [*columns, "Bounds", f"Bounds, with {level} limits"],
+        rows,
+        note=marks_note(statuses),
+        faint=_unusable(record),
+        strong=[i for i, result in enumerate(record.results) if result.name == primary],
+    )
+
+
+def evidence_table(record: Record) -> Table | None:
+    """Acceptance rates and Bayes factors; None where no model adds an assumption to Sat."""
+    tested = [(result, row) for result, row in summary_rows(record) if result.evidence]
+    if all(result.spec.startswith("sat") for result, _ in tested):
+        return None
+    rows = []
+    for result, row in tested:
+        assert result.evidence is not None
+        has_instrument = getattr(result.model, "instrument", None) is not None
+        against_rest = result.evidence.log_instrument_factor if has_instrument else math.nan
+        verdict = "not contradicted" if has_instrument else "cannot be tested"
+        rows.append(
+            [
+                result.name,
+                digits.rate(row["prior_acceptance_rate"]),
+                digits.rate(row["acceptance_rate"], row["rate_is_upper_limit"]),
+                digits.bayes_factor(row["log_bayes_factor"]),
+                digits.bayes_factor(against_rest),
+                "contradicted" if result.evidence.contradicted else verdict,
+            ]
+        )
+    limits = any(row["rate_is_upper_limit"] for _, row in tested)
+    return Table(
+        "What the data say of each model. A Bayes factor above 1 counts against the model.",
+        ["Model", "Prior", "Posterior", "All assumptions", "Instrument only", "Verdict"],
+        rows,
+        note="A rate after < is too small to estimate, and is an upper limit." * limits,
+        groups=["", *["Acceptance rate"] * 2, *["Bayes factor against"] * 2, ""],
+    )
+
+
+def brief_table(record: Record) -> Table:
+    """The table that a notebook shows."""
+    rows = [
+        [
+            result.name,
+            *estimate_and_interval(row),
+            digits.probability(row["prob_positive"], effective_draws(result)),
+            _bounds(result, row, 3),
+            digits.rate(row["acceptance_rate"], row["rate_is_upper_limit"]),
+            digits.bayes_factor(row["log_bayes_factor"]),
+            _STATUS[result.status],
+        ]
+        for result, row in summary_rows(record)
+    ]
+    columns = ["Model", "Mean", f"{digits.percent(record.settings.level)} interval", "P(Ψ > 0)"]
+    return Table(
+        _CAPTIONS["risk_difference"],
+        [*columns, "Bounds", "Acceptance rate", "Bayes factor", "Status"],
+        rows,
+        note="A Bayes factor is Sat (no assumption) over the model: above 1 counts against it.",
+    )
+
+
+def _bounds(result: Result, row: Row, decimals: int) -> str:
+    if result.bounds is not None and math.isnan(result.bounds.sum()):
+        return "empty"
+    return digits.span(row["bound_low"], row["bound_high"], decimals)
+
+
+def _unusable(record: Record) -> list[int]:
+    return [i for i, result in enumerate(record.results) if result.status != "ok"]

@@ -1,0 +1,54 @@
+"""The page that lists a plan's analyses."""
+
+import datetime
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path, PurePath
+from typing import Any
+from urllib.parse import quote
+
+from partid.files import PathLike
+from partid.record import Record
+from partid.report.counts import trial_words
+from partid.report.options import ReportOptions
+from partid.report.output import write
+
+
+@dataclass(frozen=True)
+class IndexEntry:
+    """One analysis: its `record` and `options`, or the `error` that stopped it.
+
+    `files` are its reports, as paths from the index's folder.
+    """
+
+    name: str
+    files: Sequence[PathLike] = ()
+    record: Record | None = None
+    options: ReportOptions = field(default_factory=ReportOptions)
+    error: str | None = None
+
+
+def write_index(
+    path: PathLike,
+    title: str,
+    entries: Iterable[IndexEntry],
+    date: datetime.date | str | None = None,
+) -> Path:
+    """Write a page with each analysis's headline and links, or the reason that it failed."""
+    context = {"title": title, "entries": [_shown(entry) for entry in entries]}
+    return write("index.html", context, [path], ReportOptions.of(date=date))[0]
+
+
+def _shown(entry: IndexEntry) -> dict[str, Any]:
+    from partid.report.findings import findings_of
+    from partid.report.flags import flags
+
+    links = [(PurePath(file).name, quote(PurePath(file).as_posix())) for file in entry.files]
+    shown = {"name": entry.name, "links": links, "error": entry.error, "record": entry.record}
+    if entry.record is None or entry.error is not None:
+        return shown | {"record": None}
+    return shown | {
+        "words": trial_words(entry.record.trial),
+        "findings": findings_of(entry.record, entry.options),
+        "flags": flags(entry.record),
+    }

@@ -1,0 +1,19 @@
+"""A fit as a notebook shows it."""
+
+from partid.record import Record
+from partid.report.counts import arms_table, trial_words
+from partid.report.estimates import brief_table
+from partid.report.templating import fragment
+from partid.text import account_text
+
+
+def notebook_html(record: Record) -> str:
+    """An HTML fragment: the coding, the table of models and the warnings. It has no stylesheet."""
+    trial = record.trial
+    context = {
+        "record": record,
+        "words": trial_words(trial),
+        "account": account_text(trial.account),
+        "tables": [arms_table(trial), brief_table(record)],
+    }
+    return fragment("notebook.html", context)
