@@ -23,6 +23,8 @@ if TYPE_CHECKING:
     from partid.core.model import Model
     from partid.example import example_counts
     from partid.fit import Fit
+    from partid.studies.planning import plan_trial
+    from partid.studies.simulation import simulate
 
 __all__ = [
     "BetaBias",
@@ -40,6 +42,8 @@ __all__ = [
     "example_counts",
     "fit_partid",
     "load",
+    "plan_trial",
+    "simulate",
 ]
 
 # Names are imported on first use, so that `partid --help` does not wait for numpy and pandas.
@@ -49,6 +53,8 @@ _HOMES = {
     "example_counts": "example",
     "fit_partid": "api",
     "load": "api",
+    "plan_trial": "studies.planning",
+    "simulate": "studies.simulation",
     **{name: "core.assumptions" for name in __all__ if name.endswith(("Bias", "Instrument"))},
 }
 

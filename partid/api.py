@@ -61,7 +61,8 @@ def fit_partid(
     **options
         Of the models: `method` ("exact" or "rejection"), `threshold`, `sigma`, `beta`, `prior`,
         `kappa`, and `crosscheck` (True runs R's sampleSelection). Of reading the data: `missing`,
-        `where`, `id`, `subjects`, `sheet`, `cut`, `incomplete`, `sep`, `decimal`, `encoding`.
+        `non_event`, `where`, `id`, `subjects`, `person_columns`, `visit_columns`, `sheet`, `cut`,
+        `incomplete`, `sep`, `decimal` and `encoding`.
 
     Raises
     ------

@@ -3,6 +3,7 @@
 import os
 import secrets
 import shutil
+from collections.abc import Iterable
 from pathlib import Path
 
 from partid.errors import PartidError
@@ -29,6 +30,21 @@ def check_writable(path: PathLike) -> Path:
     except OSError as error:
         raise _refusal(target, error) from error
     raise PartidError(f"Cannot write {target}: {problem}.", "path")
+
+
+def check_outputs(
+    outputs: Iterable[PathLike | None], inputs: Iterable[PathLike | None] = ()
+) -> None:
+    """Refuse outputs that cannot be written, or would replace an input or each other."""
+    taken = {Path(path).expanduser().resolve() for path in inputs if path}
+    for path in filter(None, outputs):
+        target = check_writable(path).resolve()
+        if target in taken:
+            raise PartidError(
+                f"Writing {path} would replace another file of this run. Choose another name.",
+                "path",
+            )
+        taken.add(target)
 
 
 def make_folder(path: PathLike) -> Path:

@@ -22,14 +22,14 @@ from partid.version import __version__
 
 def fit_trial(trial: Trial, settings: Settings, reading: dict[str, str | list[str]]) -> Record:
     """Fit every model of `settings`, and gather the warnings."""
-    models = settings.choose(trial.cells)
+    models, left_out = settings.choose(trial.cells)
     results, notices = _fit_models(models, trial, settings)
     record = Record(
         trial=trial,
         reading=reading,
         settings=settings,
         results=results,
-        notices=(*trial.notices, *cautions(trial, settings, results), *notices),
+        notices=(*trial.notices, *cautions(trial, settings, results), *left_out, *notices),
         versions={
             "partid": __version__,
             "python": platform.python_version(),

@@ -9,7 +9,7 @@ from typing import Any, Literal, Self
 from partid import catalogue
 from partid.core.cells import Cells
 from partid.core.posterior import Estimator, Method, Sampling
-from partid.errors import PartidError, checked_choice, checked_number, checked_whole, option
+from partid.errors import Notice, PartidError, checked_choice, checked_number, checked_whole, option
 
 MOST_DRAWS = 5_000_000
 MOST_CELL_DRAWS = 200_000_000
@@ -71,8 +71,11 @@ class Settings:
         """What the mathematics needs of these."""
         return Sampling(self.draws, self.seed, self.method, self.kappa)
 
-    def choose(self, cells: Cells) -> dict[str, Estimator]:
-        """The models to fit to this table, by name. Refuses any that it cannot take."""
+    def choose(self, cells: Cells) -> tuple[dict[str, Estimator], list[Notice]]:
+        """The models to fit to this table, by name, and a notice for each default left out.
+
+        A model that was asked for and cannot take the table is an error.
+        """
         count = cells.counts[..., 0].size
         if self.draws * count > MOST_CELL_DRAWS:
             raise PartidError(
@@ -88,12 +91,16 @@ class Settings:
             directed = directed[:1]
             usual = ("mar", "sat")
         models = self._named((*(self.models or usual), *directed))
-        for name, model in models.items():
+        notices = []
+        for name, model in list(models.items()):
             try:
                 model.check(cells)
             except PartidError as error:
-                raise PartidError(f"Model {name}: {error}", error.argument) from None
-        return models
+                if self.models or name != "heckman":
+                    raise PartidError(f"Model {name}: {error}", error.argument) from None
+                del models[name]
+                notices.append(Notice("model_left_out", f"{name} was left out. {error}"))
+        return models, notices
 
     def _named(self, texts: Iterable[str]) -> dict[str, Estimator]:
         models: dict[str, Estimator] = {}

@@ -25,7 +25,6 @@ def fit_text(record: Record, effect: str = "risk_difference", *, warnings: bool 
     """The coding, the counts by arm, the table of models, and how to read it."""
     effect = checked_choice("effect", effect, EFFECTS)
     settings = record.settings
-    notes = [f"Warning: {notice.message}" for notice in record.notices] if warnings else []
     blocks = [
         paragraphs([record.caveat] if record.caveat else []),
         paragraphs(_coding(record.trial)),
@@ -34,10 +33,15 @@ def fit_text(record: Record, effect: str = "risk_difference", *, warnings: bool 
         paragraphs(_legend(record)),
         paragraphs(_heckman(record.heckman_mle)) if record.heckman_mle else "",
         str(record.crosscheck or ""),
-        paragraphs(notes),
+        warnings_text(record) if warnings else "",
         f"{settings.draws:,} draws, {settings.method} method, seed {settings.seed}.",
     ]
     return "\n\n".join(filter(None, blocks))
+
+
+def warnings_text(record: Record) -> str:
+    """A paragraph for each warning."""
+    return paragraphs(f"Warning: {notice.message}" for notice in record.notices)
 
 
 def paragraphs(texts: Iterable[str]) -> str:

@@ -1,0 +1,62 @@
+# Each target first installs what it needs: Debian packages, then a Python environment in .venv.
+
+PYTHON ?= python3
+BIN := .venv/bin
+export OPENBLAS_NUM_THREADS := 1
+
+DEBIAN_DEMO := python3 python3-venv libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0 \
+	fonts-dejavu-core
+DEBIAN_TEST := $(DEBIAN_DEMO) git python3-dev chromium poppler-utils fonts-noto-core \
+	fonts-noto-cjk r-base-core r-base-dev libtirpc-dev pandoc qpdf r-cran-data.table \
+	r-cran-generics r-cran-haven r-cran-jsonlite r-cran-knitr r-cran-lintr r-cran-posterior \
+	r-cran-reticulate r-cran-rmarkdown r-cran-testthat r-cran-tibble
+DEBIAN_BENCH := jags r-cran-rjags
+
+.PHONY: demo test lint bench calibrate pictures demo-setup test-setup
+
+demo: demo-setup
+	$(BIN)/partid demo --out reports
+
+test: test-setup
+	$(BIN)/pytest -n 2 --dist loadfile
+
+lint: test-setup
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	Rscript -e 'found <- lintr::lint_dir("."); print(found); quit(status = length(found) > 0)'
+
+bench: test-setup
+	scripts/install-debian $(DEBIAN_BENCH)
+	$(BIN)/python -m benchmarks.run
+
+calibrate: demo-setup
+	$(BIN)/python -m benchmarks.calibrate
+
+# The example report and the README's picture, which are committed.
+pictures: test-setup demo
+	cp reports/demo.pdf reports/example.pdf
+	pdftoppm -png -r 80 -singlefile reports/example.pdf reports/first-page
+
+demo-setup:
+	@scripts/install-debian $(DEBIAN_DEMO)
+	@$(MAKE) --no-print-directory -s .venv/demo-ready
+
+test-setup:
+	@scripts/install-debian $(DEBIAN_TEST)
+	@$(MAKE) --no-print-directory -s .venv/test-ready
+
+$(BIN)/pip:
+	$(PYTHON) -c 'import sys; sys.exit(0 if sys.version_info >= (3, 11) else \
+		"partid needs Python 3.11 or later. Name one, as in: make demo PYTHON=python3.12")'
+	$(PYTHON) -m venv .venv
+
+.venv/demo-ready: pyproject.toml | $(BIN)/pip
+	echo "Installing partid into .venv"
+	$(BIN)/pip install --quiet --editable .
+	touch $@
+
+.venv/test-ready: pyproject.toml | $(BIN)/pip
+	echo "Installing partid and its test tools into .venv"
+	$(BIN)/pip install --quiet --editable '.[r,parquet,dask,dev]'
+	touch $@ .venv/demo-ready

@@ -1,0 +1,5 @@
+"""`python -m partid`."""
+
+from partid.cli import main
+
+main(prog_name="partid")

@@ -1,0 +1,47 @@
+"""The `partid` command. Its modules import the library only when a command runs."""
+
+import io
+import sys
+from typing import Any
+
+import click
+
+from partid.cli.doctor import doctor
+from partid.cli.fit import demo, fit
+from partid.cli.run import run
+from partid.cli.saved import analyse, report
+from partid.errors import PartidError, spelling
+from partid.version import __version__
+
+
+class _BadInput(click.ClickException):
+    exit_code = 2
+
+
+class _Commands(click.Group):
+    def invoke(self, ctx: click.Context) -> Any:
+        if isinstance(sys.stdout, io.TextIOWrapper):
+            # A label that the terminal cannot show must not lose the results.
+            sys.stdout.reconfigure(errors="backslashreplace")
+        try:
+            with spelling("cli"):
+                return super().invoke(ctx)
+        except PartidError as error:
+            raise _BadInput(str(error)) from None
+
+
+@click.group(
+    cls=_Commands,
+    commands=[analyse, demo, doctor, fit, report, run],
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+@click.version_option(__version__, prog_name="partid")
+def main() -> None:
+    """What a trial can conclude when a binary outcome is missing, and not at random.
+
+    \b
+    Examples:
+      partid demo
+      partid fit trial.csv --outcome response --treatment group --report trial.pdf
+      partid fit --help
+    """

@@ -1,0 +1,186 @@
+"""`partid fit` and `partid demo`."""
+
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from partid.cli import flags
+from partid.cli.flags import flag
+
+if TYPE_CHECKING:
+    from partid.record import Record
+
+_column_flags = flags.together(
+    flag("--outcome", "COLUMN", "The binary outcome."),
+    flag("--treatment", "COLUMN", "The arm."),
+    flag("--instrument", "COLUMN", "Predicts who is missing, but not the outcome."),
+    flag("--covariate", "COLUMN", "A discrete covariate. Repeatable.", "covariates", multiple=True),
+    flag("--formula", "TEXT", 'In place of those four: "y ~ arm + covariate | instrument".'),
+    flag(
+        "--count",
+        "COLUMN",
+        "The frequency of each row. Or three times, for non-events, events and missing.",
+        multiple=True,
+    ),
+    flag(
+        "--event", "VALUE", 'The event: a level (repeatable), or a rule like "<=4".', multiple=True
+    ),
+    flag("--non-event", "VALUE", "The non-event, where it is several levels.", multiple=True),
+    flag("--treated", "VALUE", "The treated arm."),
+    flag("--control", "VALUE", "The control arm."),
+)
+_reading_flags = flags.together(
+    flag("--missing", "VALUE", "A code for a missing outcome. Repeatable.", multiple=True),
+    flag(
+        "--where", "COLUMN=VALUE", "Keep these rows (also != < <= > >=). Repeatable.", multiple=True
+    ),
+    flag("--id", "COLUMN", "Identifies a person. People with no row at the visit are missing."),
+    flag("--subjects", "FILE", "Everyone randomised. Those with no row are missing."),
+    flag(
+        "--person-column",
+        "COLUMN",
+        "With --id: this --where column picks people.",
+        "person_columns",
+        multiple=True,
+    ),
+    flag(
+        "--visit-column",
+        "COLUMN",
+        "With --id: this --where column picks a person's row.",
+        "visit_columns",
+        multiple=True,
+    ),
+    flag("--cut", "COLUMN=A,B", "Group a numeric instrument or covariate.", multiple=True),
+    flag("--incomplete", "error|drop|level", "Rows with no arm, instrument or covariate value."),
+    flag("--sheet", "NAME", "The sheet of a workbook, or the object in an R file."),
+    flag("--sep", "CHARACTER", "A text file's separator, where it is not plain."),
+    flag("--decimal", "CHARACTER", "A text file's decimal mark, where it is not plain."),
+    flag("--encoding", "NAME", "A text file's encoding, where it is not plain."),
+)
+_model_flags = flags.together(
+    flag(
+        "--bias",
+        "positive|negative",
+        "Add the models in which the missing have more, or fewer, events.",
+    ),
+    flag(
+        "--model",
+        "NAME",
+        'A preset, "paper", or a composition like "normal(0.3)+positive". Repeatable.',
+        "models",
+        multiple=True,
+    ),
+    flag("--threshold", "T", "The largest odds ratio between instrument levels. [default: 1.5]"),
+    flag("--sigma", "S", "The spread of the log odds ratio between levels. [default: 0.4]"),
+    flag(
+        "--beta", "A,B", "The beta weight on positive bias; mirrored for negative. [default: 4,2]"
+    ),
+    flag("--prior", "A1,A2,A3,A4", "Each cell's Dirichlet prior. [default: 1,1,1,1]"),
+    flag("--kappa", "K", "The Dirichlet prior of the covariate shares. [default: 1]"),
+    flag(
+        "--method", "exact|rejection", "The exact engine, or the paper's sampler. [default: exact]"
+    ),
+    flag("--level", "L", "The level of the intervals. [default: 0.95]"),
+    flag("--draws", "N", "Posterior draws for each model. [default: 10000]"),
+    flag("--seed", "N", "The seed. [default: a new one, which is shown]"),
+    flags.crosscheck_flag,
+)
+_output_flags = flags.together(
+    flags.effect_flag,
+    flags.json_flag,
+    flag("--csv", "OUT", "Write the table of models as CSV."),
+    flag("--save", "OUT", "Save the fit, for `partid report`, `partid analyse` or Python."),
+    flag("--report", "OUT", "Write a .pdf or .html report. Repeatable.", "reports", multiple=True),
+    flags.report_flags,
+)
+
+
+@click.command()
+@click.argument("file")
+@flags.together(_column_flags, _reading_flags, _model_flags, _output_flags)
+def fit(
+    file: str,
+    as_json: bool,
+    csv: str | None,
+    save: str | None,
+    reports: tuple[str, ...],
+    **options: Any,
+) -> None:
+    """Fit the models to a trial's FILE (- for standard input).
+
+    FILE is text, Excel, SAS, Stata, SPSS, R or Parquet, with a row for each person or a table of
+    counts.
+
+    \b
+    Examples:
+      partid fit trial.csv --outcome response --treatment group \\
+          --instrument age_group --bias negative --report trial.pdf
+      partid fit counts.csv --outcome y --treatment arm --count n --json
+      partid fit visits.xpt --outcome AVAL --event "<=4" --treatment TRTP \\
+          --treated "High Dose" --control Placebo --where "AVISIT=Week 24" --id USUBJID
+      partid fit trial.csv --formula "y ~ arm | site" --model "normal(0.3)+odds-ratio(0.5,2)"
+    """
+    from partid import storage, tables
+    from partid.core.effects import EFFECTS
+    from partid.errors import checked_choice
+    from partid.export import write_csv
+    from partid.files import check_outputs
+    from partid.report import ReportOptions, check_report_path, write_reports
+    from partid.request import OPTIONS, Request
+
+    effect = checked_choice("effect", options.pop("effect") or EFFECTS[0], EFFECTS)
+    request = Request.of(**flags.given(options, OPTIONS))
+    layout = ReportOptions.of(**flags.given(options, options.keys() - OPTIONS))
+    check_outputs([csv, save, *reports], inputs=[file, options["subjects"]])
+    for path in reports:
+        check_report_path(path)
+
+    record = request.run(file)
+    written = write_reports(record, reports, layout) if reports else []
+    if save:
+        written.append(storage.save(record, save))
+    if csv:
+        written.append(write_csv(tables.summary_table(record, effect), csv))
+    _show(record, effect, as_json)
+    flags.echo_written(written)
+
+
+@click.command()
+@flag(
+    "--out", "DIR", "Where to write demo.html and demo.pdf.", default="reports", show_default=True
+)
+@flags.crosscheck_flag
+def demo(out: str, crosscheck: bool) -> None:
+    """Fit the example trial and write its report.
+
+    \b
+    Examples:
+      partid demo
+      partid demo --out first-look
+    """
+    from partid.errors import PartidError
+    from partid.example import TITLE, example_record
+    from partid.files import make_folder
+    from partid.report import ReportOptions, pdf_problem, write_reports
+
+    folder = make_folder(out)
+    record = example_record(crosscheck=crosscheck)
+    problem = pdf_problem()
+    paths = [folder / name for name in ("demo.html", "demo.pdf")[: 1 if problem else 2]]
+    written = write_reports(record, paths, ReportOptions.of(title=TITLE, event_is="good"))
+    _show(record, "risk_difference", as_json=False)
+    flags.echo_written(written)
+    if problem:
+        raise PartidError(problem)
+
+
+def _show(record: "Record", effect: str, as_json: bool) -> None:
+    from partid.tables import fit_json
+    from partid.text import fit_text, warnings_text
+
+    if as_json:
+        flags.echo_json(fit_json(record, effect))
+    else:
+        click.echo(fit_text(record, effect, warnings=False))
+    if record.notices:
+        click.echo(warnings_text(record), err=True)

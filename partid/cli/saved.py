@@ -1,0 +1,77 @@
+"""Commands that start from a saved fit: `partid report` and `partid analyse`."""
+
+from typing import Any
+
+import click
+
+from partid.cli import flags
+from partid.cli.flags import flag
+
+
+@click.command()
+@click.argument("saved", metavar="FIT.json")
+@click.argument("out", nargs=-1, required=True)
+@flags.report_flags
+def report(saved: str, out: tuple[str, ...], **options: Any) -> None:
+    """Write the .pdf or .html report of a saved fit.
+
+    \b
+    Examples:
+      partid report fit.json trial.pdf trial.html
+      partid report fit.json trial.pdf --primary sat-neg --event-is good --paper Letter
+    """
+    from partid import storage
+    from partid.files import check_outputs
+    from partid.report import ReportOptions, write_reports
+
+    layout = ReportOptions.of(**flags.given(options))
+    check_outputs(out, inputs=[saved])
+    flags.echo_written(write_reports(storage.load(saved), out, layout))
+
+
+@click.command()
+@click.argument("saved", metavar="FIT.json")
+@click.argument("analysis")
+@flags.conclusion_flags
+@flag("--odds-ratios", "A,B,...", "The tipping point's grid in each arm.")
+@flag("--csv", "OUT", "Write the table as CSV.")
+@flag("--figure", "OUT", "Write the figure as .svg, .pdf or .png.")
+@flags.json_flag
+def analyse(
+    saved: str, analysis: str, csv: str | None, figure: str | None, as_json: bool, **options: Any
+) -> None:
+    """Run one further ANALYSIS of a saved fit.
+
+    ANALYSIS is tipping-point, familiar-analyses, sensitivity, acceptance-curves or
+    limiting-posterior. Only tipping-point takes --margin, --event-is and --odds-ratios.
+
+    \b
+    Examples:
+      partid fit trial.csv --outcome response --treatment group --save fit.json
+      partid analyse fit.json tipping-point --event-is good --figure tipping.svg
+      partid analyse fit.json familiar-analyses --csv familiar.csv
+    """
+    from partid import storage
+    from partid.analyses import analysis_table
+    from partid.export import write_csv
+    from partid.files import check_outputs
+    from partid.tables import strict_json
+    from partid.text import paragraphs
+
+    check_outputs([csv, figure], inputs=[saved])
+    record, chosen = storage.load(saved), flags.given(options)
+    table = analysis_table(record, analysis, **chosen)
+    if figure:
+        from partid.figures import plot
+
+        plot(record, analysis, figure, **chosen)
+    if csv:
+        write_csv(table, csv)
+    statement = table.attrs.get("statement")
+    if as_json:
+        flags.echo_json(strict_json({"statement": statement, "rows": table.to_dict("records")}))
+    else:
+        click.echo(table.to_string(index=False, float_format="{:.3g}".format, na_rep="–"))
+        if statement:
+            click.echo(f"\n{paragraphs([statement])}")
+    flags.echo_written(filter(None, [csv, figure]))

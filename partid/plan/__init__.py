@@ -1,0 +1,1 @@
+"""Plans: several analyses from one TOML file."""
