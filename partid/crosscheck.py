@@ -227,8 +227,9 @@ def _judge(
         )
     if ours.at_boundary:
         return "agree at the boundary", (
-            "Both programs reach the same log-likelihood, coefficients and Ψ. The likelihood is "
-            f"flat towards ρ = {ours.rho:.0f}, so ρ and the standard errors are not compared."
+            "Both programs reach the same log-likelihood, and every estimate that both give is the "
+            f"same, apart from ρ. The likelihood is highest at ρ = {ours.rho:.0f} and flat near "
+            "it, so ρ and the standard errors are not compared."
         )
     return "agree", (
         "Both programs reach the same log-likelihood, and every estimate and standard error that "

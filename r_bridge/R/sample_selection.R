@@ -99,7 +99,8 @@ selection_maximum <- function(rows) {
   inside <- abs(start[length(start)]) < 0.9999
   sampleSelection::selection(
     seen ~ 0 + s, event ~ 0 + o, people,
-    start = start, finalHessian = inside, iterlim = 3, steptol = 0.01
+    start = start, finalHessian = inside, steptol = 0.3,
+    iterlim = if (is.finite(best)) 1 else 20
   )
 }
 

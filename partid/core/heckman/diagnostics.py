@@ -26,17 +26,18 @@ class Draws:
 def from_chains(coefficients: Floats, rho: Floats, standardise: Standardise, count: int) -> Draws:
     """`count` draws from `coefficients[step, chain, term]` and `rho[step, chain]`.
 
-    Where the chains hold fewer, draws are repeated; the effective number allows for that.
+    Draws are skipped or repeated evenly to make up the count; the effective number allows for it.
     """
-    pooled = coefficients.reshape(rho.size, -1)
+    pooled = coefficients.swapaxes(0, 1).reshape(rho.size, -1)
     risks = standardise(pooled)
-    psi = effect_of(risks).reshape(rho.shape)
+    psi = effect_of(risks).reshape(rho.T.shape).T
     rows = np.arange(count) * rho.size // count
+    unevenness = ((np.bincount(rows) / count) ** 2).sum() - 1 / rho.size
     diagnostics = {
-        "effective_draws": min(effective_draws(psi), float(count)),
+        "effective_draws": float(1 / (1 / effective_draws(psi) + unevenness)),
         "r_hat": max(r_hat(psi), r_hat(rho)),
     }
-    return Draws(pooled[rows], rho.ravel()[rows], risks[rows], diagnostics)
+    return Draws(pooled[rows], rho.T.ravel()[rows], risks[rows], diagnostics)
 
 
 def effective_draws(chains: Floats) -> float:
@@ -68,7 +69,7 @@ def r_hat(chains: Floats) -> float:
 def pareto_k(weights: Floats) -> float:
     """The shape of the importance weights' tail (Vehtari et al. 2024; Zhang and Stephens 2009).
 
-    Above 0.7, the weighted draws cannot be trusted.
+    Above 0.5 the weights' variance is infinite, and above 0.7 they cannot be trusted at all.
     """
     size = int(min(len(weights) / 5, 3 * np.sqrt(len(weights))))
     largest = np.sort(np.partition(weights, -size - 1)[-size - 1 :])

@@ -13,10 +13,10 @@ from partid.core.cells import EVENTS, MISSING, Cells, Floats
 from partid.core.heckman.design import PRIOR_SD, Design
 from partid.core.heckman.diagnostics import Draws, Standardise, from_chains
 
-MOST_PEOPLE = 10_000
+MOST_PEOPLE = 5_000
 _STARTING_RHO = (-0.6, -0.2, 0.2, 0.6)
 _WARM_UP = 1_000
-_SWEEPS_A_DRAW = 4
+_SWEEPS_A_DRAW = 8
 _RHO_STEP = 0.05
 
 

@@ -9,7 +9,7 @@ from partid.core.heckman.ridge import Ridge
 
 _PILOT = 4_000
 _LEAST_EFFICIENCY = 0.2
-_HIGHEST_PARETO_K = 0.7
+_HIGHEST_PARETO_K = 0.5
 
 
 def importance_draws(

@@ -183,8 +183,10 @@ def _psi(
 ) -> tuple[float, float]:
     """Ψ at the trial's own shares of the strata, and its standard error by the delta method."""
     sizes = cells.counts.sum(axis=(0, 2, 3))
+    if not sizes.any():
+        return np.nan, np.nan
     rows = Design.of(cells).outcome[:, sizes > 0, 0].reshape(-1, outcome.design.shape[1])
-    weights = np.outer([-1, 1], sizes[sizes > 0] / max(sizes.sum(), 1)).ravel()
+    weights = np.outer([-1, 1], sizes[sizes > 0] / sizes.sum()).ravel()
     indices = rivals @ rows[:, outcome.kept].T + outcome.limits_of(rows)
     psi = float(_agreed(ndtr(indices) @ weights))
     densities = np.exp(-(indices[0] ** 2) / 2 - LOG_ROOT_TWO_PI)
