@@ -59,7 +59,7 @@ class Shapes(NamedTuple):
     missing: Floats
 
     @classmethod
-    def of(cls, counts: Integers, prior: Prior) -> Self:
+    def of(cls, counts: Integers | Floats, prior: Prior) -> Self:
         """From `counts[level, (non-events, events, missing)]`."""
         return cls(
             counts[:, EVENTS] + prior[1],

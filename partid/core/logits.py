@@ -8,7 +8,7 @@ from partid.core.cells import Floats
 
 def softplus(x: Floats) -> Floats:
     """log(1 + exp(x))."""
-    return np.maximum(x, 0) + np.log1p(np.exp(-np.abs(x)))
+    return np.maximum(x, np.log1p(np.exp(np.minimum(x, 40))))
 
 
 def log_shares(logit: Floats) -> tuple[Floats, Floats]:

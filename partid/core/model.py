@@ -1,27 +1,14 @@
 """The saturated model, with any assumptions about the instrument and the bias."""
 
-from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass
-from typing import Protocol
-
-import numpy as np
 
 from partid.core.assumptions import BIASES, INSTRUMENTS
 from partid.core.assumptions.base import NO_BIAS, NO_INSTRUMENT, Bias, Instrument, term
-from partid.core.bounds import cell_bounds, observed_bounds
-from partid.core.cells import Cells, Floats
-from partid.core.dirichlet import FLAT, CellDraws, Prior, Shapes, checked_prior
+from partid.core.cells import Cells
+from partid.core.dirichlet import FLAT, Prior, checked_prior
 from partid.core.posterior import Evidence, Posterior, Sampling, Words
-from partid.core.rejection import RejectionSampler
-from partid.core.standardise import standardise
+from partid.core.saturated import Saturated
 from partid.errors import PartidError, option
-
-
-class Sampler(Protocol):
-    """Draws the cells of one stratum."""
-
-    def draw(self, rng: np.random.Generator, size: int) -> CellDraws:
-        """Independent draws, `[level, draw]`."""
 
 
 @dataclass(frozen=True)
@@ -102,21 +89,23 @@ class Model:
         self._instrument.check(cells.levels, self.prior)
 
     def posterior(self, cells: Cells, sampling: Sampling) -> Posterior:
-        """Fit the model."""
+        """Fit the model. Where there are no draws, a notice says why."""
+        return self._on(cells).posterior(sampling, sampling.generator(self.spec))
+
+    def evidence(self, cells: Cells) -> Evidence:
+        """The Bayes factors and the paper's acceptance rates, by quadrature, with no draws."""
+        return self._on(cells).evidence()
+
+    def limiting_posterior(self, cells: Cells, sampling: Sampling) -> Posterior:
+        """The posterior with endless data at the observed proportions.
+
+        It has no draws where the identified set is empty. An empty cell stays empty.
+        """
+        return self._on(cells).limiting_posterior(sampling, sampling.generator(self.spec))
+
+    def _on(self, cells: Cells) -> Saturated:
         self.check(cells)
-        rng = sampling.generator(self.spec)
-
-        def sampler(arm: int, stratum: int) -> Sampler:
-            shapes = Shapes.of(cells.counts[arm, stratum], self.prior)
-            return RejectionSampler(shapes, self._instrument, self._biases[arm])
-
-        draws = self._draw(cells, sampling, rng, sampler)
-        return Posterior(
-            risks=draws[..., 0],
-            bounds=observed_bounds(cells, self._instrument, self._biases),
-            bound_draws=draws[..., 1:],
-            evidence=Evidence(0.0, 0.0, None, None) if self.spec.startswith("sat") else None,
-        )
+        return Saturated(cells, self._instrument, self._biases, self.prior)
 
     @property
     def _instrument(self) -> Instrument:
@@ -126,32 +115,6 @@ class Model:
     def _biases(self) -> tuple[Bias, Bias]:
         control, treated = self.biases
         return control or NO_BIAS, treated or NO_BIAS
-
-    def _draw(
-        self,
-        cells: Cells,
-        sampling: Sampling,
-        rng: np.random.Generator,
-        sampler: Callable[[int, int], Sampler],
-    ) -> Floats:
-        """Draws of each arm's risk and its bounds, `[draw, arm, (risk, low, high)]`."""
-        samplers: list[Sampler] = []
-
-        def risks(stratum: int, block: slice) -> Floats:
-            if block.start == 0:
-                samplers[:] = [sampler(arm, stratum) for arm in range(2)]
-            size = block.stop - block.start
-            values = np.empty((2, 3, cells.levels, size))
-            for arm, bias in enumerate(self._biases):
-                risk, seen_risk, missing_share = samplers[arm].draw(rng, size)
-                low, high = self._instrument.narrow(*cell_bounds(seen_risk, missing_share, bias))
-                values[arm, 0] = risk
-                # Rounding must not put a draw outside its own bounds.
-                np.minimum(low, risk, out=values[arm, 1])
-                np.maximum(high, risk, out=values[arm, 2])
-            return values
-
-        return standardise(cells, sampling, rng, risks)
 
 
 def _check_kind(argument: str, given: object, kind: type, examples: tuple[type, ...]) -> None:

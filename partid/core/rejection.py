@@ -1,5 +1,6 @@
 """The paper's rejection sampler, one stratum at a time."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,9 +10,7 @@ from partid.core.assumptions.base import Bias, Instrument
 from partid.core.cells import Floats
 from partid.core.dirichlet import CellDraws, Proposals, Shapes
 
-LOWEST_RATE = 1e-3
-"""The cap on proposals: a stratum may take 1,000 for each draw."""
-
+_MOST_PROPOSALS_A_DRAW = 1000
 _CELL_DRAWS_AT_ONCE = 2**15
 _PILOT_CELL_DRAWS = 2_000_000
 _FEWEST_PILOT_PROPOSALS = 20_000
@@ -63,3 +62,18 @@ class RejectionSampler:
         self.proposed += size
         self.accepted += len(kept)
         return np.stack([part.take(kept, axis=1) for part in proposals])
+
+
+def joint_rate(samplers: Sequence[RejectionSampler]) -> tuple[float, bool]:
+    """The log rate over all strata jointly, and whether it is only an upper limit."""
+    log_rate = float(np.log([sampler.rate for sampler in samplers]).sum())
+    return log_rate, any(sampler.rate_is_upper_limit for sampler in samplers)
+
+
+def reason_to_give_up(samplers: Sequence[RejectionSampler], log_prior_rate: float) -> str | None:
+    """The paper's rule, and the cap on proposals."""
+    if joint_rate(samplers)[0] < log_prior_rate - np.log(10):
+        return "it accepts under a tenth as many proposals as it does with no data"
+    if any(each.rate * _MOST_PROPOSALS_A_DRAW < 1 or each.rate_is_upper_limit for each in samplers):
+        return f"a stratum needs over {_MOST_PROPOSALS_A_DRAW:,} proposals for each draw"
+    return None

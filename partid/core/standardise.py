@@ -10,8 +10,8 @@ from partid.core.posterior import Sampling
 StratumRisks = Callable[[int, slice], Floats]
 """Given a stratum and a slice of the draws, its risks `[..., level, draw]`."""
 
-_CELL_DRAWS_AT_ONCE = 2**15
-_FEWEST_DRAWS_AT_ONCE = 2**11
+_DRAWS_AT_ONCE = 2**14
+_CELL_DRAWS_AT_ONCE = 2**20
 
 
 def observed_weights(cells: Cells) -> Floats:
@@ -36,7 +36,7 @@ def standardise(
     """
     people = cells.counts.sum(axis=(0, 3))
     observed = observed_weights(cells)
-    step = max(_CELL_DRAWS_AT_ONCE // cells.levels, _FEWEST_DRAWS_AT_ONCE)
+    step = min(_CELL_DRAWS_AT_ONCE // cells.levels + 1, _DRAWS_AT_ONCE)
     blocks = [slice(i, min(i + step, sampling.draws)) for i in range(0, sampling.draws, step)]
     sums: dict[int, Floats] = {}
     total_weight = np.zeros(sampling.draws)

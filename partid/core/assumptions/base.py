@@ -1,5 +1,6 @@
 """What every assumption provides. The base classes themselves assume nothing."""
 
+from collections.abc import Sequence
 from dataclasses import astuple, dataclass, fields
 from typing import ClassVar, Self
 
@@ -7,6 +8,8 @@ import numpy as np
 
 from partid.core.cells import Floats
 from partid.core.dirichlet import Prior, Proposals, Shapes
+from partid.core.exact.coupling import Coupling, independent
+from partid.core.exact.curve import Curve
 from partid.core.posterior import Words
 from partid.errors import PartidError
 
@@ -61,6 +64,10 @@ class Instrument(Assumption):
         """Sharp bounds on the risks `[level, ...]`, given each level's own."""
         return low, high
 
+    def couple(self, curves: Sequence[Curve]) -> Coupling:
+        """For the exact engine: tie together the levels' log densities of logit p."""
+        return independent(curves)
+
     def propose(
         self, shapes: Shapes, rng: np.random.Generator, size: int
     ) -> tuple[Proposals, Floats]:
@@ -76,7 +83,7 @@ class Instrument(Assumption):
 class Bias(Assumption):
     """A weight on the risk among a cell's missing, ω, against the risk among its seen, π.
 
-    It is a range for their odds ratio, or a smooth weight on their difference.
+    It is a range for their odds ratio, times a smooth weight.
     """
 
     @property
@@ -84,11 +91,16 @@ class Bias(Assumption):
         """The range allowed for logit ω − logit π."""
         return -np.inf, np.inf
 
+    def log_smooth_weight(self, unseen: Floats, ratio: Floats) -> Floats | float:
+        """The log weight within that range, at most 0, given logit ω and the log odds ratio."""
+        return 0.0
+
     def log_weight(self, seen: Floats, unseen: Floats) -> Floats:
-        """The log weight, at most 0, at these log odds of π and ω."""
+        """The log weight at these log odds of π and ω."""
         low, high = self.log_odds_ratios
         ratio = unseen - seen
-        return np.where((low <= ratio) & (ratio <= high), 0.0, -np.inf)
+        inside = (low <= ratio) & (ratio <= high)
+        return np.where(inside, self.log_smooth_weight(unseen, ratio), -np.inf)
 
     def clause(self, words: Words) -> str:
         """The assumption as a clause, to follow "In each arm, "."""

@@ -8,7 +8,7 @@ from scipy.special import betainc
 
 from partid.core.assumptions.base import Bias
 from partid.core.cells import Floats
-from partid.core.logits import log_add, log_beta_peak, log_shares
+from partid.core.logits import log_beta_peak
 from partid.core.posterior import Words
 from partid.errors import checked_number
 
@@ -32,12 +32,14 @@ class BetaBias(Bias):
             value = checked_number("beta", getattr(self, name), rule, lambda x: 1 <= x < np.inf)
             object.__setattr__(self, name, value)
 
-    def log_weight(self, seen: Floats, unseen: Floats) -> Floats:
+    def log_smooth_weight(self, unseen: Floats, ratio: Floats) -> Floats:
         """The Beta density over its maximum."""
-        (seen_yes, seen_no), (unseen_yes, unseen_no) = log_shares(seen), log_shares(unseen)
-        above = log_add(unseen_yes, seen_no) - np.log(2)
-        below = log_add(unseen_no, seen_yes) - np.log(2)
-        weight: Floats = (self.a - 1) * above + (self.b - 1) * below
+        # Sums of odds, so that nothing cancels where the difference is near ±1.
+        missing, seen = (np.exp(np.clip(logit, -300, 300)) for logit in (unseen, unseen - ratio))
+        both = 1 + missing * seen
+        above, below = both + 2 * missing, both + 2 * seen
+        whole = above + below
+        weight: Floats = (self.a - 1) * np.log(above / whole) + (self.b - 1) * np.log(below / whole)
         return weight - log_beta_peak(self.a, self.b)
 
     def clause(self, words: Words) -> str:

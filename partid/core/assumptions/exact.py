@@ -1,5 +1,6 @@
 """The instrument has no bearing on the outcome."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import ClassVar
 
@@ -9,7 +10,9 @@ from scipy.special import betaln
 from partid.core.assumptions.base import Instrument
 from partid.core.cells import Floats
 from partid.core.dirichlet import Prior, Proposals, Shapes
-from partid.core.logits import expit, log_beta_peak, logit_beta_draws, logit_of
+from partid.core.exact.coupling import Coupling, sum_over, tabulate_shared
+from partid.core.exact.curve import Curve
+from partid.core.logits import expit, log_beta_peak, log_shares, logit_beta_draws, logit_of
 from partid.core.posterior import Words
 from partid.errors import PartidError, option
 
@@ -46,6 +49,23 @@ class ExactInstrument(Instrument):
             np.broadcast_to(low.max(axis=0), low.shape),
             np.broadcast_to(high.min(axis=0), high.shape),
         )
+
+    def couple(self, curves: Sequence[Curve]) -> Coupling:
+        """The common risk's density is the product of the levels' densities of p."""
+        others = len(curves) - 1
+
+        def log_density(logit: Floats) -> Floats:
+            return sum_over(curves, lambda curve: curve(logit)) - others * np.add(
+                *log_shares(logit)
+            )
+
+        slopes = np.sum([curve.tail_slopes for curve in curves], axis=0) - others
+        table = tabulate_shared(log_density, curves, 40 / slopes)
+
+        def draw(rng: np.random.Generator, size: int) -> Floats:
+            return np.broadcast_to(table.quantile(0, rng.random(size)), (len(curves), size))
+
+        return Coupling(float(table.log_totals[0]), lambda: draw)
 
     def propose(
         self, shapes: Shapes, rng: np.random.Generator, size: int

@@ -1,5 +1,6 @@
 """The instrument's bearing on the outcome is probably small."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import ClassVar
 
@@ -8,6 +9,9 @@ import numpy as np
 from partid.core.assumptions.base import Instrument
 from partid.core.cells import Floats
 from partid.core.dirichlet import Proposals, Shapes
+from partid.core.exact.coupling import Anchors, Coupling, LogitSampler, sum_over, tabulate_shared
+from partid.core.exact.curve import Curve
+from partid.core.exact.table import Table, tabulate
 from partid.core.posterior import Words
 from partid.errors import checked_number
 
@@ -37,6 +41,34 @@ class NormalInstrument(Instrument):
             f"{words.instrument}: 95% of the weight is on two levels differing by less than a "
             f"factor of {factor:.3g} (a standard deviation of {self.sigma:g} in the log odds ratio)."
         )
+
+    def couple(self, curves: Sequence[Curve]) -> Coupling:
+        """The levels are independent given a centre μ, each weighted by exp(−(l − μ)² / σ²)."""
+        # Below this range only the scale of the evidence changes, and above it nothing does.
+        sigma = min(max(self.sigma, 1e-30), 1e7)
+
+        def offsets(curve: Curve, centres: Floats) -> Table:
+            reach = 6 * sigma + curve.steepest * sigma**2 / 2
+            kernel = np.broadcast_to(sigma * np.array([-6, -2, 2, 6]), (len(centres), 4))
+            knots = np.hstack([np.clip(curve.knots - centres[:, None], -reach, reach), kernel])
+            return tabulate(lambda i, x: curve(centres[i] + x) - (x / sigma) ** 2, np.sort(knots))
+
+        def log_density(centres: Floats) -> Floats:
+            return sum_over(curves, lambda curve: offsets(curve, centres).log_totals)
+
+        def sampler() -> LogitSampler:
+            anchors = Anchors.of(table, curves, offsets)
+
+            def draw(rng: np.random.Generator, size: int) -> Floats:
+                centre, _, offset = anchors.draw(rng, size)
+                return centre + offset
+
+            return draw
+
+        table = tabulate_shared(log_density, curves, (5 * sigma, 5 * sigma))
+        log_scale = (len(curves) - 1) * np.log(min(self.sigma / sigma, 1))
+        log_constant = np.log(sigma * np.sqrt(np.pi / len(curves)))
+        return Coupling(float(table.log_totals[0] + log_scale - log_constant), sampler)
 
     def propose(
         self, shapes: Shapes, rng: np.random.Generator, size: int

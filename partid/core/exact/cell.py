@@ -1,0 +1,95 @@
+"""One cell's posterior, in coordinates where it is smooth and unbounded.
+
+They are `logit` = logit p, `ratio` = logit ω − logit π, and `seen` = logit P(seen | Y = 0).
+Then logit P(seen | Y = 1) is `seen` − `ratio`.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import betaln
+
+from partid.core.assumptions.base import Bias
+from partid.core.cells import Floats
+from partid.core.logits import expit, log_shares, softplus
+
+
+class Cell(NamedTuple):
+    """The Dirichlet parameters (the seen counts included), the missing count, and the bias."""
+
+    non_events: float
+    events: float
+    unseen_non_events: float
+    unseen_events: float
+    missing: float
+    bias: Bias
+
+    @property
+    def size(self) -> float:
+        """The participants, real and prior."""
+        return sum(self[:5])  # type: ignore[no-any-return]
+
+    @property
+    def tail_slopes(self) -> tuple[float, float]:
+        """The powers of p and of 1 − p with which the density of logit p falls away."""
+        return self.events + self.unseen_events, self.non_events + self.unseen_non_events
+
+    @property
+    def reach(self) -> float:
+        """Beyond ± this logit, the tails are straight and nothing else depends on the logit."""
+        ends = [abs(end) for end in self.bias.log_odds_ratios if np.isfinite(end)]
+        return float(np.log1p(self.size) + 18 + max(ends, default=0))
+
+    def log_density(self, logit: Floats, ratio: Floats, seen: Floats) -> Floats:
+        """The log density times the bias's smooth weight, less `log_factor(logit)`."""
+        seen_event = seen - ratio
+        lost_events, lost_non_events = softplus(seen_event), softplus(seen)
+        unseen = logit - lost_events + lost_non_events
+        density = self.events * seen_event - (self.events + self.unseen_events) * lost_events
+        density += self.non_events * seen
+        density -= (self.non_events + self.unseen_non_events + self.missing) * lost_non_events
+        if self.missing:
+            density += self.missing * softplus(unseen)
+        density += self.bias.log_smooth_weight(unseen, ratio)
+        return density
+
+    def log_factor(self, logit: Floats) -> Floats:
+        """The part of the log density that depends on the logit alone."""
+        log_risk, log_rest = log_shares(logit)
+        low, high = self.tail_slopes
+        unseen = self.unseen_events + self.unseen_non_events
+        constant: float = (
+            betaln(self.events, self.non_events)
+            + betaln(self.unseen_events, self.unseen_non_events)
+            + betaln(unseen + self.missing, self.events + self.non_events)
+        )
+        return low * log_risk + (high + self.missing) * log_rest - constant
+
+    def mode(self, logit: Floats) -> tuple[Floats, Floats, Floats]:
+        """Without the bias: roughly the likeliest `ratio`, its variance, and `seen`, at `logit`.
+
+        At the mode, the logit is an increasing function of logit ω, which is inverted by table.
+        """
+        unseen = np.linspace(-2, 2, 401) * self.reach
+        shares = expit(unseen), expit(-unseen)
+        lost1 = self.unseen_events + self.missing * shares[0]
+        lost0 = self.unseen_non_events + self.missing * shares[1]
+        logits = unseen + np.log1p(self.events / lost1) - np.log1p(self.non_events / lost0)
+        seen1, seen0 = (
+            self.events / (self.events + lost1),
+            self.non_events / (self.non_events + lost0),
+        )
+        spread = self.missing * shares[0] * shares[1]
+        slack = np.maximum(1 - spread * (seen1 / lost1 + seen0 / lost0), 1e-15)
+        variance = 1 / (seen1 * lost1) + 1 / (seen0 * lost0)
+        variance += spread * (1 / lost1 + 1 / lost0) ** 2 / slack
+        seen = np.log(self.non_events / lost0)
+        ratio = seen - np.log(self.events / lost1)
+        ratio, variance, seen = (np.interp(logit, logits, y) for y in (ratio, variance, seen))
+        return ratio, variance, seen
+
+    def observables(self, logit: Floats, ratio: Floats, seen: Floats) -> tuple[Floats, Floats]:
+        """The risk among the seen, π, and the missing share, r."""
+        lost_events, lost_non_events = softplus(seen - ratio), softplus(seen)
+        missing = expit(logit) * np.exp(-lost_events) + expit(-logit) * np.exp(-lost_non_events)
+        return expit(logit - lost_events + lost_non_events - ratio), np.minimum(missing, 1)
