@@ -5,8 +5,8 @@ BIN := .venv/bin
 export OPENBLAS_NUM_THREADS := 1
 
 DEBIAN_DEMO := python3 python3-venv libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0 \
-	fonts-dejavu-core
-DEBIAN_TEST := $(DEBIAN_DEMO) git python3-dev chromium poppler-utils fonts-noto-core \
+	fonts-noto-core
+DEBIAN_TEST := $(DEBIAN_DEMO) git python3-dev chromium poppler-utils \
 	fonts-noto-cjk r-base-core r-base-dev libtirpc-dev pandoc qpdf r-cran-data.table \
 	r-cran-generics r-cran-haven r-cran-jsonlite r-cran-knitr r-cran-lintr r-cran-posterior \
 	r-cran-reticulate r-cran-rmarkdown r-cran-testthat r-cran-tibble

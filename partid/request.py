@@ -10,7 +10,6 @@ from partid.errors import PartidError, option, refuse_unknown
 from partid.fitting import fit_trial, with_crosscheck
 from partid.record import Record
 from partid.settings import Settings
-from partid.trial import Trial
 
 DATA_OPTIONS = tuple(field.name for field in fields(DataOptions))
 SETTINGS = tuple(field.name for field in fields(Settings))
@@ -41,13 +40,21 @@ class Request:
             bool(wanted),
         )
 
+    def check_primary(self, primary: str | None) -> None:
+        """Refuse, before any work, a report's primary model that will not be fitted."""
+        # A wide table of counts can bring an instrument that the options do not name.
+        possible = self.reading.instrument is not None or self.reading.outcome is None
+        names = self.settings.wanted(with_instrument=possible)
+        if primary and primary.lower() not in names:
+            raise PartidError(
+                f"{option('primary', primary)} is not among the models to be fitted: "
+                f"{', '.join(names)}. Choose one, or add it with {option('models')}.",
+                "primary",
+            )
+
     def run(self, data: Any) -> Record:
         """Read `data` and fit it."""
-        return self.fit(read_trial(data, self.reading))
-
-    def fit(self, trial: Trial) -> Record:
-        """Fit data that have been read."""
-        self.settings.choose(trial.cells)
+        trial = read_trial(data, self.reading)
         check = crosscheck(trial) if self.crosscheck else None
         record = fit_trial(trial, self.settings, self.reading.as_keywords())
         return with_crosscheck(record, check) if check else record

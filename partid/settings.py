@@ -17,7 +17,7 @@ MOST_CELL_DRAWS = 200_000_000
 MOST_SEED = 2**31 - 1
 
 _WITH_INSTRUMENT = ("sat-or-1", "sat-or-thresh", "sat-or-normal")
-_DIRECTED = {
+_DIRECTED: dict[str | None, tuple[str, ...]] = {
     None: (),
     "positive": ("sat-pos", "sat-or-1-pos", "sat-or-normal-beta"),
     "negative": ("sat-neg", "sat-or-1-neg", "sat-or-normal-beta-neg"),
@@ -71,6 +71,14 @@ class Settings:
         """What the mathematics needs of these."""
         return Sampling(self.draws, self.seed, self.method, self.kappa)
 
+    def wanted(self, *, with_instrument: bool) -> dict[str, Estimator]:
+        """The models asked for, or the defaults, and those of the direction of bias; by name."""
+        if with_instrument:
+            directed = _DIRECTED[self.bias]
+            usual = ("mar", "sat", *_WITH_INSTRUMENT, *directed, "heckman")
+            return self._named((*(self.models or usual), *directed))
+        return self._named((*(self.models or ("mar", "sat")), *_DIRECTED[self.bias][:1]))
+
     def choose(self, cells: Cells) -> tuple[dict[str, Estimator], list[Notice]]:
         """The models to fit to this table, by name, and a notice for each default left out.
 
@@ -84,13 +92,7 @@ class Settings:
                 "or fewer, or use fewer levels.",
                 "draws",
             )
-        directed = _DIRECTED[self.bias]
-        if cells.levels > 1:
-            usual = ("mar", "sat", *_WITH_INSTRUMENT, *directed, "heckman")
-        else:
-            directed = directed[:1]
-            usual = ("mar", "sat")
-        models = self._named((*(self.models or usual), *directed))
+        models = self.wanted(with_instrument=cells.levels > 1)
         notices = []
         for name, model in list(models.items()):
             try:

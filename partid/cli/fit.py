@@ -131,6 +131,7 @@ def fit(
     effect = checked_choice("effect", options.pop("effect") or EFFECTS[0], EFFECTS)
     request = Request.of(**flags.given(options, OPTIONS))
     layout = ReportOptions.of(**flags.given(options, options.keys() - OPTIONS))
+    request.check_primary(layout.primary)
     check_outputs([csv, save, *reports], inputs=[file, options["subjects"]])
     for path in reports:
         check_report_path(path)

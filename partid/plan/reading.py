@@ -128,14 +128,15 @@ def _analysis(
                 )
     request = Request.of(**{key: keys[key] for key in OPTIONS if key in keys})
     layout = ReportOptions.of(**{key: keys[key] for key in _REPORT_KEYS if key in keys})
+    request.check_primary(layout.primary)
     return Analysis(name, keys["data"], request, layout, _formats(keys.get("formats")))
 
 
 def _both_filters(shared: object, own: object) -> list[str]:
     """A subgroup narrows the plan's rows, but its COLUMN=VALUE replaces the plan's for COLUMN."""
     outer, inner = ([*map(parse_where, DataOptions.of(where=w).where)] for w in (shared, own))
-    replaced = {(each.column.casefold(), "=") for each in inner if each.operator == "="}
-    kept = [each for each in outer if (each.column.casefold(), each.operator) not in replaced]
+    replaced = {(each.column.casefold(), "=") for each in inner if each.sign == "="}
+    kept = [each for each in outer if (each.column.casefold(), each.sign) not in replaced]
     return [str(condition) for condition in (*kept, *inner)]
 
 

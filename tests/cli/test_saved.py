@@ -1,0 +1,52 @@
+import json
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import partid
+from partid.analyses import ANALYSES
+from tests.cli.running import partid_command
+from tests.trials import fit_counts
+
+
+@pytest.fixture(autouse=True)
+def fit(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    return partid.load(fit_counts("small", models=["mar", "sat-or-normal"], draws=1000).save("f"))
+
+
+@pytest.mark.parametrize("name", ANALYSES)
+def test_each_analysis_gives_pythons_table_and_a_figure(fit, name):
+    result = partid_command(f"analyse f {name.replace('_', '-')} --json --csv a.csv --figure a.svg")
+    expected = getattr(fit, name)().select_dtypes(float)
+    for found in (pd.DataFrame(json.loads(result.stdout)["rows"]), pd.read_csv("a.csv")):
+        pd.testing.assert_frame_equal(found[expected.columns].astype(float), expected)
+    assert "<svg" in Path("a.svg").read_text()
+
+
+def test_the_tipping_point_is_stated_for_the_users_question(fit):
+    result = partid_command(
+        "analyse f tipping-point --margin -0.1 --event-is good --odds-ratios .5,1,2"
+    )
+    table = fit.tipping_point(margin=-0.1, event_is="good", odds_ratios=[0.5, 1, 2])
+    assert table.attrs["statement"] in " ".join(result.stdout.split())
+
+
+def test_a_report_takes_its_options():
+    assert partid_command("report f r.html --title 'Week 24' --primary mar").exit_code == 0
+    assert "<title>Week 24</title>" in Path("r.html").read_text()
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("analyse f tipping", "tipping_point"),
+        ("analyse f sensitivity --margin 0.1", "margin"),
+        ("report absent.json r.html", "Check the path"),
+    ],
+)
+def test_bad_input(line, message):
+    result = partid_command(line)
+    assert result.exit_code == 2
+    assert message in result.stderr
