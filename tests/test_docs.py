@@ -1,0 +1,76 @@
+"""The manual's examples run, and its links lead somewhere."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import partid
+from partid.request import OPTIONS
+from partid.tables import SUMMARY_COLUMNS
+from tests.trials import ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+RUNNERS = {
+    "python": [sys.executable],
+    "sh": ["sh", "-e"],
+    "r": [sys.executable, "-m", "partid", "run-r"],
+    "toml": [sys.executable, "-m", "partid", "run"],
+}
+
+
+def examples(page):
+    """The page's code by language. A `console` block installs or runs long, and is left out."""
+    found = {}
+    for language, code in re.findall(r"^```(\w+)\n(.*?)^```", page.read_text(), re.M | re.S):
+        if language in RUNNERS:
+            found[language] = found.get(language, "") + code
+    return found
+
+
+@pytest.mark.parametrize(
+    ("page", "language"),
+    [
+        pytest.param(page, language, id=f"{page.name}-{language}")
+        for page in PAGES
+        for language in examples(page)
+    ],
+)
+def test_the_examples_run(page, language, tmp_path):
+    if language == "r" and not shutil.which("R"):
+        pytest.skip("R is not installed")
+    counts = partid.example_counts()
+    counts.to_csv(tmp_path / "counts.csv", index=False)
+    people = counts.loc[counts.index.repeat(counts["n"])].drop(columns="n")
+    people.to_csv(tmp_path / "trial.csv", index=False)
+    (tmp_path / "example").write_text(examples(page)[language])
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    done = subprocess.run(
+        [*RUNNERS[language], "example"],
+        cwd=tmp_path,
+        env={**os.environ, "PATH": path},
+        capture_output=True,
+        text=True,
+    )
+    assert done.returncode == 0, done.stderr
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for target, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text()):
+        linked = page.parent / target if target else page
+        assert linked.exists(), target
+        if anchor:
+            titles = re.findall(r"^#+ (.*)", linked.read_text(), re.M)
+            assert anchor in [re.sub(r"[^\w -]", "", t).lower().replace(" ", "-") for t in titles]
+
+
+def test_every_public_name_is_documented():
+    manual = "".join(page.read_text() for page in PAGES)
+    members = [name for name in vars(partid.Fit) if not name.startswith("_")]
+    names = {*partid.__all__, *OPTIONS, *SUMMARY_COLUMNS, *members} - {"__version__"}
+    assert [name for name in names if not re.search(rf"`(partid\.)?{name}\b", manual)] == []
