@@ -1,0 +1,122 @@
+"""Acceptance rates against the prior and against the missing share: the paper's Figure 4."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy.optimize import brentq
+
+from partid.analyses.common import Row, frame, numbers
+from partid.core.cells import EVENTS, MISSING, Cells
+from partid.core.logits import expit
+from partid.core.model import Model
+from partid.core.posterior import Evidence
+from partid.errors import PartidError
+from partid.progress import progress_bar
+from partid.record import Record, Result
+
+COLUMNS = {
+    "curve": str,
+    "model": str,
+    **numbers("prior_missing", "missing_share"),
+    "used": bool,
+    "acceptance_rate": float,
+    "rate_is_upper_limit": bool,
+}
+PRIOR_MISSING = (2.0, 5.0, 10.0, 30.0, 100.0)
+MISSING_SHARES = (0.05, 0.2, 0.35, 0.5, 0.65, 0.8)
+
+# A share this near to the trial's own would show only the rounding of its counts.
+_NEAREST_SHARE = 0.04
+
+
+class _Case(NamedTuple):
+    """One point of a curve. `evidence` is the fit's own, at the point that it used."""
+
+    curve: str
+    name: str
+    model: Model
+    cells: Cells
+    evidence: Evidence | None = None
+
+
+def acceptance_table(record: Record) -> pd.DataFrame:
+    """Both curves, for each model that assumes anything."""
+    cells, sampling = record.trial.cells, replace(record.settings.sampling, method="exact")
+    fitted = [
+        (result, model)
+        for result in record.results
+        if isinstance(model := result.model, Model) and (model.instrument or any(model.biases))
+    ]
+    tables = _other_tables(cells)
+    cases = [case for result, model in fitted for case in _prior_cases(result, model, cells)]
+    for result, model in fitted:
+        along = [_Case("posterior", result.name, model, table) for table in tables]
+        along.append(_Case("posterior", result.name, model, cells, result.evidence))
+        cases += sorted(along, key=lambda case: _missing_share(case.cells))
+    rows = []
+    with progress_bar(len(cases), "Acceptance rates") as bar:
+        for case in cases:
+            rows.append(_row(case, case.evidence or case.model.evidence(case.cells, sampling)))
+            bar.update()
+    return frame(rows, COLUMNS)
+
+
+def with_missing_share(cells: Cells, share: float) -> Cells:
+    """The table with about this share missing, to the nearest whole people.
+
+    Each cell keeps its size and its risk among the seen. The odds of being missing are scaled by
+    one factor, so that the instrument predicts missingness as well as before.
+    """
+    people, missing = cells.counts.sum(axis=-1), cells.counts[..., MISSING]
+    seen, events = people - missing, cells.counts[..., EVENTS]
+    logits = np.log((missing + 0.5) / (seen + 0.5))
+    shift = brentq(lambda x: (people * (expit(logits + x) - share)).sum(), -100, 100)
+    new_missing = np.rint(people * expit(logits + shift))
+    arm_risks = events.sum(axis=(1, 2)) / np.maximum(seen.sum(axis=(1, 2)), 1)
+    risks = np.where(seen > 0, events / np.maximum(seen, 1), arm_risks[:, None, None])
+    new_events = np.rint((people - new_missing) * risks)
+    counts = np.stack([people - new_missing - new_events, new_events, new_missing], axis=-1)
+    return replace(cells, counts=counts.astype(np.int64))
+
+
+def _missing_share(cells: Cells) -> float:
+    return float(cells.counts[..., MISSING].sum() / cells.counts.sum())
+
+
+def _other_tables(cells: Cells) -> list[Cells]:
+    tables = (with_missing_share(cells, share) for share in MISSING_SHARES)
+    distinct = {_missing_share(table): table for table in tables}
+    own = _missing_share(cells)
+    return [table for share, table in distinct.items() if abs(share - own) >= _NEAREST_SHARE]
+
+
+def _prior_cases(result: Result, model: Model, cells: Cells) -> Iterator[_Case]:
+    nobody = replace(cells, counts=np.zeros_like(cells.counts))
+    a, b, c, d = model.prior
+    for total in sorted({*PRIOR_MISSING, c + d}):
+        if total == c + d:
+            yield _Case("prior", result.name, model, nobody, result.evidence)
+            continue
+        changed = replace(model, prior=(a, b, total * c / (c + d), total * d / (c + d)))
+        try:
+            changed.check(cells)
+        except PartidError:
+            continue
+        yield _Case("prior", result.name, changed, nobody)
+
+
+def _row(case: _Case, evidence: Evidence) -> Row:
+    of_prior = case.curve == "prior"
+    return {
+        "curve": case.curve,
+        "model": case.name,
+        "prior_missing": sum(case.model.prior[2:]),
+        "missing_share": math.nan if of_prior else _missing_share(case.cells),
+        "used": case.evidence is not None,
+        "acceptance_rate": evidence.prior_acceptance_rate if of_prior else evidence.acceptance_rate,
+        "rate_is_upper_limit": not of_prior and evidence.rate_is_upper_limit,
+    }

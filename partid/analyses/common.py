@@ -1,0 +1,45 @@
+"""What the analyses share: a limit on their draws, and their columns."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from partid.core.cells import Floats
+from partid.core.effects import equal_tailed
+from partid.core.posterior import Sampling
+from partid.record import Record
+
+Row = dict[str, Any]
+
+_FEWEST_DRAWS = 500
+
+
+def limited_sampling(record: Record, most_draws: int, most_cell_draws: int) -> Sampling:
+    """The fit's seed, the exact method, and its draws as far as the limits allow."""
+    affordable = max(most_cell_draws // record.trial.counts[..., 0].size, _FEWEST_DRAWS)
+    draws = min(record.settings.draws, most_draws, affordable)
+    return replace(record.settings.sampling, draws=draws, method="exact")
+
+
+def psi_columns(psi: Floats, level: float) -> Row:
+    """The summary's columns for these draws of Ψ."""
+    low, high = equal_tailed(psi, level)
+    return {
+        "estimate": float(psi.mean()),
+        "conf_low": low,
+        "conf_high": high,
+        "prob_positive": float(np.mean(psi > 0)),
+    }
+
+
+def frame(rows: Iterable[Row], columns: Mapping[str, type]) -> pd.DataFrame:
+    """A table with these columns and types, even where it has no rows."""
+    return pd.DataFrame(list(rows), columns=list(columns)).astype(dict(columns))
+
+
+def numbers(*names: str) -> dict[str, type]:
+    """Columns of floats, for `frame`."""
+    return dict.fromkeys(names, float)

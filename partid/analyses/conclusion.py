@@ -1,0 +1,87 @@
+"""What an interval for Ψ concludes about a margin, in words."""
+
+from dataclasses import dataclass
+from typing import Literal, Self
+
+from partid.errors import checked_choice, checked_number, option
+
+Side = Literal["above", "spans", "below"]
+
+_EVENTS = {"above": "more events with treatment", "below": "fewer events with treatment"}
+
+
+@dataclass(frozen=True)
+class Question:
+    """Whether Ψ is above or below `margin`, and whether the event is known to be good or bad."""
+
+    margin: float = 0.0
+    event_is: Literal["good", "bad"] | None = None
+
+    @classmethod
+    def of(cls, margin: object = None, event_is: object = None) -> Self:
+        """Check the options as a user gives them. None means 0, and not known."""
+        rule = "a risk difference between -1 and 1, such as -0.1 for 10 percentage points fewer"
+        given = 0.0 if margin is None else margin
+        return cls(
+            checked_number("margin", given, rule, lambda x: -1 < x < 1) + 0.0,
+            None if event_is is None else checked_choice("event_is", event_is, ("good", "bad")),
+        )
+
+    @property
+    def caution(self) -> str | None:
+        """A sentence where the margin's sign is not that of a non-inferiority margin."""
+        if not self.margin or self._margin_side != self._better_side:
+            return None
+        return (
+            f"The event is {self.event_is}, so a margin of {self.margin:g} asks for a benefit of "
+            f"more than {self._points}. For non-inferiority, give {option('margin', -self.margin)}."
+        )
+
+    def side(self, low: float, high: float) -> Side:
+        """Where the interval lies. One that touches the margin spans it."""
+        return "above" if low > self.margin else "below" if high < self.margin else "spans"
+
+    def phrase(self, low: float, high: float) -> str:
+        """A clause to follow "the 95% interval", which also says if it excludes 0."""
+        side, of_zero = self.side(low, high), Question().side(low, high)
+        if self.margin and of_zero != "spans" and side != self._margin_side:
+            return f"{self.finding(side)}; it also {Question(0.0, self.event_is).finding(of_zero)}"
+        return self.finding(side)
+
+    def finding(self, side: Side) -> str:
+        """A clause to follow "the 95% interval", for any interval on this side of the margin."""
+        if self.margin:
+            place = "includes" if side == "spans" else f"lies {side}"
+            return f"{place} the margin of {self.margin:g}, which {self._meaning(side)}"
+        if side == "spans":
+            return "leaves open whether there are more or fewer events with treatment"
+        if self.event_is is None:
+            return f"shows {_EVENTS[side]}"
+        return f"shows {_EVENTS[side]}, a {'benefit' if side == self._better_side else 'harm'}"
+
+    def _meaning(self, side: Side) -> str:
+        beyond = side == self._margin_side
+        if self.event_is is None:
+            change = f"{'rise' if self.margin > 0 else 'fall'} in events with treatment"
+        elif self._margin_side == self._better_side:
+            change = "benefit"
+        elif beyond:
+            return f"shows that treatment is worse by more than {self._points}"
+        else:
+            return "does not show non-inferiority" if side == "spans" else "shows non-inferiority"
+        verb = "shows" if beyond else "leaves open" if side == "spans" else "rules out"
+        return f"{verb} a {change} of more than {self._points}"
+
+    @property
+    def _margin_side(self) -> Side:
+        """The side of 0 that the margin is on."""
+        return "above" if self.margin > 0 else "below"
+
+    @property
+    def _better_side(self) -> Side | None:
+        return None if self.event_is is None else "above" if self.event_is == "good" else "below"
+
+    @property
+    def _points(self) -> str:
+        size = f"{100 * abs(self.margin):g}"
+        return f"{size} percentage point{'' if size == '1' else 's'}"

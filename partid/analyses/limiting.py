@@ -1,0 +1,63 @@
+"""The limiting posterior: what each model would say with endless data at the same proportions."""
+
+import math
+
+import pandas as pd
+
+from partid.analyses.common import Row, frame, limited_sampling, numbers, psi_columns
+from partid.core.effects import effect_bounds, effect_of
+from partid.core.mar import Mar
+from partid.core.model import Model
+from partid.progress import progress_bar
+from partid.record import Record, Result
+
+COLUMNS = {
+    "model": str,
+    **numbers("estimate", "conf_low", "conf_high"),
+    **numbers("limit_estimate", "limit_conf_low", "limit_conf_high", "limit_prob_positive"),
+    **numbers("bound_low", "bound_high", "removable_share", "irreducible_share"),
+    "status": str,
+}
+
+_MOST_DRAWS = 100_000
+_MOST_CELL_DRAWS = 500_000
+
+
+def limiting_table(record: Record) -> pd.DataFrame:
+    """One row for MAR and for each saturated model."""
+    sampling = limited_sampling(record, _MOST_DRAWS, _MOST_CELL_DRAWS)
+    rows = []
+    with progress_bar(len(record.results), "Limiting posterior") as bar:
+        for result in record.results:
+            if isinstance(model := result.model, Model | Mar):
+                risks = model.limiting_posterior(record.trial.cells, sampling).risks
+                row = _today(result, record.settings.level)
+                if risks is not None:
+                    limit = psi_columns(effect_of(risks), record.settings.level)
+                    row |= {f"limit_{name}": value for name, value in limit.items()}
+                rows.append(row | _shares(row))
+            bar.update()
+    return frame(rows, COLUMNS)
+
+
+def _today(result: Result, level: float) -> Row:
+    row: Row = {"model": result.name}
+    if result.risks is not None:
+        row |= psi_columns(effect_of(result.risks), level)
+    if result.bounds is not None:
+        row["bound_low"], row["bound_high"] = effect_bounds(result.bounds)
+    return row
+
+
+def _shares(row: Row) -> Row:
+    if "limit_estimate" not in row:
+        return {"status": "empty" if math.isnan(row["bound_low"]) else "not_computed"}
+    if "estimate" not in row:
+        return {"status": "not_computed"}
+    today, limit = (row[f"{part}conf_high"] - row[f"{part}conf_low"] for part in ("", "limit_"))
+    kept = limit / today if limit < today else 1.0
+    return {
+        "removable_share": 1 - kept,
+        "irreducible_share": kept,
+        "status": "wider" if limit > today else "ok",
+    }

@@ -1,0 +1,147 @@
+"""The tipping point: how unlike the seen the missing must be for the conclusion to change."""
+
+import math
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+import pandas as pd
+
+from partid.analyses.common import Row, frame, limited_sampling, numbers, psi_columns
+from partid.analyses.conclusion import Question, Side
+from partid.analyses.tipping_result import Point, Tipping
+from partid.core.cells import EVENTS, MISSING, Floats
+from partid.core.dirichlet import Prior, checked_prior
+from partid.core.mar import Mar
+from partid.core.tipping import Shifts, Surface
+from partid.errors import PartidError, checked_number, option
+from partid.progress import progress_bar
+from partid.record import Record
+
+TIPPING_OPTIONS = ("margin", "event_is", "odds_ratios")
+COLUMNS = {
+    **numbers("odds_ratio_control", "odds_ratio_treated"),
+    **numbers("missing_risk_control", "missing_risk_treated"),
+    **numbers("estimate", "conf_low", "conf_high", "prob_positive", "prob_above_margin"),
+    "conclusion": str,
+}
+MOST_ODDS_RATIOS = 101
+
+_USUAL_GRID = 2.0 ** (np.arange(-10, 11) / 2)
+_WIDE_GRID = 2.0 ** np.arange(-10, 11)
+_MOST_DRAWS = 50_000
+_MOST_CELL_DRAWS = 4_000_000
+
+
+def tipping_table(record: Record, **options: object) -> pd.DataFrame:
+    """The grid, with the nearest tipping point in `attrs["statement"]`."""
+    return tipping_point(record, **options).table
+
+
+def tipping_point(
+    record: Record, *, margin: object = None, event_is: object = None, odds_ratios: object = None
+) -> Tipping:
+    """Ψ over a grid of odds ratios, and the nearest points at which its conclusion changes."""
+    question, level = Question.of(margin, event_is), record.settings.level
+    grid = None if odds_ratios is None else _checked_grid(odds_ratios)
+    totals = record.trial.counts.sum(axis=(1, 2))
+    has_missing = bool(totals[0, MISSING]), bool(totals[1, MISSING])
+    seen_risks = totals[:, EVENTS] / np.maximum(totals[:, :MISSING].sum(axis=1), 1)
+    with progress_bar(4, "Tipping point") as bar:
+        sampling = limited_sampling(record, _MOST_DRAWS, _MOST_CELL_DRAWS)
+        surface = Surface.of(record.trial.cells, _mar_prior(record), sampling)
+        mar = _point(surface, (0.0, 0.0), question, level)
+        found: list[list[Point]] = []
+        for free in (has_missing, (has_missing[0], False), (False, has_missing[1])):
+            points = _tipping_points(surface, mar.side, question, level, free)
+            found.append(sorted(points, key=lambda point: point.distance))
+            bar.update()
+        both, control_only, treated_only = (iter(points) for points in found)
+        nearest = next(both, None)
+        if grid is None:
+            usual = nearest is None or nearest.is_within(_USUAL_GRID[0], _USUAL_GRID[-1])
+            grid = _USUAL_GRID if usual else _WIDE_GRID
+        table = frame(_grid_rows(surface, grid, question, level), COLUMNS)
+    tipping = Tipping(
+        table=table,
+        question=question,
+        level=level,
+        seen_risks=(float(seen_risks[0]), float(seen_risks[1])),
+        has_missing=has_missing,
+        mar=mar,
+        nearest=nearest,
+        opposite=next(both, None),
+        control_only=next(control_only, None),
+        treated_only=next(treated_only, None),
+    )
+    table.attrs["statement"] = tipping.statement
+    return tipping
+
+
+def _checked_grid(odds_ratios: object) -> Floats:
+    if isinstance(odds_ratios, str):
+        odds_ratios = odds_ratios.split(",")
+    given = odds_ratios if isinstance(odds_ratios, Iterable) else [odds_ratios]
+    rule = "finite numbers above 0, such as 0.5, 1, 2"
+    grid = {checked_number("odds_ratios", x, rule, lambda x: 0 < x < math.inf) for x in given}
+    if not 1 <= len(grid) <= MOST_ODDS_RATIOS:
+        raise PartidError(
+            f"{option('odds_ratios')} holds {len(grid)} values. Give from 1 to "
+            f"{MOST_ODDS_RATIOS}, or leave it out for the usual grid.",
+            "odds_ratios",
+        )
+    return np.array(sorted(grid))
+
+
+def _mar_prior(record: Record) -> Prior:
+    """The prior of the fit's own MAR, which a composed model may have set apart."""
+    usual = checked_prior(record.settings.prior)
+    models = (result.model for result in record.results)
+    priors = [model.prior for model in models if isinstance(model, Mar)]
+    return priors[0] if priors and usual not in priors else usual
+
+
+def _point(
+    surface: Surface, shifts: Shifts, question: Question, level: float, side: Side | None = None
+) -> Point:
+    row = psi_columns(surface.psi(shifts), level)
+    control, treated = (surface.arms[arm].missing_risk(shifts[arm]) for arm in range(2))
+    return Point(
+        log_odds_ratios=shifts,
+        missing_risks=(control, treated),
+        estimate=row["estimate"],
+        conf_low=row["conf_low"],
+        conf_high=row["conf_high"],
+        side=side or question.side(row["conf_low"], row["conf_high"]),
+    )
+
+
+def _tipping_points(
+    surface: Surface, start: Side, question: Question, level: float, free: tuple[bool, bool]
+) -> Iterator[Point]:
+    """The nearest point of each change that can follow `start`."""
+    ends: dict[Side, float] = {"above": (1 - level) / 2, "below": (1 + level) / 2}
+    for side, quantile in ends.items():
+        if start in (side, "spans") and (
+            shifts := surface.crossing(quantile, question.margin, free)
+        ):
+            yield _point(surface, shifts, question, level, side if start == "spans" else "spans")
+
+
+def _grid_rows(surface: Surface, grid: Floats, question: Question, level: float) -> Iterator[Row]:
+    controls, treateds = (
+        [(ratio, arm.risks(np.log(ratio)), arm.missing_risk(np.log(ratio))) for ratio in grid]
+        for arm in surface.arms
+    )
+    for control_ratio, control_risks, control_share in controls:
+        for treated_ratio, treated_risks, treated_share in treateds:
+            psi = treated_risks - control_risks
+            row = psi_columns(psi, level)
+            yield {
+                "odds_ratio_control": control_ratio,
+                "odds_ratio_treated": treated_ratio,
+                "missing_risk_control": control_share,
+                "missing_risk_treated": treated_share,
+                **row,
+                "prob_above_margin": np.mean(psi > question.margin),
+                "conclusion": question.side(row["conf_low"], row["conf_high"]),
+            }

@@ -1,0 +1,164 @@
+"""The result of a tipping-point analysis, and its sentences."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from partid import digits
+from partid.analyses.conclusion import Question, Side
+from partid.core.cells import CONTROL, TREATED
+
+_ARMS = {TREATED: "treated", CONTROL: "control"}
+# A gap this large between the seen and MAR's missing would be mistaken for part of the departure.
+_NOTABLE_GAP = 0.03
+
+
+@dataclass(frozen=True)
+class Point:
+    """Ψ at one pair of odds ratios. Pairs are (control, treated).
+
+    `missing_risks` is the share of each arm's missing who had the event. At a tipping point,
+    `side` is the conclusion just past it.
+    """
+
+    log_odds_ratios: tuple[float, float]
+    missing_risks: tuple[float, float]
+    estimate: float
+    conf_low: float
+    conf_high: float
+    side: Side
+
+    @property
+    def odds_ratios(self) -> tuple[float, float]:
+        """The odds of the event among the missing over those among the seen."""
+        with np.errstate(over="ignore"):
+            control, treated = np.exp(self.log_odds_ratios)
+        return float(control), float(treated)
+
+    @property
+    def distance(self) -> float:
+        """How far it is from MAR, in log odds ratios."""
+        return math.hypot(*self.log_odds_ratios)
+
+    def is_within(self, low: float, high: float) -> bool:
+        """Whether both odds ratios are in this range."""
+        return all(low <= ratio <= high for ratio in self.odds_ratios)
+
+
+@dataclass(frozen=True, eq=False)
+class Tipping:
+    """The grid and the tipping points. Pairs are (control, treated).
+
+    A point is None where there is none at any odds ratio: the search is not held to the grid.
+    Where MAR is inconclusive, `opposite` is the nearest point with the other conclusion.
+    `seen_risks` is the observed share of the seen who had the event.
+    """
+
+    table: pd.DataFrame
+    question: Question
+    level: float
+    seen_risks: tuple[float, float]
+    has_missing: tuple[bool, bool]
+    mar: Point
+    nearest: Point | None
+    opposite: Point | None
+    control_only: Point | None
+    treated_only: Point | None
+
+    @property
+    def grid_ends(self) -> tuple[float, float]:
+        """The grid's least and greatest odds ratio."""
+        ratios = self.table["odds_ratio_control"]
+        return float(ratios.min()), float(ratios.max())
+
+    @property
+    def on_grid(self) -> bool:
+        """Whether the nearest tipping point is within the grid."""
+        return self.nearest is not None and self.nearest.is_within(*self.grid_ends)
+
+    @property
+    def headline(self) -> str:
+        """MAR's conclusion and its nearest tipping point, to be quoted."""
+        mar = f"the {digits.percent(self.level)} interval {self.question.finding(self.mar.side)}"
+        if not any(self.has_missing):
+            return f"No outcome is missing, so there is no tipping point: {mar}."
+        if self.nearest is None:
+            change = (
+                "There is no tipping point at any odds ratio: that stands even if all of the "
+                "missing in one arm had the event, and none in the other."
+            )
+        else:
+            change = f"At the nearest tipping point, {self._change(self.nearest)}."
+        return f"If outcomes are missing at random, {mar}. {change}"
+
+    @property
+    def statement(self) -> str:
+        """The headline, each arm alone, and anything that qualifies them."""
+        sentences = [self.headline, *self._other_points(), *self._limits(), self.question.caution]
+        return " ".join(filter(None, sentences))
+
+    def _other_points(self) -> Iterator[str]:
+        if self.nearest is None:
+            return
+        if self.opposite:
+            yield f"In the other direction, {self._change(self.opposite)}."
+        elif self.mar.side == "spans":
+            other = "below" if self.nearest.side == "above" else "above"
+            yield f"No odds ratios put the interval wholly {other} {self.question.margin:g}."
+        if all(self.has_missing):
+            for arm, point in ((TREATED, self.treated_only), (CONTROL, self.control_only)):
+                change = self._change(point) if point else "no odds ratio changes the conclusion"
+                yield f"If only the {_ARMS[arm]} arm's missing differ from its seen, {change}."
+
+    def _limits(self) -> Iterator[str]:
+        if self.nearest and not self.on_grid:
+            grid = "this grid of odds ratios ({} to {})".format(*map(ratio_text, self.grid_ends))
+            if (self.table["conclusion"] == self.mar.side).all():
+                yield f"There is no tipping point on {grid}: the nearest lies outside it."
+            else:
+                yield f"The nearest tipping point lies outside {grid}."
+        if complete := [name for arm, name in _ARMS.items() if not self.has_missing[arm]]:
+            where = f"the {complete[0]} arm" if any(self.has_missing) else "either arm"
+            yield (
+                f"With nobody missing in {where}, the grid varies with its odds ratio only because "
+                "the prior allows for missing outcomes; the search holds it at 1."
+            )
+
+    def _change(self, point: Point) -> str:
+        """What is believed at `point`, and what follows past it."""
+        arms = [arm for arm in _ARMS if point.log_odds_ratios[arm]]
+        if not arms:
+            return "any departure from missing at random can change that"
+        first, *second = (self._belief(point, arm) for arm in arms)
+        belief = f"{first[0]} had the event ({first[1]})"
+        belief += "".join(f" and {who} did ({against})" for who, against in second)
+        if point.side == "spans":
+            return f"that conclusion is lost if {belief}"
+        return f"{belief}; past that, the interval {self.question.finding(point.side)}"
+
+    def _belief(self, point: Point, arm: int) -> tuple[str, str]:
+        against = f"against {share_text(self.seen_risks[arm])} of those seen"
+        if abs(self.mar.missing_risks[arm] - self.seen_risks[arm]) >= _NOTABLE_GAP:
+            against += f", or {share_text(self.mar.missing_risks[arm])} if missing at random"
+        return (
+            f"{share_text(point.missing_risks[arm])} of the missing in the {_ARMS[arm]} arm",
+            f"{against}; odds ratio {ratio_text(point.odds_ratios[arm])}",
+        )
+
+
+def share_text(share: float) -> str:
+    """A percentage, with the digits that keep it from passing for none or all."""
+    tail = 100 * min(share, 1 - share)
+    decimals = 0 if tail >= 2 or tail == 0 else min(1 - math.floor(math.log10(tail)), 6)
+    return f"{100 * share:.{decimals}f}%"
+
+
+def ratio_text(ratio: float) -> str:
+    """An odds ratio to two significant digits, or three just above 1."""
+    if 1 <= ratio < 1.2:
+        return f"{ratio:.3g}"
+    rounded = float(f"{ratio:.2g}")
+    return f"{rounded:,.0f}" if 10 <= rounded < 1e6 else f"{rounded:g}"
