@@ -10,6 +10,8 @@ from urllib.parse import quote
 from partid.files import PathLike
 from partid.record import Record
 from partid.report.counts import trial_words
+from partid.report.findings import findings_of, tipping_of
+from partid.report.flags import flags
 from partid.report.options import ReportOptions
 from partid.report.output import write
 
@@ -40,15 +42,13 @@ def write_index(
 
 
 def _shown(entry: IndexEntry) -> dict[str, Any]:
-    from partid.report.findings import findings_of
-    from partid.report.flags import flags
-
     links = [(PurePath(file).name, quote(PurePath(file).as_posix())) for file in entry.files]
     shown = {"name": entry.name, "links": links, "error": entry.error, "record": entry.record}
     if entry.record is None or entry.error is not None:
         return shown | {"record": None}
+    tipping = tipping_of(entry.record, entry.options)
     return shown | {
         "words": trial_words(entry.record.trial),
-        "findings": findings_of(entry.record, entry.options),
+        "findings": findings_of(entry.record, entry.options, tipping),
         "flags": flags(entry.record),
     }

@@ -7,7 +7,8 @@ from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any, Literal, Self
 
-from partid.errors import PartidError, checked_choice, checked_number, option, refuse_unknown
+from partid.analyses.conclusion import Question
+from partid.errors import PartidError, checked_choice, option, refuse_unknown
 from partid.report.logo import logo_url
 from partid.report.team import check_team_folder
 
@@ -84,8 +85,6 @@ _CHECKS: dict[str, Callable[[Any], object]] = {
     "paper": lambda value: checked_choice("paper", value, ("A4", "Letter")),
     "templates": lambda value: _path("templates", value, check_team_folder),
     "primary": lambda value: _text("primary", value).lower(),
-    "margin": lambda value: checked_number(
-        "margin", value, "a risk difference between -1 and 1, such as -0.1", lambda x: abs(x) < 1
-    ),
-    "event_is": lambda value: checked_choice("event_is", value, ("good", "bad")),
+    "margin": lambda value: Question.of(margin=value).margin,
+    "event_is": lambda value: Question.of(event_is=value).event_is,
 }

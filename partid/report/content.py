@@ -1,0 +1,136 @@
+"""Everything that the report's template shows, computed once."""
+
+from typing import Any
+
+from partid import digits, figures
+from partid.analyses import analysis_table
+from partid.analyses.conclusion import Question
+from partid.analyses.tipping_result import Tipping
+from partid.core.effects import EFFECTS
+from partid.record import Record
+from partid.report import analyses, counts, estimates, models
+from partid.report.findings import findings_of, tipping_of
+from partid.report.flags import flags, warning_list
+from partid.report.heckman import heckman_section
+from partid.report.options import ReportOptions
+from partid.report.parts import Picture
+from partid.report.provenance import provenance_table, report_command
+from partid.text import account_text
+
+Content = dict[str, Any]
+
+
+def report_content(record: Record, options: ReportOptions) -> Content:
+    """The values of templates/report.html. A section with nothing to show is None."""
+    primary = record.result(options.primary, "primary").name if options.primary else None
+    question = Question.of(options.margin, options.event_is)
+    tipping, trial = tipping_of(record, options), record.trial
+    words = counts.trial_words(trial)
+    return {
+        "title": f"What the trial shows about {trial.outcome}, allowing for missing outcomes",
+        "trial": trial,
+        "words": words,
+        "settings": record.settings,
+        "caveat": record.caveat,
+        "question": question,
+        "level": digits.percent(record.settings.level),
+        "findings": findings_of(record, options, tipping),
+        "flags": flags(record),
+        "warnings": warning_list(record),
+        "arms": counts.arms_table(trial),
+        "cells": counts.cells_table(trial),
+        "account": account_text(trial.account),
+        "intervals": _picture(
+            figures.intervals_chart(record, margin=question.margin),
+            f"The risk difference under each model. {models.model_key(record)}",
+        ),
+        "assumptions": models.assumptions_table(record),
+        "effects": [estimates.effect_table(record, effect, primary) for effect in EFFECTS],
+        "densities": _densities(record, question),
+        "four_models": models.four_models(record),
+        "evidence": estimates.evidence_table(record),
+        "acceptance": _acceptance(record),
+        "tipping": _tipping(record, tipping) if tipping else None,
+        "familiar": _familiar(record, question) if tipping else None,
+        "sensitivity": _sensitivity(record, question),
+        "limiting": _limiting(record, question) if tipping else None,
+        "heckman": heckman_section(record),
+        "crosscheck": record.crosscheck,
+        "provenance": provenance_table(record),
+        "command": report_command(record, options),
+    }
+
+
+def _picture(chart: figures.Chart, caption: str) -> Picture:
+    return Picture(figures.svg(chart.figure).decode(), chart.alt, caption)
+
+
+def _densities(record: Record, question: Question) -> Picture | None:
+    if all(result.risks is None for result in record.results):
+        return None
+    return _picture(
+        figures.densities_chart(record, margin=question.margin),
+        "The posterior density of the risk difference under each model.",
+    )
+
+
+def _acceptance(record: Record) -> Picture | None:
+    frame = analysis_table(record, "acceptance_curves")
+    if frame["acceptance_rate"].isna().all():
+        return None
+    return _picture(
+        figures.acceptance_chart(frame),
+        "Acceptance rates under the prior, as it gives more weight to missing outcomes; and under "
+        "the posterior, had a smaller or a larger share of this trial been missing.",
+    )
+
+
+def _tipping(record: Record, tipping: Tipping) -> Content:
+    words = counts.trial_words(record.trial)
+    caption = (
+        f"The risk difference in {words.event} at each pair of odds ratios, for the treated "
+        f"({words.treated}) and the controls ({words.control})."
+    )
+    return {
+        "statement": tipping.statement,
+        "table": analyses.tipping_table(tipping),
+        "picture": _picture(figures.tipping_chart(tipping), caption),
+    }
+
+
+def _familiar(record: Record, question: Question) -> Content:
+    frame, level = analysis_table(record, "familiar_analyses"), record.settings.level
+    return {
+        "table": analyses.familiar_table(frame, level),
+        "picture": _picture(
+            figures.familiar_chart(frame, level, question.margin),
+            "The risk difference, treated minus control, under the familiar analyses.",
+        ),
+    }
+
+
+def _sensitivity(record: Record, question: Question) -> Content | None:
+    frame, level = analysis_table(record, "sensitivity"), record.settings.level
+    if frame.empty:
+        return None
+    return {
+        "sentence": analyses.sensitivity_sentence(record, frame, question),
+        "table": analyses.sensitivity_table(frame, question, level),
+        "picture": _picture(
+            figures.sensitivity_chart(frame, level, question.margin),
+            "The risk difference and the Bayes factor as one setting at a time is changed.",
+        ),
+    }
+
+
+def _limiting(record: Record, question: Question) -> Content | None:
+    frame = analysis_table(record, "limiting_posterior")
+    if frame.empty:
+        return None
+    return {
+        "table": analyses.limiting_table(record, frame),
+        "picture": _picture(
+            figures.limiting_chart(frame, record.settings.level, question.margin),
+            "The risk difference in this trial, and in an endless one with the same proportions.",
+        ),
+    }

@@ -1,0 +1,223 @@
+"""The sentences of page one: whether the conclusion survives the missing outcomes.
+
+The conclusion under test is the primary model's. With no primary model it is that of missing at
+random, the usual starting point, so no result has any say in which model leads.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+from partid import digits
+from partid.analyses.conclusion import Question
+from partid.analyses.tipping import Tipping, tipping_point
+from partid.core.cells import MISSING
+from partid.core.mar import Mar
+from partid.core.model import Model
+from partid.record import Record, Result
+from partid.report.estimates import Row, estimate_and_interval, summary_rows
+from partid.report.options import ReportOptions
+from partid.report.standing import Standing, bounds_side, standings
+
+_MOST_NAMED = 6
+
+
+@dataclass(frozen=True)
+class Findings:
+    """A verdict in one sentence, and short paragraphs that give its grounds."""
+
+    headline: str
+    sentences: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class _Case:
+    """What the sentences are made from. `lead` holds the conclusion under test."""
+
+    question: Question
+    level: str
+    models: list[Standing]
+    primary: Standing | None
+    lead: Standing
+    unassuming: Row
+    tipping: Tipping | None
+
+    @property
+    def usable(self) -> list[Standing]:
+        return [model for model in self.models if model.fault is None]
+
+    @property
+    def line(self) -> str:
+        """The value that an interval must clear."""
+        return "the margin" if self.question.margin else "0"
+
+
+def tipping_of(record: Record, options: ReportOptions) -> Tipping | None:
+    """The tipping-point analysis; None where no outcome is missing."""
+    if not record.trial.counts[..., MISSING].any():
+        return None
+    return tipping_point(record, margin=options.margin, event_is=options.event_is, odds_ratios=None)
+
+
+def findings_of(record: Record, options: ReportOptions, tipping: Tipping | None) -> Findings:
+    """What the fit shows. `tipping` is `tipping_of` the same record and options."""
+    question = Question.of(options.margin, options.event_is)
+    models = standings(record, question)
+    named = record.result(options.primary, "primary") if options.primary else None
+    primary = next((model for model in models if model.result is named), None)
+    prior = record.settings.defaults["prior"]
+    if primary and not primary.fault:
+        lead = primary
+    else:
+        (lead,) = standings(_with_only(record, "mar", Mar(prior)), question)
+    ((_, unassuming),) = summary_rows(_with_only(record, "sat", Model(prior=prior)))
+    level = digits.percent(record.settings.level)
+    case = _Case(question, level, models, primary, lead, unassuming, tipping)
+    paragraphs = (_estimate(case), _across_models(case), _without_assumptions(case), _belief(case))
+    return Findings(_headline(case), tuple(filter(None, map(" ".join, paragraphs))))
+
+
+def _with_only(record: Record, name: str, model: Mar | Model) -> Record:
+    """The fit with `model` alone, or its like under another prior. It is fitted now if absent."""
+    alike = [result for result in record.results if result.spec.partition("+")[0] == name]
+    alike.sort(key=lambda result: result.spec != model.spec)
+    if not alike or alike[0].risks is None:
+        posterior = model.posterior(record.trial.cells, record.settings.sampling)
+        alike = [Result.of(name, model, posterior, record.settings.level)]
+    return replace(record, results=(alike[0],))
+
+
+def _headline(case: _Case) -> str:
+    if case.primary and case.primary.fault:
+        return (
+            f"The primary model, {case.primary.name}, is {case.primary.fault}, so it gives no "
+            "conclusion."
+        )
+    if not case.usable:
+        return "No model that was fitted can be used, so none of them gives a conclusion."
+    side = case.lead.side
+    agreed = all(model.side == side for model in case.usable)
+    if side == "spans":
+        return _inconclusive(case, agreed)
+    finding = f"The finding of {_claim(case.question, side)}"
+    if case.tipping is None:
+        if agreed:
+            return f"{finding} stands: no outcome is missing."
+        return f"{finding} depends on the model, although no outcome is missing."
+    if not agreed:
+        return f"{finding} depends on what is assumed about the missing outcomes."
+    never_tips = case.tipping.nearest is None and case.tipping.mar.side == side
+    if never_tips and bounds_side(case.unassuming, case.question) == side:
+        return f"{finding} survives, whatever happened to those who are missing."
+    return f"{finding} holds under {_every(case)}, but the missing outcomes could overturn it."
+
+
+def _inconclusive(case: _Case, agreed: bool) -> str:
+    margin = f" about the margin of {case.question.margin:g}" if case.question.margin else ""
+    opening = f"The trial is inconclusive{margin}"
+    if agreed and case.tipping is None:
+        return f"{opening}, although no outcome is missing."
+    if agreed:
+        return f"{opening} under {_every(case)}."
+    start = "the primary model" if case.lead is case.primary else "missing at random"
+    return f"{opening} under {start}: a conclusion depends on assuming something else."
+
+
+def _claim(question: Question, side: str | None) -> str:
+    if question.margin:
+        return f"a risk difference {side} the margin of {question.margin:g}"
+    events = f"{'more' if side == 'above' else 'fewer'} events with treatment"
+    if question.event_is is None:
+        return events
+    helps = (side == "above") == (question.event_is == "good")
+    return f"{'benefit' if helps else 'harm'} ({events})"
+
+
+def _every(case: _Case) -> str:
+    which = "fitted" if len(case.usable) == len(case.models) else "that can be used"
+    return f"{'the one' if len(case.usable) == 1 else 'every'} model {which}"
+
+
+def _estimate(case: _Case) -> Iterator[str]:
+    lead, row = case.lead, case.lead.row
+    if lead is case.primary:
+        opening = f"Under the primary model, {lead.name}, the"
+    elif case.tipping is None:
+        opening = "The"
+    else:
+        opening = "If those who are missing were like those seen (missing at random), the"
+    if lead is not case.primary and (case.primary or not case.usable):
+        opening = f"For comparison only: {opening[0].lower()}{opening[1:]}"
+    estimate, interval = estimate_and_interval(row)
+    yield f"{opening} risk difference is {estimate}, or {_per_hundred(row['estimate'])}."
+    phrase = case.question.phrase(row["conf_low"], row["conf_high"])
+    yield f"Its {case.level} credible interval, {interval}, {phrase}."
+    if lead.side == "spans" and not case.question.margin:
+        yield "That does not show that the arms are alike."
+
+
+def _per_hundred(difference: float) -> str:
+    people = round(abs(difference) * 100)
+    if people == 0:
+        return "under 1 event in 100 people"
+    events = "event" if people == 1 else "events"
+    return f"about {people} {'more' if difference > 0 else 'fewer'} {events} per 100 people treated"
+
+
+def _across_models(case: _Case) -> Iterator[str]:
+    usable = case.usable
+    places = {
+        "above": f"lies above {case.line}",
+        "spans": f"includes {case.line}",
+        "below": f"lies below {case.line}",
+    }
+    groups = [
+        (place, members)
+        for side, place in sorted(places.items(), key=lambda item: item[0] != case.lead.side)
+        if (members := [model for model in usable if model.side == side])
+    ]
+    if len(groups) > 1:
+        clauses = [f"{place} under {_names(members)}" for place, members in groups]
+        yield f"The models disagree: the interval {'; it '.join(clauses)}."
+    elif groups and [model.result for model in usable] != [case.lead.result]:
+        which = f"all {len(usable)} models" if len(usable) > 2 else _names(usable)
+        if len(usable) > 2 and len(usable) < len(case.models):
+            which += " that can be used"
+        yield f"The interval {groups[0][0]} under {which}."
+    if close := [model for model in usable if model.borderline]:
+        yield f"Under {_names(close)} it ends within simulation error of {case.line}."
+    faults = dict.fromkeys(model.fault for model in case.models if model.fault)
+    aside = [f"{_names([m for m in case.models if m.fault == why])} ({why})" for why in faults]
+    if aside:
+        yield f"Set aside: {'; '.join(aside)}."
+
+
+def _without_assumptions(case: _Case) -> Iterator[str]:
+    if case.tipping is None:
+        return
+    row = case.unassuming
+    decimals = digits.decimals_supported(row["mcse"])
+    yield (
+        "With no assumption about the missing, the risk difference could be anywhere from "
+        f"{digits.span(row['bound_low'], row['bound_high'])} (its bounds), or "
+        f"{digits.span(row['bound_conf_low'], row['bound_conf_high'], decimals)} allowing for chance."
+    )
+    if leaning := [model for model in case.usable if model.by_prior]:
+        yield (
+            f"Under {_names(leaning)} the interval clears {case.line} although the model's own "
+            "bounds, allowing for chance, do not. That rests on the prior, which takes extreme "
+            "outcomes among the missing to be unlikely: it is not free of assumptions."
+        )
+
+
+def _belief(case: _Case) -> Iterator[str]:
+    if case.tipping:
+        yield case.tipping.headline
+    if case.question.caution:
+        yield case.question.caution
+
+
+def _names(models: Sequence[Standing]) -> str:
+    names = [model.name for model in models]
+    if len(names) > _MOST_NAMED + 1:
+        names[_MOST_NAMED:] = [f"{len(names) - _MOST_NAMED} others"]
+    return digits.listed(names)

@@ -1,0 +1,61 @@
+"""The warnings that are grave enough for page one."""
+
+from dataclasses import dataclass
+
+from partid.record import Record
+
+
+@dataclass(frozen=True)
+class Flag:
+    """A grave warning, in a few words for a reader who may stop at page one."""
+
+    label: str
+    text: str
+
+
+_UNCOUNTED = Flag("People may be uncounted", "Those with no row were not counted as missing.")
+_MISREAD = Flag("Check the data", "A row or a value may not have been read as it was meant.")
+_GRAVE = {
+    "contradicted": Flag(
+        "Contradicted assumption",
+        "The data refute what some models assume of the instrument. Do not use those models.",
+    ),
+    "imputed_values": Flag(
+        "Imputed outcomes",
+        "Some outcomes counted as seen were imputed, so more people are missing than is shown.",
+    ),
+    "thin_cells": Flag(
+        "Thin cells",
+        "The groups are so small that the prior drives the results, and pulls the arms together.",
+    ),
+    "absent_not_counted": _UNCOUNTED,
+    "several_visits": _MISREAD,
+    "count_not_used": _MISREAD,
+    "possible_missing_code": _MISREAD,
+    "possibly_cut_short": _MISREAD,
+    "where_unmatched": _MISREAD,
+    "no_events": Flag("No events", "Nobody who was seen had the event. Check the coding."),
+    "only_events": Flag("Only events", "Everybody who was seen had the event. Check the coding."),
+    "incomplete_dropped": Flag(
+        "People left out", "Rows that lack an arm, an instrument or a covariate were dropped."
+    ),
+    "few_draws": Flag("Too few draws", "The ends of the intervals are not reliable."),
+    "crosscheck_disagrees": Flag(
+        "Programs disagree", "R and partid differ on the Heckman model. Do not rely on it."
+    ),
+}
+
+
+def flags(record: Record) -> list[Flag]:
+    """One flag for each kind of grave warning, the gravest first."""
+    codes = {notice.code for notice in record.notices}
+    return list(dict.fromkeys(flag for code, flag in _GRAVE.items() if code in codes))
+
+
+def warning_list(record: Record) -> list[tuple[str | None, str]]:
+    """Every warning as (its flag's label if it is grave, its message), the grave ones first."""
+    labelled = [
+        (_GRAVE[notice.code].label if notice.code in _GRAVE else None, notice.message)
+        for notice in record.notices
+    ]
+    return sorted(labelled, key=lambda warning: warning[0] is None)

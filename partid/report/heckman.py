@@ -1,0 +1,127 @@
+"""The Heckman model's section: its maximum, its tests and the cross-check against R."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from partid import digits
+from partid.core.heckman import ChiSquareTest, Heckman, HeckmanMaximum
+from partid.crosscheck import Crosscheck
+from partid.heckman_terms import heckman_terms
+from partid.record import Record
+from partid.report.parts import Table
+from partid.report.standing import fault_of
+
+_NO_VALUE = "no value"
+
+
+@dataclass(frozen=True)
+class HeckmanSection:
+    """`comparison` is None unless R ran."""
+
+    sentences: tuple[str, ...]
+    coefficients: Table
+    comparison: Table | None
+
+
+def heckman_section(record: Record) -> HeckmanSection | None:
+    """None where the fit has no Heckman maximum."""
+    maximum = record.heckman_mle
+    if maximum is None:
+        return None
+    return HeckmanSection(
+        (" ".join(_tests(maximum)), *_posteriors(record)),
+        _coefficients(record, maximum),
+        _comparison(record.crosscheck) if record.crosscheck else None,
+    )
+
+
+def _tests(maximum: HeckmanMaximum) -> Iterator[str]:
+    if maximum.fit_test.p_value is None:
+        yield "The model has as many parameters as the counts allow, so its fit cannot be tested."
+    else:
+        yield (
+            f"The test of its fit against the saturated model gives {_test(maximum.fit_test)}. A "
+            "small p-value counts against the model; a large one does not confirm it, because the "
+            "missing outcomes are never seen."
+        )
+    if maximum.rho_test.p_value is not None:
+        yield f"The test of ρ = 0, which is missing at random, gives {_test(maximum.rho_test)}."
+    if maximum.at_boundary:
+        yield f"The maximum lies at the boundary, ρ = {maximum.rho:.0f}, so p-values are rough."
+    elif maximum.thin_cells:
+        yield "Many cells are thin, so p-values are rough."
+
+
+def _test(test: ChiSquareTest) -> str:
+    assert test.p_value is not None
+    p_value = "p < 0.001" if test.p_value < 0.001 else f"p = {test.p_value:#.2g}"
+    degrees = f"{test.degrees_of_freedom} degree{'s' * (test.degrees_of_freedom != 1)} of freedom"
+    return f"χ² = {test.statistic:,.2f} on {degrees} ({p_value})"
+
+
+def _posteriors(record: Record) -> Iterator[str]:
+    for result in record.results:
+        if not isinstance(result.model, Heckman) or result.risks is None:
+            continue
+        found = result.diagnostics
+        checks = [
+            f"{label} {digits.fixed(found[key], 2)}"
+            for key, label in (("r_hat", "R-hat"), ("pareto_k", "Pareto k"))
+            if key in found
+        ]
+        fault = fault_of(record, result)
+        yield (
+            f"The interval shown for {result.name} comes from its posterior, not from the maximum. "
+            f"Its {len(result.risks):,} draws are worth about "
+            f"{float(format(found['effective_draws'], '.2g')):,.0f} independent ones"
+            + (f" ({', '.join(checks)})." if checks else ".")
+            + (f" The model is {fault}, so page one sets it aside." if fault else "")
+        )
+
+
+def _coefficients(record: Record, maximum: HeckmanMaximum) -> Table:
+    selection, outcome = heckman_terms(record.trial)
+    terms = [*(f"Being seen: {t}" for t in selection), *(f"Event: {t}" for t in outcome)]
+    rows = [
+        [term, _value(estimate), digits.fixed(error)][: 2 if maximum.at_boundary else 3]
+        for term, estimate, error in zip(
+            [*terms, "Correlation, ρ", "Risk difference, Ψ"],
+            [*maximum.selection, *maximum.outcome, maximum.rho, maximum.psi],
+            [*maximum.selection_se, *maximum.outcome_se, maximum.rho_se, maximum.psi_se],
+            strict=True,
+        )
+    ]
+    notes = [f"Coefficients are on the probit scale. Log-likelihood {maximum.log_likelihood:.3f}."]
+    if maximum.at_boundary:
+        notes.append("Standard errors mean nothing at the boundary, and are not shown.")
+    if any(row[1] == _NO_VALUE for row in rows):
+        notes.append("A term with no value is infinite, or not determined by the data.")
+    columns = ["Term", "Estimate", "Standard error"][: len(rows[0])]
+    return Table("The Heckman model at its maximum likelihood.", columns, rows, " ".join(notes))
+
+
+def _comparison(check: Crosscheck) -> Table:
+    has_errors = any(row.se is not None or row.r_se is not None for row in check.rows)
+    rows = [
+        [
+            row.term,
+            _value(row.estimate, 4),
+            # R stops at some large number where the maximum is at infinity.
+            _value(None if row.estimate is None else row.r_estimate, 4),
+            digits.fixed(row.se, 4),
+            digits.fixed(None if row.estimate is None else row.r_se, 4),
+        ]
+        for row in check.rows
+    ]
+    width = 5 if has_errors else 3
+    return Table(
+        f"Both programs' maxima for a table of {check.people:,} people.",
+        ["Term", "partid", "R", "partid", "R"][:width],
+        [row[:width] for row in rows],
+        note=check.scaling or "",
+        groups=["", "Estimate", "Estimate", "Standard error", "Standard error"][:width],
+    )
+
+
+def _value(number: float | None, decimals: int = 3) -> str:
+    return _NO_VALUE if number is None else digits.fixed(number, decimals)

@@ -1,0 +1,121 @@
+"""What the models assume, and the paper's comparison of four of them."""
+
+from dataclasses import dataclass
+
+from partid import digits
+from partid.core.assumptions import BetaBias, NormalInstrument
+from partid.core.heckman import Heckman
+from partid.core.mar import Mar
+from partid.core.model import Model
+from partid.core.posterior import Estimator
+from partid.record import Record, Result
+from partid.report.counts import trial_words
+from partid.report.estimates import estimate_and_interval, marked, marks_note, summary_rows
+from partid.report.parts import Table
+from partid.report.standing import fault_of
+from partid.tables import effective_draws
+
+# For each kind of model, what one of them does and what several do.
+_KINDS = {
+    "mar": ("takes", "take", "the missing to be like those seen"),
+    "sat": ("has", "have", "only a prior for the missing"),
+    "instrument": ("limits", "limit", "the instrument's link to the outcome"),
+    "bias": ("says", "say", "how the missing differ from those seen"),
+    "both": ("limits", "limit", "that link and that difference together"),
+    "heckman": ("is", "are", "a selection model of fixed shape"),
+}
+
+
+@dataclass(frozen=True)
+class FourModels:
+    """MAR, Sat, Heckman and a normal-plus-beta model, side by side."""
+
+    names: tuple[str, ...]
+    table: Table
+    sentences: tuple[str, ...]
+
+
+def assumptions_table(record: Record) -> Table:
+    """Each model's assumption in the trial's own words."""
+    words = trial_words(record.trial)
+    rows = [[result.name, result.model.describe(words)] for result in record.results]
+    return Table("What each model assumes.", ["Model", "Assumption"], rows, prose=[1])
+
+
+def model_key(record: Record) -> str:
+    """The models in one sentence, for a reader who has only page one."""
+    kinds = {
+        kind: names
+        for kind in _KINDS
+        if (names := [result.name for result in record.results if _kind(result.model) == kind])
+    }
+    clauses = []
+    for kind, names in kinds.items():
+        one, several, rest = _KINDS[kind]
+        if kind == "both" and not {"instrument", "bias"} <= kinds.keys():
+            rest = "both the instrument's link to the outcome and how the missing differ"
+        clauses.append(f"{digits.listed(names)} {one if len(names) == 1 else several} {rest}")
+    return f"Models: {'; '.join(clauses)}."
+
+
+def four_models(record: Record) -> FourModels | None:
+    """The comparison of the paper's applied example, where the fit holds its four models."""
+    computed = [result for result in record.results if result.risks is not None]
+    firsts = [
+        next((result for result in computed if _kind(result.model) == kind), None)
+        for kind in ("mar", "sat", "heckman")
+    ]
+    chosen = [*filter(None, firsts), *filter(_is_normal_beta, computed)]
+    if None in firsts or len(chosen) < 4:
+        return None
+    summary = dict(summary_rows(record))
+    widths = [summary[result]["conf_high"] - summary[result]["conf_low"] for result in chosen]
+    rows = [
+        [
+            marked(result.name, result.status),
+            *estimate_and_interval(summary[result]),
+            digits.fixed(width, 2),
+            f"{width / widths[1]:.0%}",
+            digits.probability(summary[result]["prob_positive"], effective_draws(result)),
+        ]
+        for result, width in zip(chosen, widths, strict=True)
+    ]
+    interval = f"{digits.percent(record.settings.level)} interval"
+    table = Table(
+        "The risk difference under each kind of model.",
+        ["Model", "Mean", interval, "Width", f"Against {chosen[1].name}", "P(Ψ > 0)"],
+        rows,
+        note=marks_note([result.status for result in chosen]),
+        faint=[i for i, result in enumerate(chosen) if fault_of(record, result)],
+    )
+    sentences = [
+        f"{result.name} is {fault}, so its width is no gain."
+        if (fault := fault_of(record, result))
+        else f"The interval of {result.name} is {_against(width / widths[1])} that of {chosen[1].name}."
+        for result, width in zip(chosen[2:], widths[2:], strict=True)
+    ]
+    return FourModels(tuple(result.name for result in chosen), table, tuple(sentences))
+
+
+def _against(ratio: float) -> str:
+    if abs(ratio - 1) < 0.05:
+        return "about as wide as"
+    return f"{abs(ratio - 1):.0%} {'narrower' if ratio < 1 else 'wider'} than"
+
+
+def _kind(model: Estimator) -> str:
+    if not isinstance(model, Model):
+        assert isinstance(model, Mar | Heckman)
+        return "mar" if isinstance(model, Mar) else "heckman"
+    if model.instrument:
+        return "both" if any(model.biases) else "instrument"
+    return "bias" if any(model.biases) else "sat"
+
+
+def _is_normal_beta(result: Result) -> bool:
+    model = result.model
+    return (
+        isinstance(model, Model)
+        and isinstance(model.instrument, NormalInstrument)
+        and all(isinstance(bias, BetaBias) for bias in model.biases)
+    )

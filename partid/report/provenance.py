@@ -1,0 +1,63 @@
+"""What is needed to repeat a report: the input, the settings, the versions and the command."""
+
+import shlex
+from dataclasses import asdict
+from importlib.metadata import version
+
+from partid import digits
+from partid.command import repeat_command
+from partid.errors import option, spelling
+from partid.record import Record
+from partid.report.options import ReportOptions
+from partid.report.parts import Table
+
+
+def report_command(record: Record, options: ReportOptions) -> str:
+    """The command that repeats the fit and this report. It names no report file of the user's."""
+    usual = asdict(ReportOptions())
+    words = ["--report", "report.html"]
+    with spelling("cli"):
+        for name, value in asdict(options).items():
+            if value != usual[name]:
+                words += [option(name), str(value)]
+    return f"{repeat_command(record)} {shlex.join(words)}"
+
+
+def provenance_table(record: Record) -> Table:
+    """The input's checksum, the seed, the settings and the versions."""
+    settings = record.settings
+    numbers = {
+        "prior": settings.prior,
+        "t": settings.threshold,
+        "σ": (settings.sigma,),
+        "(a, b)": settings.beta,
+        "κ": (settings.kappa,),
+    }
+    inputs = [["Input", f"{each.name}, SHA-256 {each.sha256}"] for each in record.trial.sources]
+    rows = [
+        *(inputs or [["Input", "A data frame, which has no checksum. Its counts are above."]]),
+        ["Seed", str(settings.seed)],
+        [
+            "Sampling",
+            f"{settings.draws:,} draws, {settings.method} method, "
+            f"{digits.percent(settings.level)} intervals",
+        ],
+        ["Settings", "; ".join(f"{name} = {_numbers(each)}" for name, each in numbers.items())],
+        ["Models", "; ".join(_model(result.name, result.spec) for result in record.results)],
+        ["Fitted with", ", ".join(f"{name} {each}" for name, each in record.versions.items())],
+        ["Drawn with", f"matplotlib {version('matplotlib')}"],
+    ]
+    if check := record.crosscheck:
+        rows.append(
+            ["Cross-check", f"R {check.r_version}, sampleSelection {check.package_version}"]
+        )
+    return Table("The record of this analysis.", ["Item", "Value"], rows, prose=[1])
+
+
+def _numbers(values: tuple[float, ...]) -> str:
+    text = ", ".join(f"{value:.10g}" for value in values)
+    return text if len(values) == 1 else f"({text})"
+
+
+def _model(name: str, spec: str) -> str:
+    return name if name == spec else f"{name} = {spec}"

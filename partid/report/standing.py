@@ -1,0 +1,97 @@
+"""Where each model's interval lies against the margin, and whether the model can be relied on."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from partid.analyses.conclusion import Question
+from partid.core.assumptions import ExactInstrument
+from partid.core.effects import effect_of
+from partid.core.heckman import Heckman
+from partid.core.model import Model
+from partid.record import Record, Result
+from partid.report.estimates import Row, summary_rows
+from partid.tables import effective_draws
+
+CONTRADICTED = "contradicted by the data"
+_HECKMAN_FAULTS = {
+    "heckman_poor_fit": "a poor fit to the data",
+    "heckman_no_instrument": "unreliable without an instrument",
+    "heckman_not_converged": "not computed reliably",
+    "crosscheck_disagrees": "in doubt, as R disagrees",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Standing:
+    """One model's part in the conclusion.
+
+    fault        why it is set aside, to follow "is"; None if it can be used
+    side         "above", "spans" or "below" the margin; None if it is set aside
+    by_prior     whether its interval clears the margin although its bounds do not
+    borderline   whether another seed could well change `side`
+    """
+
+    result: Result
+    row: Row
+    fault: str | None
+    side: str | None = None
+    by_prior: bool = False
+    borderline: bool = False
+
+    @property
+    def name(self) -> str:
+        """The model's name."""
+        return self.result.name
+
+
+def standings(record: Record, question: Question) -> list[Standing]:
+    """Every model of the fit, in its own order."""
+    return [_standing(record, *pair, question) for pair in summary_rows(record)]
+
+
+def bounds_side(row: Row, question: Question) -> str:
+    """The side of the margin on which a model's bounds lie, allowing for chance."""
+    return question.side(
+        np.fmin(row["bound_low"], row["bound_conf_low"]),
+        np.fmax(row["bound_high"], row["bound_conf_high"]),
+    )
+
+
+def fault_of(record: Record, result: Result) -> str | None:
+    """Why a model should not be used, to follow "is"; None if there is no such reason."""
+    if result.status != "ok":
+        return CONTRADICTED if result.status == "contradicted" else "not computed"
+    if not isinstance(result.model, Heckman):
+        return None
+    codes = {notice.code for notice in record.notices}
+    faults = [fault for code, fault in _HECKMAN_FAULTS.items() if code in codes]
+    # Heckman assumes an exact instrument and more, so it falls with that assumption.
+    if any(
+        other.status == "contradicted"
+        and isinstance(model := other.model, Model)
+        and model.instrument == ExactInstrument()
+        and not any(model.biases)
+        for other in record.results
+    ):
+        faults.append("built on the contradicted instrument")
+    return faults[0] if faults else None
+
+
+def _standing(record: Record, result: Result, row: Row, question: Question) -> Standing:
+    if fault := fault_of(record, result):
+        return Standing(result, row, fault)
+    side = question.side(row["conf_low"], row["conf_high"])
+    has_bounds = result.bound_intervals is not None
+    by_prior = side != "spans" and has_bounds and bounds_side(row, question) == "spans"
+    borderline = _is_borderline(result, question.margin, record.settings.level)
+    return Standing(result, row, None, side, by_prior, borderline)
+
+
+def _is_borderline(result: Result, margin: float, level: float) -> bool:
+    """Whether the share of draws beyond the margin is within two standard errors of the tail."""
+    assert result.risks is not None
+    above, tail = float(np.mean(effect_of(result.risks) > margin)), (1 - level) / 2
+    error = math.sqrt(tail * (1 - tail) / effective_draws(result))
+    return abs(min(above, 1 - above) - tail) < 2 * error
