@@ -45,7 +45,7 @@ class _Case(NamedTuple):
 
 def acceptance_table(record: Record) -> pd.DataFrame:
     """Both curves, for each model that assumes anything."""
-    cells, sampling = record.trial.cells, replace(record.settings.sampling, method="exact")
+    cells = record.trial.cells
     fitted = [
         (result, model)
         for result in record.results
@@ -60,7 +60,7 @@ def acceptance_table(record: Record) -> pd.DataFrame:
     rows = []
     with progress_bar(len(cases), "Acceptance rates") as bar:
         for case in cases:
-            rows.append(_row(case, case.evidence or case.model.evidence(case.cells, sampling)))
+            rows.append(_row(case, case.evidence or case.model.evidence(case.cells)))
             bar.update()
     return frame(rows, COLUMNS)
 

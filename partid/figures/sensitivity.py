@@ -1,0 +1,141 @@
+"""Ψ and the Bayes factor against each setting."""
+
+import math
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+
+from partid import digits
+from partid.analyses.conclusion import Question
+from partid.figures.curves import model_styles, powers_of_ten
+from partid.figures.forest import MARGIN, NULL, Marks, Scale, add_legend
+from partid.figures.style import INK, MUTED, Chart, canvas, label, notice_chart
+
+_PARAMETERS = {
+    "sigma": "σ, of the normal instrument",
+    "threshold": "t, of the threshold instrument",
+    "beta": "(a, b), of the beta bias",
+    "prior": "Prior (α₁, α₂, α₃, α₄)",
+}
+_USED = "#ececec"
+_CONTRADICTED = (0, (1, 1.2))
+_LEGEND_COLUMNS = 3
+_CROWDED = 5
+
+
+def sensitivity_chart(table: pd.DataFrame, level: float, margin: object = 0.0) -> Chart:
+    """A row of panels for each parameter of the `sensitivity` table."""
+    scale = Scale.of(margin=margin)
+    if table.empty:
+        return notice_chart("No model of this fit has a setting to vary.")
+    styles = model_styles(
+        table.sort_values("parameter", key=lambda x: x != "prior", kind="stable")["model"]
+    )
+    keys = {label(name): style for name, style in styles.items()} | _keys(table) | scale.keys
+    lines = max(name.count("\n") + 1 for name in keys)
+    groups = list(table.groupby("parameter", sort=False))
+    legend_cm = math.ceil(len(keys) / _LEGEND_COLUMNS) * (0.33 * lines + 0.1)
+    with canvas(1.0 + 3.9 * len(groups) + legend_cm) as figure:
+        panels = figure.subplots(len(groups), 2, squeeze=False, width_ratios=(1.25, 1))
+        for (left, right), (parameter, rows) in zip(panels, groups, strict=True):
+            rows = _placed(rows)
+            for axes in (left, right):
+                _draw_settings(axes, str(parameter), rows)
+            _draw_effects(left, rows, styles, scale)
+            _draw_factors(right, rows, styles)
+        for left in panels[1:, 0]:
+            left.sharey(panels[0, 0])
+        panels[0, 0].autoscale(axis="y")
+        panels[0, 0].set_title(f"Mean and {digits.percent(level)} interval")
+        panels[0, 1].set_title("Bayes factor against the model")
+        add_legend(figure, keys, _LEGEND_COLUMNS)
+    finding = _finding(table, Question.of(margin), level)
+    return Chart(figure, f"The risk difference and Bayes factor at other settings. {finding}")
+
+
+def _keys(table: pd.DataFrame) -> dict[str, Marks]:
+    keys: dict[str, Marks] = {"Setting used": {"color": _USED, "linewidth": 8}}
+    if (table["status"] == "contradicted").any():
+        keys["Contradicted (hollow)"] = {
+            "color": INK,
+            "linestyle": _CONTRADICTED,
+            "marker": "o",
+            "mfc": "white",
+        }
+    return keys
+
+
+def _placed(rows: pd.DataFrame) -> pd.DataFrame:
+    """With each setting's `slot` on the axis, and `x`, which sets the models side by side in it."""
+    settings = rows.sort_values("value", kind="stable")["setting"].unique()
+    slot = rows["setting"].map({setting: i for i, setting in enumerate(settings)})
+    order, models = rows["model"].factorize()
+    step = min(0.76 / len(models), 0.2)
+    return rows.assign(slot=slot, x=slot + step * (order - (len(models) - 1) / 2), step=step)
+
+
+def _draw_settings(axes: Axes, parameter: str, rows: pd.DataFrame) -> None:
+    settings = rows.groupby("slot")["setting"].first()
+    width = 48 // len(settings)
+    names = [label(setting, max(width - 2, 4)) for setting in settings]
+    axes.set_xticks(range(len(names)), names, rotation=90 if len(names) > 2 * _CROWDED else 0)
+    axes.set(xlim=(-0.5, len(names) - 0.5), xlabel=_PARAMETERS[parameter])
+    for slot in rows.loc[rows["used"], "slot"].unique():
+        here = rows[rows["slot"] == slot]
+        if here["used"].all():
+            ends = [(slot - 0.45, slot + 0.45)]
+        else:
+            half = here["step"].iloc[0] / 2
+            ends = [(x - half, x + half) for x in here.loc[here["used"], "x"]]
+        for left, right in ends:
+            axes.axvspan(left, right, color=_USED, linewidth=0, zorder=0, gid=f"{parameter}-used")
+
+
+def _draw_effects(axes: Axes, rows: pd.DataFrame, styles: dict[str, Marks], scale: Scale) -> None:
+    axes.axhline(0, **NULL)
+    if scale.margin:
+        axes.axhline(scale.margin, gid="margin", **MARGIN)
+    for (name, status), own in rows.groupby(["model", "status"], sort=False):
+        style, refuted = styles[str(name)], status == "contradicted"
+        dashes = [_CONTRADICTED if refuted else "solid"]
+        axes.vlines(own["x"], own["conf_low"], own["conf_high"], style["color"], dashes)  # type: ignore[arg-type]
+        _draw_markers(axes, own["x"], own["estimate"], style, refuted)
+    axes.set_ylabel("Risk difference (Ψ)")
+
+
+def _draw_factors(axes: Axes, rows: pd.DataFrame, styles: dict[str, Marks]) -> None:
+    rows = rows.assign(power=rows["log_bayes_factor"] / math.log(10))
+    rows = rows[np.isfinite(rows["power"])]
+    axes.axhline(0, **NULL)
+    for name, own in rows.groupby("model", sort=False):
+        style = styles[str(name)]
+        axes.plot(own["x"], own["power"], **style | {"marker": "", "linewidth": 0.9})
+        for status, some in own.groupby("status"):
+            _draw_markers(axes, some["x"], some["power"], style, status == "contradicted")
+    if rows.empty:
+        axes.text(0.5, 0.7, "does not apply", color=MUTED, ha="center", transform=axes.transAxes)
+    axes.margins(y=0.12)
+    powers_of_ten(axes)
+
+
+def _draw_markers(
+    axes: Axes, x: "pd.Series[float]", y: "pd.Series[float]", style: Marks, hollow: bool
+) -> None:
+    face = "white" if hollow else style["color"]
+    axes.plot(x, y, **style | {"linestyle": "none", "mfc": face, "zorder": 4})
+
+
+def _finding(table: pd.DataFrame, question: Question, level: float) -> str:
+    table = table[table["status"] != "not_computed"]
+    sides = pd.Series(map(question.side, table["conf_low"], table["conf_high"]), table.index)
+    changes = {
+        f"Where the {digits.percent(level)} interval lies against {question.margin:g}": sides,
+        "Whether the data contradict the model": table["status"],
+    }
+    sentences = []
+    for subject, values in changes.items():
+        varies = values.groupby(table["model"], sort=False).nunique() > 1
+        names = digits.listed(list(varies.index[varies])) or "no model"
+        sentences.append(f"{subject} changes with the settings for {names}.")
+    return " ".join(sentences)
