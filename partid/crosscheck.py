@@ -4,9 +4,7 @@
 through rpy2; the R package does the fit in its own process.
 """
 
-import sys
 from collections.abc import Mapping
-from contextlib import redirect_stdout
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -143,7 +141,7 @@ def _ask_r(table: dict[str, Any]) -> dict[str, list[Any]]:
         return robjects.FloatVector([value])
 
     # The user's own converters are set aside, and R's global environment is left alone.
-    with robjects.default_converter.context(), redirect_stdout(sys.stderr):
+    with robjects.default_converter.context(), session.output_to_stderr():
         # sampleSelection looks for model.frame where it is called from.
         scope = robjects.r('new.env(parent = asNamespace("stats"))')
         argument = robjects.ListVector({name: to_r(value) for name, value in table.items()})

@@ -9,7 +9,8 @@ import shlex
 import shutil
 import subprocess
 import sys
-from contextlib import redirect_stdout
+from collections.abc import Iterator
+from contextlib import contextmanager, redirect_stdout
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -49,17 +50,33 @@ def robjects() -> Any:
     # Built without R's headers, rpy2 logs an "Error" and then works as well in its ABI mode.
     logging.getLogger("rpy2.rinterface_lib.openrlib").setLevel(logging.ERROR)
     try:
-        with redirect_stdout(sys.stderr):
+        with output_to_stderr():
             return importlib.import_module("rpy2.robjects")
     except Exception as error:  # A release that does not suit this R raises cffi's own error.
         raise PartidError(_rpy2_broken(str(error))) from error
 
 
+@contextmanager
+def output_to_stderr() -> Iterator[None]:
+    """Divert standard output, both Python's and what R writes straight to the descriptor."""
+    sys.stdout.flush()
+    kept = os.dup(1)
+    try:
+        os.dup2(2, 1)
+        with redirect_stdout(sys.stderr):
+            yield
+    finally:
+        os.dup2(kept, 1)
+        os.close(kept)
+
+
 def require_sample_selection() -> None:
     """Raise PartidError unless the embedded R can load sampleSelection."""
     r = robjects().r
-    with redirect_stdout(sys.stderr):
-        loads = r('isTRUE(suppressMessages(requireNamespace("sampleSelection", quietly = TRUE)))')[0]
+    with output_to_stderr():
+        loads = r('isTRUE(suppressMessages(requireNamespace("sampleSelection", quietly = TRUE)))')[
+            0
+        ]
     if not loads:
         raise PartidError(_NO_SAMPLE_SELECTION)
 

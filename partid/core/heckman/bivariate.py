@@ -50,7 +50,8 @@ def log_tail(h: Floats, k: Floats, z: Floats) -> Floats:
 def _log_blunt_corner(low: Floats, high: Floats, slope: Floats) -> Floats:
     """log ∫ φ(v) Φ(min(low + slope v, high − slope v)) dv."""
     corner = (high - low) / (2 * slope)
-    return np.logaddexp(_log_half_line(low, slope, corner), _log_half_line(high, slope, -corner))
+    sides = _log_half_line(low, slope, corner), _log_half_line(high, slope, -corner)
+    return np.asarray(np.logaddexp(*sides))
 
 
 def _log_sharp_corner(low: Floats, high: Floats, slope: Floats) -> Floats:

@@ -56,7 +56,7 @@ class Design:
 
 
 def _dummies(codes: Integers) -> Floats:
-    return (codes[..., None] == np.arange(1, codes.max() + 1)).astype(np.float64)
+    return np.asarray(codes[..., None] == np.arange(1, codes.max() + 1), dtype=np.float64)
 
 
 def standardised_risks(

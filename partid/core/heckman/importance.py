@@ -36,7 +36,7 @@ def importance_draws(
     psi = effect_of(risks)
     squares = (psi - weights @ psi) ** 2
     error = weights**2 @ squares
-    effective = min(weights @ squares / error, count) if error > 0 else count
+    effective = min(float(weights @ squares / error), count) if error > 0 else count
     # Evenly spaced picks in order of Ψ add next to nothing to the error of its summaries.
     order = np.argsort(psi)
     picks = np.searchsorted(

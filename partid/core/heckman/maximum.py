@@ -9,7 +9,7 @@ from partid.core.cells import EVENTS, MISSING, NON_EVENTS, Cells, Floats
 from partid.core.heckman.bivariate import LOG_ROOT_TWO_PI, seen_probabilities
 from partid.core.heckman.design import Design, check_table
 from partid.core.heckman.likelihood import Likelihood
-from partid.core.heckman.profile import Profile, between, climb, trace
+from partid.core.heckman.profile import Profile, between, climb, hermite, trace
 from partid.core.heckman.separation import Equation
 
 # Log-likelihoods this close are taken as equal.
@@ -115,20 +115,27 @@ def maximise(cells: Cells, rho: float | None = None) -> HeckmanMaximum:
 
 
 def _with_peaks(likelihood: Likelihood, profile: Profile) -> Profile:
-    """Add every local maximum that could be the highest, by Newton's method in a bracket."""
+    """Add every local maximum that could be the highest, by closing in on a zero of the slope."""
+    best = profile.value.max()
     for _ in range(60):
-        rising, falling = profile.slope[:-1], -profile.slope[1:]
-        room = np.minimum(rising, falling) * np.diff(profile.z)
-        contends = profile.ceilings() > profile.value.max() - TIE
-        gaps = np.flatnonzero((room > 1e-8 + 1e-13 * abs(profile.value.max())) & contends)
+        slope, bend = profile.slope, profile.bend
+        open_to_gain = slope**2 > -bend * (1e-8 + 1e-15 * abs(best))
+        room = np.minimum(slope[:-1], -slope[1:]) * np.diff(profile.z)
+        brackets = (room > 1e-8 + 1e-14 * abs(best)) & open_to_gain[:-1] & open_to_gain[1:]
+        gaps = np.flatnonzero(brackets & (profile.ceilings() > best - TIE))
         if not len(gaps):
             break
         left, right = profile.take(gaps), profile.take(gaps + 1)
-        near = profile.take(gaps + (right.value > left.value))
-        z = near.z - near.slope / np.minimum(near.bend, -1e-300 - 1e-6 * np.abs(near.slope))
-        z = np.where((left.z < z) & (z < right.z), z, (left.z + right.z) / 2)
-        profile = profile.joined(between(likelihood, left, right, z))
+        profile = profile.joined(between(likelihood, left, right, _zero_of_slope(left, right)))
     return profile
+
+
+def _zero_of_slope(left: Profile, right: Profile) -> Floats:
+    """By interpolating z as a cubic in the slope; the midpoint where that leaves the bracket."""
+    fall = left.slope - right.slope
+    leaving, arriving = (fall / np.maximum(-end.bend, 1e-6 * fall) for end in (left, right))
+    z = hermite(left.slope / fall, left.z, right.z, leaving, arriving)
+    return np.where((left.z < z) & (z < right.z), z, (left.z + right.z) / 2)
 
 
 def _summit(profile: Profile) -> _Summit:

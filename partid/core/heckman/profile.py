@@ -1,14 +1,15 @@
 """The profile of the log-likelihood over ρ: the best coefficients at each z = atanh ρ."""
 
-from typing import NamedTuple, Self
+from itertools import count
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import ndtri
 
 from partid.core.cells import Floats, Integers
-from partid.core.heckman.likelihood import Derivatives, Likelihood
+from partid.core.heckman.likelihood import Likelihood
 
-_GRID = np.linspace(-3, 3, 25)
+_GRID = np.r_[-5, -4, np.linspace(-3, 3, 25), 4, 5]
 # Here √(1 − ρ²) is 3e-8, and ρ is within rounding of 1.
 _FARTHEST = 18.0
 _MOST_STEPS = 200
@@ -27,13 +28,13 @@ class Profile(NamedTuple):
     bend: Floats
     tangent: Floats
 
-    def take(self, points: Integers | list[int]) -> Self:
+    def take(self, points: Integers | list[int]) -> "Profile":
         """Some of the points."""
-        return self._make(part[points] for part in self)
+        return Profile(*(part[points] for part in self))
 
-    def joined(self, other: Self) -> Self:
+    def joined(self, other: "Profile") -> "Profile":
         """The points of both, in order of z."""
-        both = self._make(np.concatenate(parts) for parts in zip(self, other, strict=True))
+        both = Profile(*(np.concatenate(parts) for parts in zip(self, other, strict=True)))
         return both.take(np.argsort(both.z))
 
     def ceilings(self) -> Floats:
@@ -46,76 +47,91 @@ class Profile(NamedTuple):
 
 
 def climb(likelihood: Likelihood, z: Floats, start: Floats | None = None) -> Profile:
-    """Maximise over the coefficients at each z, by Newton's method with step halving.
+    """Maximise over the coefficients at each z, by Newton's method with backtracking.
 
     The function is concave, so the maximum that this finds is the only one.
     """
-    at = _pooled_start(likelihood, z) if start is None else start.copy()
+    at = _rough_start(likelihood, z) if start is None else start.copy()
     here = likelihood.derivatives(at, z)
     reach = np.ones(len(z))
-    for _ in range(_MOST_STEPS):
-        step = _solve(here.information, here.gradient)
-        gain = (step * here.gradient).sum(axis=1)
+    # Near ρ = ±1 a kink can make a step look smaller than the way that is left.
+    enough = 1e-11 + 1e-7 / np.cosh(z)
+    for steps in count():
+        solved = np.linalg.solve(here.information, np.stack([here.gradient, here.cross], axis=-1))
+        step, tangent = solved[..., 0], solved[..., 1]
+        gain = np.vecdot(step, here.gradient)
         noise = 1e-14 * np.abs(here.value)
-        moving = np.flatnonzero(gain * reach > 1e-11 + noise / 100)
-        if not len(moving):
+        moving = np.flatnonzero(gain * reach > enough + noise / 100)
+        if not len(moving) or steps == _MOST_STEPS:
             break
         longest = np.abs(step[moving]).max(axis=1)
         length = reach[moving] * np.minimum(1, _LONGEST_STEP / longest)
         trial = at[moving] + length[:, None] * step[moving]
         there = likelihood.derivatives(trial, z[moving])
         better = there.value - here.value[moving] >= 0.1 * length * gain[moving] - noise[moving]
-        at[moving[better]] = trial[better]
-        for old, new in zip(here, there, strict=True):
-            old[moving[better]] = new[better]
         reach[moving] = np.where(better, np.minimum(1, 4 * reach[moving]), reach[moving] / 4)
-    return _along_profile(z, at, here)
+        for old, new in zip((at, *here), (trial, *there), strict=True):
+            old[moving[better]] = new[better]
+    # A last step this short is as good as exact, and needs no check.
+    short = (gain < enough) & (np.abs(step).max(axis=1, initial=0) < 1e-3)
+    return Profile(
+        z,
+        at + step * short[:, None],
+        here.value + gain / 2 * short,
+        here.information,
+        slope=here.slope + np.vecdot(here.gradient, tangent),
+        bend=here.bend + np.vecdot(here.cross, tangent),
+        tangent=np.asarray(tangent, dtype=np.float64),
+    )
 
 
 def between(likelihood: Likelihood, left: Profile, right: Profile, z: Floats) -> Profile:
     """The profile at each z between a point of `left` and the same point of `right`."""
-    share = ((z - left.z) / (right.z - left.z))[:, None]
-    return climb(
-        likelihood, z, left.coefficients + share * (right.coefficients - left.coefficients)
+    width = (right.z - left.z)[:, None]
+    share = (z - left.z)[:, None] / width
+    start = hermite(
+        share, left.coefficients, right.coefficients, left.tangent * width, right.tangent * width
     )
+    return climb(likelihood, z, start)
+
+
+def hermite(share: Floats, start: Floats, end: Floats, leaving: Floats, arriving: Floats) -> Floats:
+    """The cubic on (0, 1) with these values and slopes at its ends, evaluated at `share`."""
+    rise = end - start
+    bulge = (1 - share) * (leaving - rise) - share * (arriving - rise)
+    return start + share * (rise + (1 - share) * bulge)
 
 
 def trace(likelihood: Likelihood, flat: float) -> Profile:
     """The profile on a grid, carried on towards ρ = ±1 until its slope is under `flat`."""
     profile = climb(likelihood, _GRID)
-    ends = profile.take([0, -1])
-    while len(ends.z) and abs(ends.z[0]) < _FARTHEST:
-        step = np.sign(ends.z)
+    while True:
+        ends = np.array([0, -1])
+        change = np.maximum(np.abs(profile.slope[ends]), np.abs(profile.bend[ends]))
+        sloping = change > flat + 1e-14 * np.abs(profile.value[ends])
+        ends = ends[sloping & (np.abs(profile.z[ends]) < _FARTHEST)]
+        if not len(ends):
+            return profile
+        z, coefficients, tangent = (
+            profile.z[ends],
+            profile.coefficients[ends],
+            profile.tangent[ends],
+        )
         # Near ρ = ±1 the coefficients are linear in √(1 − ρ²), which falls by e in each step.
-        start = ends.coefficients + (1 - np.exp(-1)) * step[:, None] * ends.tangent
-        further = climb(likelihood, ends.z + step, start)
-        profile = profile.joined(further)
-        change = np.maximum(np.abs(further.slope), np.abs(further.value - ends.value) / 10)
-        ends = further.take(np.flatnonzero(change > flat + 1e-14 * np.abs(further.value)))
-    return profile
+        start = coefficients + (1 - np.exp(-1)) * np.sign(z)[:, None] * tangent
+        profile = profile.joined(climb(likelihood, z + np.sign(z), start))
 
 
-def _along_profile(z: Floats, coefficients: Floats, here: Derivatives) -> Profile:
-    tangent = _solve(here.information, here.cross)
-    slope = here.slope + (here.gradient * tangent).sum(axis=1)
-    bend = here.bend + (here.cross * tangent).sum(axis=1)
-    return Profile(z, coefficients, here.value, here.information, slope, bend, tangent)
-
-
-def _solve(matrices: Floats, vectors: Floats) -> Floats:
-    return np.asarray(np.linalg.solve(matrices, vectors[..., None])[..., 0], dtype=np.float64)
-
-
-def _pooled_start(likelihood: Likelihood, z: Floats) -> Floats:
-    """Intercepts that roughly fit the pooled counts, so that no cell starts out impossible."""
-    pooled = likelihood.counts.sum(axis=0) + 0.5
-    non_events, events, missing = pooled / pooled.sum()
-    rho = np.tanh(z)
-    share = events / (events + non_events) * (1 - np.abs(rho)) + np.maximum(-rho, 0)
-    start = np.zeros((len(z), likelihood.terms))
-    split = likelihood.selection.shape[1]
-    if split > 0:
-        start[:, 0] = ndtri(1 - missing)
-    if split < likelihood.terms:
-        start[:, split] = ndtri(events + missing * share)
-    return start
+def _rough_start(likelihood: Likelihood, z: Floats) -> Floats:
+    """Least squares on each cell's own probits, for a rough guess at its missing outcomes."""
+    sizes = likelihood.counts.sum(axis=1)
+    non_events, events, missing = (likelihood.counts.T + 0.5) / (sizes + 1.5)
+    rho = np.tanh(z)[:, None]
+    unseen_risk = events / (events + non_events) * (1 - np.abs(rho)) + np.maximum(-rho, 0)
+    probits = ndtri(1 - missing) + np.zeros_like(rho), ndtri(events + missing * unseen_risk)
+    starts = []
+    for terms, wanted in zip((likelihood.selection, likelihood.outcome), probits, strict=True):
+        weighted = terms.T * sizes
+        fit = np.linalg.solve(weighted @ terms + np.eye(len(weighted)), weighted)
+        starts.append(wanted @ fit.T)
+    return np.hstack(starts)

@@ -46,7 +46,7 @@ class Equation:
     @property
     def reduced(self) -> Floats:
         """The design of the kept terms, with zeros for the cells that are set aside."""
-        return self.design[:, self.kept] * (self.limits == 0)[:, None]
+        return np.where(self.limits[:, None] == 0, self.design[:, self.kept], 0.0)
 
     @property
     def offsets(self) -> Floats:

@@ -1,13 +1,20 @@
 """Tables for the tests of the Heckman model."""
 
+import csv
 import json
 from pathlib import Path
 
 import numpy as np
+import pytest
 
 from partid.core.cells import Cells
 from partid.core.heckman import Parameters, cell_probabilities
 from partid.trial import Account, Factor, Trial
+
+# Each peak of the profile holds a good share of the posterior, with a deep valley between.
+TWO_MODES = [[[235, 582, 431], [277, 86, 339]], [[119, 170, 276], [205, 151, 129]]]
+# No non-event in one cell puts a kink in the likelihood at ρ = 1, and the maximum on it.
+KINKED = [[[0, 30, 10], [20, 5, 6]], [[10, 10, 9], [30, 2, 1]]]
 
 REFERENCE = json.loads((Path(__file__).parents[2] / "reference" / "heckman.json").read_text())
 
@@ -50,4 +57,32 @@ def trial_of(counts):
         instrument=Factor("site", sites, sites) if len(sites) > 1 else None,
         covariates=(Factor("age", ages, ages),) if len(ages) > 1 else (),
         strata=tuple((age,) for age in ages) if len(ages) > 1 else ((),),
+    )
+
+
+def antidepressant():
+    """17 sites for 172 people, from the shared trials; the test skips where they are absent."""
+    path = Path(__file__).parents[4] / "shared" / "data" / "antidepressant.csv"
+    if not path.exists():
+        pytest.skip("the real trials are not beside this checkout")
+    rows = list(csv.DictReader(path.read_text().splitlines()))
+    sites = sorted({row["POOLINV"] for row in rows})
+    counts = np.zeros((2, len(sites), 3))
+    for row in rows:
+        kind = {"no": 0, "yes": 1}.get(row["responder"], 2)
+        counts[int(row["THERAPY"] == "DRUG"), sites.index(row["POOLINV"]), kind] += 1
+    return Cells.of(counts)
+
+
+def reference_counts(name):
+    return np.array(REFERENCE[name]["counts"])
+
+
+def wild_cells(seed):
+    """A table from no model, of 3 to 20 million people, often with empty cells."""
+    generator = np.random.default_rng(seed)
+    shape = (2, generator.integers(1, 4), generator.integers(2, 6), 3)
+    shares = generator.dirichlet(np.full(np.prod(shape), generator.choice([0.15, 0.5, 3])))
+    return Cells.of(
+        generator.multinomial(int(10 ** generator.uniform(0.5, 7.3)), shares).reshape(shape)
     )
