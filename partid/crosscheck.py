@@ -5,7 +5,8 @@ through rpy2; the R package does the fit in its own process.
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
+from textwrap import fill
 from typing import Any, Literal
 
 import numpy as np
@@ -57,6 +58,21 @@ class Crosscheck:
     scaling: str | None
     r_version: str
     package_version: str
+
+    def __str__(self) -> str:
+        lines = [("", "partid", "SE", "R", "SE")]
+        lines += [(row.term, *map(_figure, astuple(row)[1:])) for row in self.rows]
+        first, *rest = (max(map(len, column)) for column in zip(*lines, strict=True))
+        table = [
+            "  ".join([term.ljust(first), *map(str.rjust, figures, rest)]).rstrip()
+            for term, *figures in lines
+        ]
+        heading = (
+            f"Heckman cross-check against sampleSelection {self.package_version} in "
+            f"R {self.r_version}, on {self.people:,} people: {self.verdict}"
+        )
+        remarks = [fill(text, 88) for text in (self.explanation, self.scaling) if text]
+        return "\n".join([heading, *table, *remarks])
 
     @property
     def notices(self) -> tuple[Notice, ...]:
@@ -112,6 +128,10 @@ def compare(trial: Trial, answer: Mapping[str, Any]) -> Crosscheck:
         scaling if scaled else None,
         *(str(np.ravel(answer[name])[0]) for name in ("r_version", "package_version")),
     )
+
+
+def _figure(number: float | None) -> str:
+    return "" if number is None else f"{number:.4f}"
 
 
 def _scaled(cells: Cells) -> Cells:

@@ -69,6 +69,12 @@ def test_agrees_with_a_stored_answer():
     assert json.loads(json.dumps(asdict(result), allow_nan=False))["rows"][0]["r_se"] == 0.07288
 
 
+def test_prints_both_programs_side_by_side():
+    lines = str(compare(EXAMPLE, stored_answer())).splitlines()
+    assert lines[0].endswith("sampleSelection 1.2-12 in R 4.2.2, on 998 people: agree")
+    assert lines[7].split() == ["ρ", "-0.8683", "0.0988", "-0.8683", "0.0988"]
+
+
 def test_agrees_at_the_boundary_and_shows_no_standard_error():
     answer = stored_answer("example-2", rho_se=3.0)
     result = compare(trial_of(reference_counts("example-2")), answer)

@@ -42,7 +42,12 @@ class Probe:
 
 def robjects() -> Any:
     """The module `rpy2.robjects`, with R started and nothing written to standard output."""
-    if "rpy2.robjects" not in sys.modules:
+    return rpy2_module("rpy2.robjects")
+
+
+def rpy2_module(name: str) -> Any:
+    """A module of rpy2, or a PartidError that names what is missing and how to install it."""
+    if name not in sys.modules:
         # Where R cannot start, importing rpy2 may end the process, so ask R first.
         gaps = [gap for gap in (_probe_r().mend, _rpy2_absent()) if gap]
         if gaps:
@@ -51,7 +56,7 @@ def robjects() -> Any:
     logging.getLogger("rpy2.rinterface_lib.openrlib").setLevel(logging.ERROR)
     try:
         with output_to_stderr():
-            return importlib.import_module("rpy2.robjects")
+            return importlib.import_module(name)
     except Exception as error:  # A release that does not suit this R raises cffi's own error.
         raise PartidError(_rpy2_broken(str(error))) from error
 
@@ -87,15 +92,23 @@ def probes() -> tuple[Probe, ...]:
     return r, _probe_rpy2(r), _probe_sample_selection()
 
 
+def rscript() -> str:
+    """The path of Rscript in the R that rpy2 would start, or a PartidError if there is none."""
+    home = os.environ.get("R_HOME")
+    if path := shutil.which("Rscript", path=str(Path(home) / "bin") if home else None):
+        return path
+    raise PartidError(_no_r())
+
+
+def _no_r() -> str:
+    if home := os.environ.get("R_HOME"):
+        return f"R does not run from R_HOME, which is {home}. Correct or unset it."
+    return f"R was not found, or does not start. {_INSTALL_R}"
+
+
 def _probe_r() -> Probe:
     version = _ask_r("getRversion()")
-    if version:
-        return Probe("R", version)
-    if home := os.environ.get("R_HOME"):
-        return Probe(
-            "R", None, f"R does not run from R_HOME, which is {home}. Correct or unset it."
-        )
-    return Probe("R", None, f"R was not found, or does not start. {_INSTALL_R}")
+    return Probe("R", version, None if version else _no_r())
 
 
 def _probe_rpy2(r: Probe) -> Probe:
@@ -135,12 +148,11 @@ def _rpy2_version() -> str:
 
 
 def _ask_r(expression: str) -> str | None:
-    """The value of `expression` in the R that rpy2 would start; None if that fails."""
-    home = os.environ.get("R_HOME")
-    rscript = shutil.which("Rscript", path=str(Path(home) / "bin") if home else None)
-    if rscript is None:
+    """The value of `expression` in an R process of its own; None if that fails."""
+    try:
+        worked, last_line = _run([rscript(), "-e", f"writeLines(c('', format({expression})))"])
+    except PartidError:
         return None
-    worked, last_line = _run([rscript, "-e", f"writeLines(c('', format({expression})))"])
     return last_line if worked else None
 
 

@@ -15,19 +15,23 @@ _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(48)
 _REACH = 8.0
 
 
+def conditionals(h: Floats, k: Floats, z: Floats) -> tuple[Floats, Floats]:
+    """(k − ρh) / √(1 − ρ²) and (h − ρk) / √(1 − ρ²), without cancellation next to ρ = ±1."""
+    half = np.exp(z) / 2
+    together, apart = (h + k) / (4 * half), (k - h) * half
+    return together + apart, together - apart
+
+
 def seen_probabilities(selection: Floats, outcome: Floats, z: Floats) -> Floats:
     """P(seen and no event) and P(seen and event) on a new first axis, by Owen's (1956) T.
 
     The absolute error is about 1e-16, so a tiny probability needs `log_tail`.
     """
     h, k = (np.where(index == 0, 1e-150, index) for index in (selection, outcome))
-    rho, stretch = np.tanh(z), np.cosh(z)
+    k_given_h, h_given_k = conditionals(h, k, z)
     half_seen = ndtr(h) / 2
-    excess = (
-        (ndtr(k) - ((h < 0) != (k < 0))) / 2
-        - owens_t(h, (k - rho * h) * stretch / h)
-        - owens_t(k, (h - rho * k) * stretch / k)
-    )
+    excess = (ndtr(k) - ((h < 0) != (k < 0))) / 2
+    excess -= owens_t(h, k_given_h / h) + owens_t(k, h_given_k / k)
     return np.stack([half_seen - excess, half_seen + excess])
 
 
@@ -40,7 +44,7 @@ def log_tail(h: Floats, k: Floats, z: Floats) -> Floats:
     low, high = np.minimum(h, k), np.maximum(h, k)
     major, minor = np.sqrt(expit(2 * np.abs(z))), np.sqrt(expit(-2 * np.abs(z)))
     low, high, slope = low / major, high / major, minor / major
-    result = np.empty_like(low)
+    result: Floats = np.empty_like(low)
     for rows, integral in ((z >= 0, _log_blunt_corner), (z < 0, _log_sharp_corner)):
         if rows.any():
             result[rows] = integral(low[rows], high[rows], slope[rows])

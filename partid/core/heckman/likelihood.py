@@ -14,7 +14,12 @@ import numpy as np
 from scipy.special import log_ndtr, ndtr
 
 from partid.core.cells import MISSING, Cells, Floats
-from partid.core.heckman.bivariate import LOG_ROOT_TWO_PI, log_tail, seen_probabilities
+from partid.core.heckman.bivariate import (
+    LOG_ROOT_TWO_PI,
+    conditionals,
+    log_tail,
+    seen_probabilities,
+)
 from partid.core.heckman.design import PRIOR_SD, Design, Parameters
 
 # Below this, a probability from Owen's T has fewer than nine good digits.
@@ -166,9 +171,9 @@ class Likelihood:
         return np.asarray(total - self.precision / 2 * (coefficients**2).sum(axis=1))
 
     def _scores(self, a: Floats, b: Floats, z: Floats) -> _Scores:
-        rho, stretch = np.tanh(z)[:, None], np.cosh(z)[:, None]
         log_seen, log_missing = self._log_seen(a, b, z[:, None]), log_ndtr(-a)
-        u, v = _SIGN * ((b - rho * a) * stretch), (a - rho * b) * stretch
+        b_given_a, v = conditionals(a, b, z[:, None])
+        u = _SIGN * b_given_a
         log_density_a = -(a**2) / 2 - LOG_ROOT_TWO_PI
         by_a = _ratio(log_density_a + log_ndtr(u), log_seen)
         by_k = _ratio(log_ndtr(v) - b**2 / 2 - LOG_ROOT_TWO_PI, log_seen)
