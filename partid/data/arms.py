@@ -9,6 +9,9 @@ from partid.data.values import Value, from_text, listing
 from partid.errors import PartidError, option
 
 _CONTROL = re.compile(r"(placebo|control)s?([ _-](arm|group))?")
+# Value labels that speak against taking code 0 for the control arm.
+_SOUNDS_TREATED = re.compile(r"treat|intervention|active|experiment|test")
+_SOUNDS_CONTROL = re.compile(r"placebo|control|usual|standard|sham|wait|comparator|^(no|none)\b")
 
 
 def choose_arms(name: str, people: Mapping[Value, int], options: DataOptions) -> tuple[str, str]:
@@ -70,5 +73,7 @@ def _evident_control(people: Mapping[Value, int], treated: str | None) -> str | 
         return named[0] if len(named) == 1 else None
     plain = plain_coding(list(people))
     if plain and treated is None and len(others) == len(set(plain.kinds.values())) == 2:
-        return next(value.key for value, kind in plain.kinds.items() if kind == 0)
+        zero, one = (next(v.key for v in people if plain.kinds[v] == kind) for kind in (0, 1))
+        if not (_SOUNDS_TREATED.match(zero) or _SOUNDS_CONTROL.search(one)):
+            return zero
     return None

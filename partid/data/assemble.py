@@ -1,26 +1,24 @@
 """From tallied groups of rows to the table of counts."""
 
 import math
-import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
 
 import numpy as np
 
 from partid.core.cells import MISSING, Integers
 from partid.data import limits
 from partid.data.arms import choose_arms
+from partid.data.count_tables import check_totals, unpack_implied
 from partid.data.levels import MISSING_LEVEL, factor_of, in_order, spellings
 from partid.data.options import DataOptions
 from partid.data.outcome import Coding, Outcome
 from partid.data.roles import WIDE_COUNTS, Roles
-from partid.data.tally import Group, too_many_levels
-from partid.data.values import Value, counted, decimal_advice, from_text, listing
+from partid.data.tally import Group, people_by, too_many_levels
+from partid.data.values import Value, counted, counted_people, decimal_advice, listing
 from partid.errors import Notice, PartidError, option
 from partid.trial import Account, Factor, Trial
 
-_TOTAL = re.compile(r"(.* )?(sub-?)?totals?\b.*|sum|all( .*)?|overall|both|combined|\(all\)")
 _FEW_LEVELS = 10
 
 
@@ -28,16 +26,15 @@ class Assembly:
     """Takes the groups through each step that may drop some, and keeps the account."""
 
     def __init__(self, groups: Iterable[Group], roles: Roles, options: DataOptions) -> None:
-        self._groups = list(groups)
-        self._roles = roles
+        self._groups, self._roles = unpack_implied(list(groups), roles)
         self._options = options
         self._dropped: dict[str, int] = {}
         self._notices: list[Notice] = []
 
     def trial(self, outcome: Outcome | None, read: int, filtered: int) -> Trial:
         """The trial, where `read` rows were read and `filtered` of them did not pass."""
-        self._unpack_implied()
-        self._check_totals()
+        self._note_implied()
+        check_totals(self._groups, self._roles)
         arms = self._pick_arms()
         added = sum(group.rows for group in self._groups if group.added)
         self._settle_incomplete()
@@ -69,69 +66,18 @@ class Assembly:
             notices=(*self._notices, *coding.notices, *self._row_notices(coding)),
         )
 
-    def _people(self, position: int) -> Counter[Value]:
-        """The people with each value of a factor. A value that nobody has is no level."""
-        people: Counter[Value] = Counter()
-        for group in self._groups:
-            people[group.factors[position]] += sum(group.people)
-        return +people
-
-    def _unpack_implied(self) -> None:
-        """Undo what `fit.counts` does: blank columns for no factor, and one for all covariates."""
-        for name in self._roles.implied:
-            roles, at = self._roles, self._roles.factors.index(name)
-            values = list(self._people(at))
-            if at == 0:
-                continue
-            if all(not value.text or value.is_na for value in values):
-                names, parts = (), dict.fromkeys(values, ())
-            elif name != roles.instrument and (split := _split_covariates(values)):
-                names, parts = split
-            else:
-                role = "instrument" if name == roles.instrument else "covariate"
-                if self._options.treatment:
-                    message = f'The column "{name}" of the table of counts was used as the {role}.'
-                    self._notices.append(Notice("column_implied", message))
-                continue
-            self._roles = (
-                replace(roles, instrument=None)
-                if name == roles.instrument
-                else replace(roles, covariates=names)
-            )
-            nobody = (Value(""),) * len(names)
-            self._groups = [
-                g._replace(
-                    factors=(
-                        *g.factors[:at],
-                        *parts.get(g.factors[at], nobody),
-                        *g.factors[at + 1 :],
-                    )
-                )
-                for g in self._groups
-            ]
-
-    def _check_totals(self) -> None:
-        if not self._roles.count:
-            return
-        for position, name in enumerate(self._roles.factors):
-            people = self._people(position)
-            for value, number in people.items():
-                if len(people) < 3 or (value.text and not _TOTAL.fullmatch(value.key)):
-                    continue
-                rest = [n for other, n in people.items() if other.text and other != value]
-                if number == sum(rest) or (position and value.key in ("total", "subtotal")):
-                    raise PartidError(
-                        f"The rows with {listing([value.text]) if value.text else 'a blank'} in "
-                        f'"{name}" look like totals, which would count people twice. Remove them, '
-                        f"or say {option('where', f'{name}!={value.text}')}. If they are a real "
-                        "level, rename it.",
-                        "where",
-                    )
+    def _note_implied(self) -> None:
+        roles, options = self._roles, self._options
+        implied = [roles.instrument] if roles.instrument and not options.instrument else []
+        implied += [] if options.covariates else roles.covariates
+        if options.treatment and implied:
+            message = f"The table of counts is also divided by {listing(implied)}, which was used."
+            self._notices.append(Notice("column_implied", message))
 
     def _pick_arms(self) -> tuple[str, str]:
         name = self._roles.treatment
         self._drop_blank(0)
-        people = self._people(0)
+        people = people_by(self._groups, 0)
         if not people:
             raise PartidError("There is nobody to analyse: check the data and any filter.", "data")
         if len(people) > limits.LEVELS or _one_each(len(people), people.total()):
@@ -144,7 +90,7 @@ class Assembly:
         if rows := sum(group.rows for group in others if not group.added):
             self._dropped["in another arm"] = rows
         if levels := [text for key, text in spellings(people).items() if key not in keys]:
-            left = counted(sum(sum(group.people) for group in others), "person", "people")
+            left = counted_people(sum(sum(group.people) for group in others))
             message = f'Left out: {left} with {listing(in_order(levels))} in "{name}".'
             self._notices.append(Notice("other_arms", message))
         return arms
@@ -161,7 +107,7 @@ class Assembly:
 
     def _drop_blank(self, position: int) -> None:
         name = self._roles.factors[position]
-        blank = [g for g in self._groups if not g.factors[position].text and sum(g.people)]
+        blank = [g for g in self._groups if not g.factors[position].text and any(g.people)]
         if not blank:
             return
         if self._options.incomplete != "drop":
@@ -176,13 +122,13 @@ class Assembly:
         rows = sum(group.rows for group in blank if position or not group.added)
         if rows:
             self._dropped[f"no value of {name}"] = rows
-        left = counted(sum(sum(group.people) for group in blank), "person", "people")
+        left = counted_people(sum(sum(group.people) for group in blank))
         message = f'Left out: {left} with no value of "{name}". The results do not cover them.'
         self._notices.append(Notice("incomplete_dropped", message))
-        self._groups = [g for g in self._groups if g.factors[position].text or not sum(g.people)]
+        self._groups = [g for g in self._groups if g.factors[position].text or not any(g.people)]
 
     def _factor(self, position: int, everyone: int) -> Factor:
-        name, people = self._roles.factors[position], self._people(position)
+        name, people = self._roles.factors[position], people_by(self._groups, position)
         self._check_values(name, people)
         factor = factor_of(name, people)
         found = len(factor.levels)
@@ -213,7 +159,8 @@ class Assembly:
         shown = spellings(people)
         if merged := sorted({shown[v.key] for v in people if v.text != shown[v.key]}):
             message = f'In "{name}", {listing(merged)} was also found in other letter case, and '
-            self._notices.append(Notice("levels_merged", message + "taken as the same level."))
+            message += "taken as the same level. If they are different levels, rename them."
+            self._notices.append(Notice("levels_merged", message))
 
     def _coding(self, outcome: Outcome | None) -> Coding:
         if outcome is None:
@@ -243,7 +190,7 @@ class Assembly:
         places = [
             (group, tuple(n[v.key] for n, v in zip(numbers, group.factors, strict=True)))
             for group in self._groups
-            if sum(group.people)
+            if any(group.people)
         ]
         strata = {codes: i for i, codes in enumerate(sorted({at[first:] for _, at in places}))}
         shape = (len(strata), len(instrument.levels) if instrument else 1)
@@ -301,17 +248,3 @@ class Assembly:
 def _one_each(levels: int, people: int) -> bool:
     """Whether most people have a level of their own, or share it with one other."""
     return levels >= _FEW_LEVELS and levels > people / 2
-
-
-def _split_covariates(
-    values: list[Value],
-) -> tuple[tuple[str, ...], dict[Value, tuple[Value, ...]]] | None:
-    """The names and the levels in texts such as "sex=F, site=2", if all have the same names."""
-    pairs = {
-        value: [part.partition("=") for part in re.split(r", (?=[^,=]+=)", value.text)]
-        for value in values
-    }
-    names = {tuple(name if sign else "" for name, sign, _ in parts) for parts in pairs.values()}
-    if len(names) != 1 or "" in (shared := names.pop()):
-        return None
-    return shared, {v: tuple(from_text(part[2]) for part in parts) for v, parts in pairs.items()}

@@ -9,7 +9,7 @@ from partid.data import limits
 from partid.data.request import Request
 from partid.errors import PartidError, option
 
-BLOCK_CHARACTERS = 2**22
+BLOCK_CHARACTERS = 2**21
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),

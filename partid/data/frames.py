@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from partid.data.table import Column, Table, numbered
+from partid.data.table import Column, Table, examples, numbered
 from partid.data.values import BLANK, Value, from_cell, labelled
 from partid.errors import PartidError
 
@@ -44,7 +44,7 @@ def pandas_column(series: "pd.Series[Any]", mark: str | None) -> Column:
     if isinstance(series.dtype, pd.CategoricalDtype):
         levels = [from_cell(level, mark) for level in series.cat.categories]
         return _coded(_ranked(levels), series.cat.codes.to_numpy())
-    if series.dtype == object:
+    if series.dtype == object and pd.api.types.infer_dtype(series) != "string":
         return cells_column(series.where(series.notna(), None).tolist(), mark)
     codes, cells = pd.factorize(series)
     return _coded([from_cell(cell, mark) for cell in cells], codes)
@@ -185,9 +185,13 @@ def _polars_table(frame: Any, mark: str | None) -> Table:
     names = frame.collect_schema().names()
 
     def column(series: Any) -> Column:
-        if hasattr(series.dtype, "categories") and str(series.dtype).startswith("Enum"):
+        if str(series.dtype).startswith("Enum"):
             levels = pd.Categorical(series.to_list(), series.dtype.categories.to_list())
             return pandas_column(pd.Series(levels), mark)
+        if series.dtype.is_numeric() or str(series.dtype) == "String":
+            codes, ranks = pd.factorize(series.rank("dense").fill_null(0).to_numpy())
+            cells = series.gather(examples(codes, len(ranks))).to_list()
+            return Column([from_cell(cell, mark) for cell in cells], codes)
         return cells_column(series.to_list(), mark)
 
     def read(positions: list[int]) -> list[list[Column]]:

@@ -13,7 +13,7 @@ from partid.data.syntax import Comparison, parse_comparison
 from partid.data.values import Value, decimal_advice, from_text, listing
 from partid.errors import Notice, PartidError, option
 
-_CODE = re.compile(r"-[1789]|9|-?(77+|88+|9+[6-9])")
+_CODE = re.compile(r"-[1789]|9|-?(77+|88+|9+[6-9]|99+\.9+)")
 _MISSING_WORDS = re.compile(
     r"[-–—?*_ ]+|n\.?[ade]\.?|nk|unk|null|ltfu|dk|.*\b(unknown|missing|lost|withdr[ae]wn?|refused"
     r"|drop(ped)?[ -]?out|(do not|don't) know|no (data|answer)|unevaluable|non-?evaluable"
@@ -69,7 +69,7 @@ class Outcome:
             return value
         self._low, self._high = min(self._low, value.number), max(self._high, value.number)
         sides = tuple(side.covers(value) for side in self._sides.values())
-        return self._stand_ins.setdefault(sides, value)
+        return value if value.code else self._stand_ins.setdefault(sides, value)
 
     def coding(self, people: dict[Value, int]) -> Coding:
         """Sort the values that the analysed people have."""
@@ -77,7 +77,9 @@ class Outcome:
         rest = [value for value in people if value not in kinds]
         if broken := [value for value in rest if value.is_spreadsheet_error]:
             raise self._refusal(broken, people, "which is a spreadsheet's error. Mend those cells")
-        if self._has_rule and any(value.number is not None for value in rest):
+        # A value label such as "<50" is a level, and its code is no measurement.
+        by_label = any(value.code and parse_comparison(value.text) for value in kinds)
+        if self._has_rule and not by_label and any(value.number is not None for value in rest):
             return self._by_rule(kinds, rest, people)
         if any(side.levels for side in self._sides.values()):
             return self._by_levels(kinds, rest, people)
@@ -130,7 +132,7 @@ class Outcome:
         side, others = self._sides[given[-1]], {value.key for value in rest}
         if len(given) == 1:
             self._check_spelling(given[0], rest, people)
-        suspects = [value for value in rest if _is_suspect(value)]
+        suspects = [value for value in rest if _is_suspect(value._replace(code=None))]
         if rest and (len(given) == 2 or suspects or (len(others) > 1 and len(side.levels) == 1)):
             commonest = max(rest, key=lambda value: people[value])
             odd = rest if len(given) == 2 else [v for v in rest if v.key != commonest.key]
@@ -192,9 +194,9 @@ class Outcome:
             met = [kind for kind, rule in rules.items() if _Side([], rule).covers(value)]
             if len(met) != 1:
                 raise PartidError(
-                    f'"{self._name}" holds {value.text}, which meets {"both" if met else "neither"} '
-                    f"of {option('event')} and {option('non_event')}. Correct them, or name it "
-                    f"with {option('missing')}.",
+                    f'"{self._name}" holds a number that meets {"both" if met else "neither"} of '
+                    f"{option('event')} and {option('non_event')}. Correct them or, if it is a "
+                    f"code such as {value.text}, name it with {option('missing')}.",
                     "event",
                 )
             kinds[value] = met[0]
@@ -210,16 +212,18 @@ class Outcome:
     def _check_codes(self, numbers: list[Value], people: dict[Value, int]) -> list[Notice]:
         """Refuse a 99 or -9 that stands far from the other numbers, and warn of one nearer."""
         refused, doubted = [], []
-        spread = self._high - self._low
-        for value in filter(_is_suspect, numbers):
-            number = value.number or 0.0
-            gap = max(self._low - number, number - self._high) if spread >= 0 else 0.0
-            only_negative = number < 0 <= self._low and spread >= 0
-            far = gap > max(spread / 2, 2) or (only_negative and number < -1)
+        low, high = self._low, self._high
+        suspects = [(value.number or 0.0, value) for value in numbers if _is_suspect(value)]
+        for number, value in sorted(suspects, key=lambda pair: abs(pair[0])):
+            gap = max(low - number, number - high) if low <= high else 0.0
+            only_negative = number < 0 <= low <= high
+            far = gap > max((high - low) / 2, 2) or (only_negative and number < -1)
             if far or _MISSING_WORDS.fullmatch(value.key):
                 refused.append(value)
-            elif gap > max(spread / 10, 1) or only_negative:
+            elif gap > max((high - low) / 10, 1) or only_negative:
                 doubted.append(value.text)
+            else:
+                low, high = min(low, number), max(high, number)
         if refused:
             raise self._third_value(refused, people)
         message = (
@@ -273,4 +277,4 @@ class Outcome:
 
 def _is_suspect(value: Value) -> bool:
     """Whether a value looks like a code or a word for "not known"."""
-    return bool(_CODE.fullmatch(value.key) or _MISSING_WORDS.fullmatch(value.key))
+    return bool(_CODE.fullmatch(value.code or value.key) or _MISSING_WORDS.fullmatch(value.key))

@@ -10,8 +10,8 @@ from partid.data import limits
 from partid.data.frames import cells_column, with_labels
 from partid.data.request import Request
 from partid.data.table import Column, Table
-from partid.data.values import from_cell
-from partid.errors import PartidError
+from partid.data.values import from_cell, listing
+from partid.errors import Notice, PartidError
 
 _CARD = 80
 
@@ -25,7 +25,7 @@ def stata_table(content: bytes, title: str, request: Request) -> Table:
     """A .dta file."""
     if content.startswith(b"<stata_dta>") and not content.rstrip(b"\0").endswith(b"</stata_dta>"):
         raise request.damaged(title, "its end, which holds the value labels, is lost")
-    return _table(pyreadstat.read_dta, content, title, request)
+    return _table(pyreadstat.read_dta, content, title, request, labels_inside=True)
 
 
 def spss_table(content: bytes, title: str, request: Request) -> Table:
@@ -48,7 +48,15 @@ def transport_table(content: bytes, title: str, request: Request) -> Table:
     return _table(pyreadstat.read_xport, content, title, request)
 
 
-def _table(reader: Callable[..., Any], content: bytes, title: str, request: Request) -> Table:
+def _table(
+    reader: Callable[..., Any],
+    content: bytes,
+    title: str,
+    request: Request,
+    *,
+    labels_inside: bool = False,
+) -> Table:
+    notices: list[Notice] = []
     about = _read(reader, content, title, request, metadataonly=True)[1]
     names = [str(name) for name in about.column_names]
     if (about.number_rows or 0) * 8 * len(request.required) > limits.HELD_BYTES:
@@ -60,13 +68,24 @@ def _table(reader: Callable[..., Any], content: bytes, title: str, request: Requ
         rows = {len(cells.get(name, ())) for name in used}
         if len(rows) > 1 or about.number_rows not in (None, *rows):
             raise request.damaged(title, f"it has {min(rows):,} of its rows")
+        lost = [
+            n
+            for n in used
+            if found.variable_to_label.get(n) and n not in found.variable_value_labels
+        ]
+        if lost and labels_inside:
+            message = (
+                f"The value labels of {listing(lost)} are named in {title} but are not there, so "
+                "the codes were used. The file may be cut short: check which code is which."
+            )
+            notices.append(Notice("labels_absent", message))
         return [[column(cells[name], found.variable_value_labels.get(name, {})) for name in used]]
 
     def column(cells: Any, labels: dict[object, str]) -> Column:
         coded = cells_column(list(cells), request.options.decimal or ".")
         return with_labels(coded, {from_cell(code): label for code, label in labels.items()})
 
-    return Table(title, names, read)
+    return Table(title, names, read, notices=notices)
 
 
 def _read(

@@ -10,16 +10,18 @@ from partid.data.options import DataOptions
 from partid.data.roles import IMPUTATION, VISIT, Roles, among
 from partid.data.table import Block, Column, Mask, Table, name_key, numbered
 from partid.data.tally import Tally, as_levels
-from partid.data.values import BLANK, Value, counted, listing
+from partid.data.values import BLANK, Value, counted, counted_people, listing
 from partid.data.where import Filter
 from partid.errors import Notice, PartidError, option
 from partid.trial import Account
 
-# What ADaM and common usage say describes a row, even if each person has only one.
+# Names that describe a row in ADaM and common usage, even if each person has only one.
 _ROW_NAMES = re.compile(
     rf"{VISIT.pattern}|{IMPUTATION}|param(cd|n)?|parcat\d+n?|anl\d+fl|ablfl|atptn?|aperiodc?"
-    r"|aw(range|target|tdiff)|ady|avalc?|basetype|day|month|time|period|imputed|locf"
+    r"|aw(range|target|tdiff)|ady|avalc?|basetype"
 )
+# Names that may do so, or may be a person's month of enrolment.
+_DOUBTFUL_NAMES = re.compile(r"visit|imput|locf|(\b|_)(week|month|day|time|period|wave)(\b|_)")
 
 
 class People:
@@ -31,7 +33,7 @@ class People:
         self._roles, self._id = roles, roles.id or ""
         self._stated = _stated_kinds(roles, options)
         self._data = _whole(table, roles)
-        self._subjects = subjects and _whole(subjects, roles)
+        self._subjects = _whole(subjects, roles) if subjects else None
         ids = [_identifiers(self._data, self._id, table)]
         if subjects and self._subjects:
             ids.insert(0, _identifiers(self._subjects, self._id, subjects))
@@ -53,7 +55,7 @@ class People:
         rows = self._sum(self._person[picked], self._data.rows[picked])
         if repeated := int((rows > 1).sum()):
             raise PartidError(
-                f'"{self._id}" has more than one row for {counted(repeated, "person", "people")}. '
+                f'"{self._id}" has more than one row for {counted_people(repeated)}. '
                 f"Pick one row for each with {option('where')}, such as a visit and a parameter, "
                 "or remove the duplicates.",
                 "id",
@@ -80,16 +82,15 @@ class People:
             picked = f" that meets the conditions on {listing(self._picks_rows)}"
             yield Notice(
                 "added_as_missing",
-                f"Counted as missing: {counted(account.added_missing, 'person', 'people')} with "
+                f"Counted as missing: {counted_people(account.added_missing)} with "
                 f"no row{picked if self._picks_rows else ' in the data'}.",
             )
         if self._excluded:
             yield Notice(
                 "people_excluded",
-                f"Left out, and not counted as missing: {counted(self._excluded, 'person', 'people')}"
-                f" who do not meet the conditions on {listing(self._picks_people)}, taken to "
-                f"describe people. For a column that describes a visit, say "
-                f"{option('visit_columns')}.",
+                f"Left out, and not counted as missing: {counted_people(self._excluded)} outside "
+                f"the conditions on {listing(self._picks_people)}, taken to describe people. If "
+                f"one describes a visit, name it in {option('visit_columns')}.",
             )
         if self._picks_rows and self._subjects is None:
             yield Notice(
@@ -105,13 +106,13 @@ class People:
         rows = self._sum(self._listed, subjects.rows)
         if repeated := int((rows > 1).sum()):
             raise PartidError(
-                f"There is more than one row for {counted(repeated, 'person', 'people')} in "
+                f"There is more than one row for {counted_people(repeated)} in "
                 f"{title}. {option('subjects')} must list everyone randomised, once each.",
                 "subjects",
             )
         if strangers := int((rows == 0).sum()):
             raise PartidError(
-                f"{option('subjects')} lacks {counted(strangers, 'person', 'people')} found in "
+                f"{option('subjects')} lacks {counted_people(strangers)} found in "
                 f'{data_title}. It must list everyone, with "{self._id}" spelled alike in both, '
                 f"leading zeros included. To analyse only some people, use {option('where')}.",
                 "subjects",
@@ -135,7 +136,7 @@ class People:
         if unknown and (absent := int((included & (self._rows == 0)).sum())):
             raise PartidError(
                 f'"{unknown[0]}" picks people, but is not known for the '
-                f"{counted(absent, 'person', 'people')} with no row in the data. Add it to "
+                f"{counted_people(absent)} with no row in the data. Add it to "
                 f"{option('subjects')} or, if it describes a visit, say "
                 f"{option('visit_columns', unknown[0])}.",
                 "where",
@@ -150,29 +151,37 @@ class People:
             return self._stated[name]
         if name == self._roles.outcome or _ROW_NAMES.fullmatch(name_key(name)):
             return False
-        column = self._data.columns[name]
-        filled = column.where(_is_filled)
-        conflicts = self._agreed(column, filled)[1]
-        has_value = self._sum(self._person, filled) > 0
-        varies = conflicts | (has_value & (self._sum(self._person, ~filled) > 0))
-        if not varies.any():
-            return True
-        if name in self._roles.factors and not conflicts.any():
-            return True
-        # Such as sex or site, written on a person's first row alone.
-        written_once = not conflicts.any() and len({v.key for v in column.values if v.text}) > 1
-        never_passes = (self._sum(self._person, picker.passes(column)) == 0) & (self._rows > 0)
-        seldom_varies = varies.sum() < (self._rows > 1).sum() / 2
-        if written_once or (seldom_varies and never_passes.any()):
+        kind = self._in_subjects(name) or self._kind_shown(picker)
+        if kind is None:
             raise PartidError(
-                f'Cannot tell whether "{name}" describes a person or a visit: it changes between '
-                f"the rows of {counted(int(varies.sum()), 'person', 'people')}, of "
-                f"{self._size:,}. Say {option('person_columns', name)} to leave out those who do "
-                f"not meet its condition, or {option('visit_columns', name)} to count them as "
-                "missing.",
+                f'Cannot tell from the data whether "{name}" describes a person or a visit. Say '
+                f"{option('person_columns', name)} to leave out the people who do not meet its "
+                f"condition, or {option('visit_columns', name)} to count them as missing.",
                 "where",
             )
-        return False
+        return kind
+
+    def _kind_shown(self, picker: Filter) -> bool | None:
+        """Whether the rows show that a column describes people. None if they leave doubt."""
+        column = self._data.columns[picker.name]
+        filled = column.where(_is_filled)
+        conflicts = self._agreed(column, filled)[1]
+        in_part = (self._sum(self._person, filled) > 0) & (self._sum(self._person, ~filled) > 0)
+        varies, several = conflicts | in_part, self._rows > 1
+        passing = self._sum(self._person, self._data.rows * picker.passes(column))
+        never = (passing == 0) & (self._rows > 0)
+        if not varies.any():
+            return None if never.any() and _DOUBTFUL_NAMES.search(name_key(picker.name)) else True
+        if not conflicts.any():
+            # Such as sex or site, written on a person's first row alone.
+            if picker.name in self._roles.factors:
+                return True
+            if len({value.key for value in column.values if _is_filled(value)}) > 1:
+                return None
+        # A flag with a slip in it seldom varies, and an age at each visit seldom crosses a limit.
+        sometimes = (passing > 0) & (passing < self._rows)
+        doubtful = varies.sum() < several.sum() / 2 or sometimes.sum() < (never & several).sum()
+        return None if doubtful and never.any() else False
 
     def _in_subjects(self, name: str) -> bool:
         return self._subjects is not None and name in self._subjects.columns
@@ -195,7 +204,7 @@ class People:
             if conflicts.any():
                 raise PartidError(
                     f'"{name}" differs between the rows of '
-                    f"{counted(int(conflicts.sum()), 'person', 'people')}, so it does not "
+                    f"{counted_people(int(conflicts.sum()))}, so it does not "
                     "describe a person. Correct it, or use a column that holds the value at "
                     "randomisation.",
                     "id",
@@ -215,7 +224,7 @@ class People:
         absent = int((included & (self._rows == 0)).sum())
         if absent and not self._in_subjects(name):
             raise PartidError(
-                f'"{name}" is not known for the {counted(absent, "person", "people")} with no row '
+                f'"{name}" is not known for the {counted_people(absent)} with no row '
                 f"in the data. Use a column that {option('subjects')} has, or add this one to it.",
                 "subjects",
             )

@@ -10,8 +10,9 @@ from partid.data.assemble import Assembly
 from partid.data.options import DataOptions
 from partid.data.outcome import Outcome
 from partid.data.people import People
-from partid.data.roles import VISIT, Roles, find_roles, required_names, wanted_names
-from partid.data.sources import Request, open_table
+from partid.data.request import Request
+from partid.data.roles import Roles, find_roles, required_names, wanted_names
+from partid.data.sources import open_table
 from partid.data.table import Table, name_key
 from partid.data.tally import Tally, as_levels
 from partid.data.values import counted
@@ -101,15 +102,15 @@ def _layout_notices(table: Table, roles: Roles, tally: Tally) -> Iterator[Notice
     """Signs that a row is not one person, or that not every person has a row."""
     if roles.count:
         return
-    if tally.visits:
+    if tally.several_visits:
         yield Notice(
             "several_visits",
-            f'The rows come from several values of "{min(tally.visits)}", and each was counted as '
-            f"a person. If people have a row for each visit, pick one with {option('where')} and "
-            f"give {option('id')}.",
+            f'The rows come from several values of "{min(tally.several_visits)}", and each '
+            "was counted as a person. If people have a row for each visit, pick one with "
+            f"{option('where')} and give {option('id')}.",
         )
     for name in dict.fromkeys(condition.column for condition in roles.where):
-        if name in (*roles.watched, roles.outcome) or VISIT.fullmatch(name_key(name)):
+        if name in (*roles.watched, roles.outcome):
             yield Notice(
                 "absent_not_counted",
                 f'Rows were picked by "{name}", so people with no such row are left out, and not '

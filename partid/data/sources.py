@@ -73,8 +73,9 @@ class _Stream(io.RawIOBase):
 
     def _next(self, size: int) -> bytes:
         try:
-            data: bytes = self._source.read(size)
-        except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
+            read: bytes | str = self._source.read(size)
+            data = read.encode() if isinstance(read, str) else read
+        except (OSError, EOFError, ValueError, zlib.error, lzma.LZMAError) as error:
             raise self._request.damaged(self._title, error) from error
         if self.digest:
             self.digest.update(data)
@@ -92,7 +93,7 @@ def open_table(data: object, request: Request, stack: ExitStack) -> Table:
         source = _open_file(name, request.argument, stack)
     elif isinstance(data, io.IOBase):
         name, title = "-", "the open file"
-        source = io.BytesIO(data.read().encode()) if isinstance(data, io.TextIOBase) else data
+        source = data
     else:
         _refuse_sheet(request, "a data frame")
         frame = frame_table(data, request.options.decimal or ".")
@@ -112,7 +113,7 @@ def _open_file(name: str, argument: str, stack: ExitStack) -> Any:
     if name == "-":
         if sys.stdin is None or sys.stdin.isatty():
             raise PartidError("Nothing is piped to standard input. Name a file.", argument)
-        return getattr(sys.stdin, "buffer", None) or io.BytesIO(sys.stdin.read().encode())
+        return getattr(sys.stdin, "buffer", sys.stdin)
     if re.match(r"[A-Za-z][A-Za-z0-9+]+://", name):
         raise PartidError("partid fetches no URL. Download the file, and give its path.", argument)
     if "\n" in name:

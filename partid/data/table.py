@@ -69,9 +69,7 @@ class Block:
                 key, held = pd.factorize(key)
                 size = len(held)
         rows = np.bincount(key, self.rows, size).astype(np.int64)
-        example = np.zeros(size, np.int64)
-        example[key] = np.arange(len(key))
-        return Block(self.take(example[rows > 0]).columns, rows[rows > 0])
+        return Block(self.take(examples(key, size)[rows > 0]).columns, rows[rows > 0])
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,6 +103,13 @@ class Table:
 def name_key(name: str) -> str:
     """What the spellings of one column's name share."""
     return tidy(name).casefold()
+
+
+def examples(codes: Integers, size: int) -> Integers:
+    """For each code below `size`, a row that holds it, if any does."""
+    rows = np.zeros(size, np.int64)
+    rows[codes] = np.arange(len(codes))
+    return rows
 
 
 def numbered(keys: Iterable[Hashable]) -> Integers:

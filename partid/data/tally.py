@@ -1,7 +1,8 @@
 """Adding up blocks of rows, in memory that depends on the levels and not on the rows."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from functools import partial
 from typing import NamedTuple
 
 from partid.data import limits
@@ -36,7 +37,7 @@ class Tally:
         self._outcome = outcome
         self._totals: dict[tuple[tuple[Value, ...], Value, bool, bool], list[int]] = {}
         self._spellings: dict[str, set[Value]] = {}
-        self.visits: Counter[str] = Counter()
+        self.several_visits: set[str] = set()
         self._first_visit: dict[str, str] = {}
 
     def add(self, block: Block, *, added: bool = False) -> None:
@@ -84,7 +85,7 @@ class Tally:
             if name_key(name) != IMPUTATION and name in block.columns:
                 for value in block.columns[name].values:
                     if value.text and self._first_visit.setdefault(name, value.key) != value.key:
-                        self.visits[name] += 1
+                        self.several_visits.add(name)
 
     def _check_spellings(self, name: str, column: Column) -> None:
         seen = self._spellings.setdefault(name, set())
@@ -107,8 +108,16 @@ def as_levels(block: Block, roles: Roles) -> Block:
 
     columns = dict(block.columns)
     for name in set(roles.factors) & set(columns):
-        columns[name] = columns[name].map(lambda value, name=name: level(value, name))  # type: ignore[misc]
+        columns[name] = columns[name].map(partial(level, name=name))
     return Block(columns, block.rows)
+
+
+def people_by(groups: Iterable[Group], position: int) -> Counter[Value]:
+    """The people with each value of a factor. A value that nobody has is no level."""
+    people: Counter[Value] = Counter()
+    for group in groups:
+        people[group.factors[position]] += sum(group.people)
+    return +people
 
 
 def too_many_levels(name: str, roles: Roles, found: str) -> PartidError:
@@ -122,7 +131,8 @@ def too_many_levels(name: str, roles: Roles, found: str) -> PartidError:
         mend = f"group it, as in {option('cut', f'{name}=40,50')}"
     return PartidError(
         f'"{name}" has {found}: it looks like an identifier or a measurement, where a few levels '
-        f"are needed ({limits.LEVELS} at most). Choose another column or, if it is a number, {mend}.",
+        f"are needed ({limits.LEVELS} at most). Choose another column or, if it is a number, "
+        f"{mend}.",
         argument,
     )
 

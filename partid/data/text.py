@@ -1,30 +1,31 @@
-"""Delimited text, streamed.
-
-pandas is fast, but pads a short row, trims a long one and forgives a stray quote. So it is
-given only blocks whose every line has been shown to be regular. The others go through the
-csv module, which is strict and can name the line at fault.
-"""
+"""Delimited text, streamed: regular blocks at speed, and the others by the strict csv module."""
 
 import csv
 import io
+import os
 import re
-from collections.abc import Iterator
+from collections import deque
+from collections.abc import Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from functools import lru_cache, partial
 from itertools import chain, islice
 from typing import BinaryIO
 
 import numpy as np
-import pandas as pd
 
 from partid.data import limits
 from partid.data.decoding import Lines
 from partid.data.frames import cells_column
+from partid.data.regular import Texts, regular_columns
 from partid.data.request import Request
 from partid.data.table import Column, Table
-from partid.data.values import decimal_marks, from_text, tidy
+from partid.data.values import counted, decimal_marks, from_text, tidy
 from partid.errors import Notice, PartidError, option
 
 _SEPARATORS = ",;\t|"
 _SAMPLE_ROWS = 1000
+_REMEMBERED = 2**15
+_MOST_THREADS = 4
 
 
 def text_table(stream: BinaryIO, head: bytes, title: str, request: Request) -> Table:
@@ -47,21 +48,22 @@ class _Reader:
         self._body = "".join(first.split("\n", self._line)[self._line :])
         sample = [
             row
-            for row, _ in islice(_loose_rows(self._body, self._sep), _SAMPLE_ROWS)
+            for row, _ in islice(_loose_rows(io.StringIO(self._body), self._sep), _SAMPLE_ROWS)
             if _holds_text(row)
         ]
         self._width = self._find_width(sample)
         self._mark = request.options.decimal or _decimal_mark(sample, self._sep)
-        kept = {ord(self._sep), ord("\n"), ord('"')}
-        self._content = bytes(byte for byte in range(256) if byte not in kept)
+        self._value = lru_cache(_REMEMBERED)(partial(from_text, mark=self._mark))
 
     def read(self, positions: list[int]) -> Iterator[list[Column]]:
         """The columns at these positions, a block at a time."""
         unfinished, accented, last = "", False, None
-        for block in chain([self._body], self._blocks):
-            columns = None if unfinished else self._read_regular(block, positions)
+        for block, found in self._split_ahead(positions):
+            columns = None if unfinished or not found else self._accept(found, len(positions))
             if columns is None:
                 columns, unfinished = self._read_strictly(unfinished + block, positions)
+            if len(unfinished) > limits.LINE_CHARACTERS:
+                break
             accented |= self._lines.guessed and any(
                 not value.text.isascii() for column in columns for value in column.values
             )
@@ -104,45 +106,32 @@ class _Reader:
             self.names = ["", *self.names]
         return len(self.names)
 
-    def _read_regular(self, block: str, positions: list[int]) -> list[Column] | None:
-        content = block.encode()
-        outline = content.translate(None, self._content)
-        lines = outline.count(b"\n")
-        if b'"' in outline:
-            outline = outline.replace(b'""', b"")
-        if b'"' in outline:
-            outline = b"".join(outline.split(b'"')[::2])
-        regular = (self._sep * (self._width - 1) + "\n").encode()
-        if not lines or self._sep == " " or self._width != len(self.names):
+    def _split_ahead(self, positions: list[int]) -> Iterator[tuple[str, list[Texts] | None]]:
+        """Each block in turn, with its columns if it is regular. A few are split at once."""
+        wanted = [*positions, *range(len(self.names), self._width)]
+
+        def split(block: str) -> tuple[str, list[Texts] | None]:
+            if self._sep == " ":
+                return block, None
+            return block, regular_columns(block, self._sep, self._width, wanted)
+
+        threads = min(os.cpu_count() or 1, _MOST_THREADS)
+        waiting: deque[Future[tuple[str, list[Texts] | None]]] = deque()
+        with ThreadPoolExecutor(threads) as pool:
+            for block in chain([self._body], self._blocks):
+                waiting.append(pool.submit(split, block))
+                if len(waiting) > threads:
+                    yield waiting.popleft().result()
+            yield from (future.result() for future in waiting)
+
+    def _accept(self, found: list[Texts], used: int) -> list[Column] | None:
+        """The used columns, unless a row may be empty or has text beyond the header."""
+        if any(_holds_text(texts) for texts, _ in found[used:]):
             return None
-        if len(outline) != len(regular) * lines or outline != regular * lines:
+        columns = [Column(list(map(self._value, texts)), codes) for texts, codes in found[:used]]
+        if _has_empty_row(columns):
             return None
-        # Under a first row of words, pandas cannot take the categories for numbers, 006 for 6.
-        words = self._sep.join("x" * self._width) + "\n"
-        try:
-            frame = pd.read_csv(
-                io.BytesIO(words.encode() + content),
-                sep=self._sep,
-                header=None,
-                usecols=positions,
-                dtype="category",
-                na_filter=False,
-                skipinitialspace=True,
-                skip_blank_lines=False,
-                low_memory=False,
-            )
-        except ValueError:
-            return None
-        columns = [
-            Column(
-                [from_text(text, self._mark) for text in cells.cat.categories.tolist()],
-                cells.cat.codes.to_numpy()[1:],
-            )
-            for _, cells in frame.items()
-        ]
-        if len(frame) != lines + 1 or _has_empty_row(columns):
-            return None
-        self._line += lines
+        self._line += len(columns[0].codes)
         return columns
 
     def _read_strictly(self, block: str, positions: list[int]) -> tuple[list[Column], str]:
@@ -179,9 +168,9 @@ class _Reader:
             else "A value may hold the separator, as a decimal comma does. Put it in double quotes"
         )
         raise PartidError(
-            f"Line {number:,} of {self._title} has {len(row)} values, where the header has "
-            f"{len(self.names)}. {cause}; or, if {self._sep!r} is not the separator, give "
-            f"{option('sep')}.",
+            f"Line {number:,} of {self._title} has {counted(len(row), 'value')}, where the "
+            f"header has {len(self.names)}. {cause}; or, if {self._sep!r} is not the separator, "
+            f"give {option('sep')}.",
             self._request.argument,
         )
 
@@ -197,19 +186,19 @@ def _find_header(text: str, request: Request) -> tuple[str, list[str], int]:
     """The separator, the names, and the number of lines up to the end of the header."""
     declared = re.match(r'"?sep=(.)', text, re.IGNORECASE)
     separators = request.options.sep or (declared[1] if declared else _SEPARATORS)
-    lines = text.split("\n", limits.ROWS_ABOVE_HEADER + 1)[:-1]
+    lines = list(islice(io.StringIO(text), limits.ROWS_ABOVE_HEADER + 1))
     candidates = []
     for sep in separators if separators.isascii() and '"' not in separators else _SEPARATORS:
         for number in range(len(lines)):
             # Each line is tried afresh, so that a stray quote in a title hides nothing.
-            row, used = next(_loose_rows("\n".join(lines[number : number + 20]), sep), ([], 1))
+            row, used = next(_loose_rows(lines[number : number + 20], sep), ([], 1))
             candidates.append((sep, row, number + used))
     return candidates[request.header([row for _, row, _ in candidates])]
 
 
-def _loose_rows(text: str, sep: str) -> Iterator[tuple[list[str], int]]:
+def _loose_rows(lines: Iterable[str], sep: str) -> Iterator[tuple[list[str], int]]:
     """Rows and the lines that they end on, as far as they can be read."""
-    rows = csv.reader(io.StringIO(text), delimiter=sep, skipinitialspace=True)
+    rows = csv.reader(lines, delimiter=sep, skipinitialspace=True)
     try:
         for row in rows:
             yield row, rows.line_num

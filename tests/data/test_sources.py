@@ -1,0 +1,169 @@
+"""Workbooks, and the files of SAS, Stata, SPSS and Parquet."""
+
+import hashlib
+import sys
+import zipfile
+
+import openpyxl
+import pandas as pd
+import pyreadstat
+import pytest
+import xlwt
+
+from partid.data import limits
+from tests.data.helpers import COUNTS, by_arm, codes, contents, read, refusal, sample, written
+
+ROWS = [list(sample()), *sample().astype(object).where(sample().notna(), None).to_numpy().tolist()]
+
+
+def write_xlsx(path, sheets):
+    book = openpyxl.Workbook()
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    book.save(path)
+
+
+def write_xls(path, sheets):
+    book = xlwt.Workbook()
+    for name, rows in sheets.items():
+        sheet = book.add_sheet(name)
+        for i, row in enumerate(rows):
+            for j, cell in enumerate(row):
+                if str(cell).startswith("#"):
+                    sheet.row(i).set_cell_error(j, "#N/A!" if cell == "#N/A" else cell)
+                else:
+                    sheet.write(i, j, cell)
+    book.save(path)
+
+
+def write_parquet(path):
+    pytest.importorskip("pyarrow")
+    sample().to_parquet(path)
+
+
+WRITERS = {
+    "xlsx": lambda path: write_xlsx(path, {"data": ROWS}),
+    "xls": lambda path: write_xls(path, {"data": ROWS}),
+    "dta": lambda path: pyreadstat.write_dta(sample(), path),
+    "old dta": lambda path: sample().to_stata(path, version=114),
+    "sav": lambda path: pyreadstat.write_sav(sample(), path),
+    "zsav": lambda path: pyreadstat.write_sav(sample(), path, compress=True),
+    "xpt 5": lambda path: pyreadstat.write_xport(sample(), path, file_format_version=5),
+    "xpt 8": lambda path: pyreadstat.write_xport(sample(), path),
+    "parquet": write_parquet,
+}
+
+
+@pytest.fixture
+def path(tmp_path):
+    """A name that tells nothing of the format."""
+    return tmp_path / "trial.dat"
+
+
+@pytest.fixture(params=[write_xlsx, write_xls])
+def workbook(request, path):
+    return lambda **sheets: request.param(path, sheets) or path
+
+
+@pytest.mark.parametrize("kind", WRITERS)
+def test_every_format_gives_the_same_trial(kind, path):
+    WRITERS[kind](path)
+    trial = read(path)
+    assert contents(trial) == contents(read(sample()))
+    assert trial.sources[0].sha256 == hashlib.sha256(path.read_bytes()).hexdigest()
+
+
+@pytest.mark.parametrize("kind", WRITERS)
+@pytest.mark.parametrize("share", [0.3, 0.6, 0.9])
+def test_a_file_cut_short_is_refused(kind, share, path):
+    WRITERS[kind](path)
+    content = path.read_bytes()
+    path.write_bytes(content[: int(len(content) * share)])
+    assert "cut short" in refusal(path)
+
+
+def test_a_transport_file_cut_between_cards_is_refused(path):
+    WRITERS["xpt 5"](path)
+    path.write_bytes(path.read_bytes()[:-80])
+    assert "middle of a row" in refusal(path)
+
+
+def test_the_sheet_and_its_header_are_found(workbook):
+    data = [["Trial 12"], [], *([None, *row] for row in ROWS[:4]), [" "]]
+    data += [[None, *row] for row in ROWS[4:]]
+    path = workbook(codes=[["arm", "0 is placebo"], ["y", "response"]], data=data)
+    assert contents(read(path)) == contents(read(sample()))
+
+
+def test_sheets_are_listed_where_there_is_doubt(workbook):
+    path = workbook(first=ROWS, second=ROWS + ROWS[1:])
+    assert '"first", "second"' in refusal(path)
+    assert '"first", "second"' in refusal(path, "z ~ arm")
+    assert '"first", "second"' in refusal(path, sheet="third")
+    assert read(path, sheet="Second").account.people == 20
+
+
+def test_an_error_cell_is_not_a_missing_outcome(workbook):
+    assert '"#DIV/0!"' in refusal(workbook(data=[*ROWS, [1, "a", "#DIV/0!"]]))
+    assert by_arm(read(workbook(data=[*ROWS, [1, "a", "#N/A"]])))[1] == [1, 2, 3]
+    noted = [[*ROWS[0], "note"], [*ROWS[1], "#REF!"], *ROWS[2:]]
+    assert read(workbook(data=noted)).counts.tolist() == COUNTS
+
+
+def test_a_formula_never_calculated_is_not_a_missing_outcome(path):
+    write_xlsx(path, {"data": [*ROWS, [1, "a", "=1*1"]]})
+    assert "NOT_CALCULATED" in refusal(path)
+
+
+def test_limits_on_what_is_held_in_memory(path, monkeypatch):
+    book = openpyxl.Workbook()
+    book.active["A1"] = book.active["XFD1048576"] = "stray"
+    book.save(path)
+    assert "past the limit" in refusal(path)
+    monkeypatch.setattr(limits, "HELD_BYTES", path.stat().st_size + 1)
+    assert "once unpacked" in refusal(path)
+
+
+def test_a_zip_archive_is_named(path):
+    with zipfile.ZipFile(path, "w") as archive:
+        archive.writestr("trial.csv", sample().to_csv())
+    assert "Unpack it" in refusal(path)
+
+
+LABELS = {"arm": {0: "Placebo", 1: "Drug"}, "site": {1: "b", 2: "a"}, "y": {0: "ill", 1: "well"}}
+
+
+@pytest.mark.parametrize("kind", ["dta", "sav"])
+def test_labels_and_special_missing_values(kind, path):
+    data = sample(site=sample().site.map({"b": 1, "a": 2}))
+    if kind == "dta":
+        data["y"] = data.y.astype(object).fillna("a")
+        pyreadstat.write_dta(
+            data, path, variable_value_labels=LABELS, missing_user_values={"y": ["a"]}
+        )
+    else:
+        pyreadstat.write_sav(
+            data.fillna(9), path, variable_value_labels=LABELS, missing_ranges={"y": [9]}
+        )
+    trial = read(path)
+    assert (trial.counts.tolist(), trial.treated, trial.event) == (COUNTS, "Drug", "well")
+    assert (trial.instrument.levels, trial.instrument.display) == (("a", "b"), ("b", "a"))
+
+
+def test_a_stata_file_that_lost_its_labels_warns(path):
+    sample(arm=pd.Categorical(["Drug"] * 5 + ["Placebo"] * 5)).to_stata(path, version=114)
+    path.write_bytes(path.read_bytes()[:-5])
+    assert codes(read(path)) == ["labels_absent"]
+
+
+def test_a_transport_file_in_cp1252(path):
+    pyreadstat.write_xport(sample(site=["ZXrich", "a"] * 5), path)
+    path.write_bytes(path.read_bytes().replace(b"ZXrich", "Zürich".encode("cp1252")))
+    assert read(path).instrument.levels == ("Zürich", "a")
+
+
+def test_parquet_without_pyarrow_says_what_to_install(tmp_path, monkeypatch):
+    monkeypatch.setitem(sys.modules, "pyarrow", None)
+    assert "pip install pyarrow" in refusal(written(tmp_path, b"PAR1\x15\x04"))
