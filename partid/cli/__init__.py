@@ -10,6 +10,7 @@ from partid.cli.doctor import doctor
 from partid.cli.fit import demo, fit
 from partid.cli.run import run
 from partid.cli.saved import analyse, report
+from partid.cli.studies import plan_trial, simulate
 from partid.errors import PartidError, spelling
 from partid.version import __version__
 
@@ -32,7 +33,7 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
-    commands=[analyse, demo, doctor, fit, report, run],
+    commands=[analyse, demo, doctor, fit, plan_trial, report, run, simulate],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(__version__, prog_name="partid")
