@@ -9,7 +9,7 @@ import numpy as np
 from partid.core.cells import MISSING, Integers
 from partid.data import limits
 from partid.data.arms import choose_arms
-from partid.data.count_tables import check_totals, unpack_implied
+from partid.data.count_tables import unpack_implied
 from partid.data.levels import MISSING_LEVEL, factor_of, in_order, spellings
 from partid.data.options import DataOptions
 from partid.data.outcome import Coding, Outcome
@@ -34,7 +34,6 @@ class Assembly:
     def trial(self, outcome: Outcome | None, read: int, filtered: int) -> Trial:
         """The trial, where `read` rows were read and `filtered` of them did not pass."""
         self._note_implied()
-        check_totals(self._groups, self._roles)
         arms = self._pick_arms()
         added = sum(group.rows for group in self._groups if group.added)
         self._settle_incomplete()

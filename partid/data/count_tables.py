@@ -10,14 +10,14 @@ from partid.data.values import BLANK, Value, from_text, listing
 from partid.errors import PartidError, option
 
 _SURELY_TOTAL = re.compile(r"(grand |sub-?)?totals?:?")
-_PERHAPS_TOTAL = re.compile(
-    r"(.* )?(sub-?)?totals?\b.*|sum|all( .*)?|overall|both|combined|\(all\)"
-)
 
 
-def check_totals(groups: list[Group], roles: Roles) -> None:
-    """Refuse rows of totals. "Total" is also a kind of operation, so the name is not enough."""
-    columns = {name: people_by(groups, i) for i, name in enumerate(roles.factors)}
+def check_totals(groups: list[Group], roles: Roles, unused: dict[str, Counter[Value]]) -> None:
+    """Refuse rows of totals. "Total" is also a kind of operation, so the name is not enough.
+
+    `unused` has the people by the values of the columns that play no part.
+    """
+    columns = unused | {name: people_by(groups, i) for i, name in enumerate(roles.factors)}
     if roles.outcome:
         columns[roles.outcome] = Counter()
         for group in groups:
@@ -38,7 +38,7 @@ def check_totals(groups: list[Group], roles: Roles) -> None:
 def _is_total(value: Value, people: Counter[Value], *, counts: bool, arm: bool) -> bool:
     if _SURELY_TOTAL.fullmatch(value.key) and ((counts and not arm) or people[value] <= 2):
         return True
-    if not counts or (value.text and not _PERHAPS_TOTAL.fullmatch(value.key)):
+    if not counts or (value.text and not value.may_be_total):
         return False
     return people[value] == sum(n for other, n in people.items() if other.text and other != value)
 

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from partid.data.assemble import Assembly
+from partid.data.count_tables import check_totals
 from partid.data.options import DataOptions
 from partid.data.outcome import Outcome
 from partid.data.people import People
@@ -42,6 +43,7 @@ def read_trial(data: object, options: DataOptions) -> Trial:
     groups = list(tally.groups())
     passed = sum(group.rows for group in groups if not group.added)
     _check_rows(table, filters, read, passed)
+    check_totals(groups, roles, tally.unused)
     trial = Assembly(groups, roles, options).trial(outcome, read, read - passed)
     tables = [table, subjects] if subjects else [table]
     notices = [notice for each in tables for notice in each.notices]

@@ -35,14 +35,15 @@ def columns_used(options: DataOptions, names: Iterable[str] | str) -> list[str]:
     """Those of a data frame's column names that `read_trial` may read."""
     wanted = {name_key(name) for name in wanted_names(options)}
     every = [names] if isinstance(names, str) else names
-    return [name for name in every if name_key(name) in wanted or _is_watched(name)]
+    return [name for name in every if name_key(name) in wanted or _is_watched(name, options)]
 
 
 @dataclass(frozen=True)
 class Roles:
     """The columns of an analysis, by the names that the data give them.
 
-    `watched` columns are read only to warn of imputed values and of several rows a person.
+    `watched` columns are read only to warn of imputed values and of several rows a person. In a
+    table of counts they are all the columns, since any may mark rows of totals.
     `implied` are those taken from a table of counts without being named.
     """
 
@@ -104,7 +105,7 @@ def find_roles(options: DataOptions, table: Table, subjects: Table | None) -> Ro
             condition._replace(column=_named(condition.column, "where", both))
             for condition in map(parse_where, options.where)
         ),
-        watched=tuple(tidy(name) for name in table.names if _is_watched(name)),
+        watched=tuple(tidy(name) for name in table.names if _is_watched(name, options)),
         implied=tuple(_named(name, role, [table]) for role, name in implied.items()),
         cuts={},
         missing={},
@@ -121,7 +122,9 @@ def among(name: str, names: Iterable[str]) -> str | None:
     return name if name in loose else next(iter(loose), None)
 
 
-def _is_watched(name: str) -> bool:
+def _is_watched(name: str, options: DataOptions) -> bool:
+    if options.count or not options.outcome:
+        return bool(tidy(name))
     return name_key(name) == IMPUTATION or VISIT.fullmatch(name_key(name)) is not None
 
 

@@ -13,6 +13,8 @@ from partid.data.table import Block, Column, name_key
 from partid.data.values import BLANK, Value, decimal_advice
 from partid.errors import PartidError, option
 
+_OTHERS = Value("(others)")
+
 
 class Group(NamedTuple):
     """Rows that are alike.
@@ -38,6 +40,7 @@ class Tally:
         self._totals: dict[tuple[tuple[Value, ...], Value, bool, bool], list[int]] = {}
         self._spellings: dict[str, set[Value]] = {}
         self.several_visits: set[str] = set()
+        self.unused: dict[str, Counter[Value]] = {}
         self._first_visit: dict[str, str] = {}
 
     def add(self, block: Block, *, added: bool = False) -> None:
@@ -58,6 +61,8 @@ class Tally:
             strict=True,
         )
         counts = [_counts(name, block.columns[name]) for name in roles.count] or [[1] * size]
+        if roles.count:
+            self._watch_unused(block, counts)
         for key, rows, *people in zip(keys, block.rows.tolist(), *counts, strict=True):
             totals = self._totals.setdefault(key, [0] * (1 + len(people)))
             for i, each in enumerate([1, *people]):
@@ -86,6 +91,20 @@ class Tally:
                 for value in block.columns[name].values:
                     if value.text and self._first_visit.setdefault(name, value.key) != value.key:
                         self.several_visits.add(name)
+
+    def _watch_unused(self, block: Block, counts: list[list[int]]) -> None:
+        """Add up the people by each unused column, telling only a few ordinary values apart."""
+        roles = self._roles
+        people = [
+            rows * sum(each) for rows, *each in zip(block.rows.tolist(), *counts, strict=True)
+        ]
+        for name in roles.watched:
+            if name not in (roles.outcome, *roles.factors, *roles.count):
+                totals = self.unused.setdefault(name, Counter())
+                for value, number in zip(_cells(block.columns[name]), people, strict=True):
+                    if value.text and number:
+                        apart = value in totals or len(totals) < 2 or value.may_be_total
+                        totals[value if apart else _OTHERS] += number
 
     def _check_spellings(self, name: str, column: Column) -> None:
         seen = self._spellings.setdefault(name, set())

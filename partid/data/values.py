@@ -26,6 +26,7 @@ _GROUPED = {
 _NAME = re.compile(r"0[0-9]+|[0-9]+[eE][0-9]+|[+-]?[0-9]{16,}")
 _BLANK = re.compile(r"|\.[a-z_]?|nan|#n/a|<na>")
 _SPREADSHEET_ERROR = re.compile(r"#[a-z/0_]+[!?]|#{3,}|err:[0-9]+")
+_TOTAL = re.compile(r"(.* )?(sub-?)?totals?\b.*|sum|all( .*)?|overall|both|combined|\(all\)")
 _LISTED = 12
 
 
@@ -59,6 +60,11 @@ class Value(NamedTuple):
     def is_spreadsheet_error(self) -> bool:
         """Such as #DIV/0!."""
         return _SPREADSHEET_ERROR.fullmatch(self.key) is not None
+
+    @property
+    def may_be_total(self) -> bool:
+        """Such as "All sites"."""
+        return _TOTAL.fullmatch(self.key) is not None
 
     def matches(self, named: "Value") -> bool:
         """Whether a user who gives `named` means this value, by its label or its code."""

@@ -68,6 +68,13 @@ def test_totals_are_never_counted(rows):
     assert "look like totals" in refusal(table, None, treated=1, control=0, incomplete="level")
 
 
+@pytest.mark.parametrize("name", ["Total", "All"])
+def test_totals_in_a_column_that_is_not_used(name):
+    table = pd.concat([LONG, LONG.assign(site=name)])
+    assert "look like totals" in refusal(table, "y ~ arm", count="n")
+    assert read(table, "y ~ arm", count="n", where=f"site!={name}").account.people == 10
+
+
 def test_a_total_of_outcomes_is_not_offered_as_missing():
     assert "look like totals" in refusal(with_row(LONG, 0, "a", "Total", 4), count="n")
 
