@@ -60,7 +60,7 @@ class Crosscheck:
     package_version: str
 
     def __str__(self) -> str:
-        lines = [("", "partid", "SE", "R", "SE")]
+        lines: list[tuple[str, ...]] = [("", "partid", "SE", "R", "SE")]
         lines += [(row.term, *map(_figure, astuple(row)[1:])) for row in self.rows]
         first, *rest = (max(map(len, column)) for column in zip(*lines, strict=True))
         table = [
