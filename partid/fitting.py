@@ -45,13 +45,7 @@ def with_crosscheck(record: Record, check: Crosscheck) -> Record:
     """The fit with a cross-check, in place of any earlier one."""
     record = _with_maximum(record)
     notices = [notice for notice in record.notices if notice.code != "crosscheck_disagrees"]
-    if check.verdict == "disagree":
-        message = (
-            "R's sampleSelection and partid disagree on the Heckman maximum. "
-            "Do not rely on the Heckman figures until the difference is understood."
-        )
-        notices.append(Notice("crosscheck_disagrees", message))
-    return replace(record, crosscheck=check, notices=tuple(notices))
+    return replace(record, crosscheck=check, notices=(*notices, *check.notices))
 
 
 def _with_maximum(record: Record) -> Record:
