@@ -78,8 +78,8 @@ def draws_table(result: Result) -> pd.DataFrame:
     """One row a posterior draw."""
     if result.risks is None:
         raise PartidError(
-            f"{result.name} has no draws, as the rejection sampler gave up. "
-            f"Fit it with {option('method', 'exact')}.",
+            f"{result.name} was not computed, so it has no draws. The fit's warnings say why. "
+            f"Where the rejection sampler gave up, use {option('method', 'exact')}.",
             "model",
         )
     return pd.DataFrame(
