@@ -176,7 +176,7 @@ def _choose(analysis: Settings, population: Population, arms: Integers) -> dict[
         if error.argument != "instrument":
             raise
         raise PartidError(
-            f"{str(error).partition(':')[0]} needs an instrument. Give "
+            f"{str(error).partition(': ')[0]} needs an instrument. Give "
             f"{option('instrument_strength')}, or choose models that use none.",
             "instrument_strength",
         ) from None

@@ -1,0 +1,207 @@
+"""Each benchmark: two sides measured one after the other, and the target for their ratio."""
+
+import statistics
+import sys
+import tempfile
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+from benchmarks.measuring import Side, command, r_script, workload
+
+_PARTID = Path(sys.executable).with_name("partid")
+
+
+@dataclass(frozen=True)
+class Ratio:
+    """`figures` and `sides` are (partid's, the other). The ratio is the first over the second.
+
+    For a time with a `least` ratio it is the other way up, a speed-up.
+    """
+
+    work: str
+    figures: tuple[float, float]
+    unit: str
+    sides: tuple[Side, Side]
+    least: float | None = None
+    most: float | None = None
+
+    @property
+    def value(self) -> float:
+        """The ratio that the target is about."""
+        ours, theirs = self.figures
+        return theirs / ours if self.least and self.unit == "s" else ours / theirs
+
+    @property
+    def met(self) -> bool:
+        """Whether the target is met."""
+        return (self.least or 0) <= self.value <= (self.most or float("inf"))
+
+
+Size = Callable[[int], int]
+"""From a full size to the size to use, which is smaller in a smoke run."""
+
+
+def jags(size: Size) -> Iterator[Ratio]:
+    """Effective draws against JAGS."""
+    draws = size(100_000)
+    ours = workload("posterior", model="sat-or-normal", draws=draws, tables=5)
+    theirs = r_script("jags.R", "rjags", draws, *ours["counts"])
+    # A 2.5% quantile has under three times the error of a mean.
+    error = theirs["sd"] * (1 / theirs["effective"] + 1 / draws) ** 0.5
+    for a, b, scale in zip(ours["summary"], theirs["summary"], (1, 3, 3), strict=True):
+        _require(abs(a - b) < 4 * scale * error, f"JAGS gives {b} where partid gives {a}")
+    work = f"Effective draws of Ψ, Sat-OR-normal, n = 1,000, {draws:,} draws: against JAGS"
+    rates = ours["rate"], theirs["effective"] / theirs["seconds"]
+    yield Ratio(work, rates, "/s", (ours, theirs), least=50)
+
+
+def rejection(size: Size) -> Iterator[Ratio]:
+    """The exact engine against rejection, where rejection is at its best."""
+    given = {"draws": size(10_000), "tables": size(5)}
+    ours = workload("restricted_models", method="exact", **given)
+    others = {
+        "rejection": '`method="rejection"`, which also computes the exact Bayes factor',
+        None: "the rejection sampler's draws alone, with no Bayes factor or bounds",
+    }
+    for method, other in others.items():
+        theirs = workload("restricted_models", method=method, **given)
+        worst = max(zip(ours["seconds"], theirs["seconds"], strict=True), key=lambda t: t[0] / t[1])
+        work = f"Five restricted models, worst of study 1's settings: exact against {other}"
+        yield Ratio(work, worst, "s", (ours, theirs), least=1)
+
+
+def far_tail(size: Size) -> Iterator[Ratio]:
+    """The exact engine against rejection, where rejection stalls."""
+    ours = workload("far_tail_exact", draws=10_000)
+    _require(ours["computed"], "the exact engine gave no posterior")
+    theirs = workload("far_tail_rejection", draws=10_000, accepted=size(200))
+    work = (
+        f"Sat-OR-1 where a stratum accepts {theirs['rate']:.1e}, 10,000 draws: exact (first fit) "
+        "against rejection (projected)"
+    )
+    yield _times(work, ours, theirs, least=1000)
+
+
+def paper_models(size: Size) -> Iterator[Ratio]:
+    """A whole fit against sampleSelection."""
+    theirs = _sample_selection()
+    runs = [workload("paper_models", people=1000, tables=1) for _ in range(size(5))]
+    times = statistics.median(run["first"] for run in runs), theirs["seconds"]
+    work = 'All eight models of `models="paper"`, n = 1,000 (first fit): against sampleSelection'
+    yield Ratio(work, times, "s", (runs[0], theirs), most=0.1)
+
+
+def people(size: Size) -> Iterator[Ratio]:
+    """A large trial against a small one."""
+    sides = (workload("paper_models", people=n, tables=size(7)) for n in (10_000_000, 1000))
+    yield _times("All eight models, as counts: 10 million people against 1,000", *sides, most=3)
+
+
+def strata(size: Size) -> Iterator[Ratio]:
+    """Ten times the strata."""
+    few = size(4)
+    return _tenfold(size, "strata", {"strata": few, "levels": 2})
+
+
+def levels(size: Size) -> Iterator[Ratio]:
+    """Ten times the instrument's levels."""
+    return _tenfold(size, "levels", {"strata": 1, "levels": max(size(4), 2)})
+
+
+def workers(size: Size) -> Iterator[Ratio]:
+    """Two workers against one."""
+    runs = size(50)
+    words = _PARTID, "simulate", "--study", 1, "--runs", runs, "--seed", 1, "--json", "--jobs"
+    two, one = command(*words, 2), command(*words, 1)
+    _require(one.output == two.output, "the results depend on the number of workers")
+    work = f"`partid simulate --study 1 --runs {runs}`, start to end: two workers against one"
+    yield Ratio(work, (two.elapsed, one.elapsed), "s", (two, one), least=1.7)
+
+
+def start_up(size: Size) -> Iterator[Ratio]:
+    """The help against importing pandas."""
+    pairs = [
+        (command(_PARTID, "--help"), command(sys.executable, "-c", "import pandas"))
+        for _ in range(size(11))
+    ]
+    ours, theirs = (statistics.median(pair[i].elapsed for pair in pairs) for i in range(2))
+    work = '`partid --help` against `python -c "import pandas"`'
+    yield Ratio(work, (ours, theirs), "s", pairs[0], least=1)
+
+
+def heckman_maximum(size: Size) -> Iterator[Ratio]:
+    """The Heckman maximum against sampleSelection's."""
+    theirs, ours = _sample_selection(), workload("heckman_maximum", tables=size(21))
+    lead = ours["log_likelihood"] - theirs["log_likelihood"]
+    _require(-1e-4 < lead < 0.1, f"the log-likelihoods differ by {lead}")
+    yield _times("Heckman maximum, n = 1,000: against sampleSelection", ours, theirs, least=200)
+
+
+def heckman_posterior(size: Size) -> Iterator[Ratio]:
+    """The Heckman posterior against the paper's sampler."""
+    ours, theirs = (
+        workload("posterior", model=model, draws=size(10_000), tables=size(3))
+        for model in ("heckman", "heckman-gibbs")
+    )
+    work = "Effective draws of Ψ, Heckman, n = 1,000: against the Gibbs sampler"
+    yield Ratio(work, (ours["rate"], theirs["rate"]), "/s", (ours, theirs), least=100)
+
+
+def reading(size: Size) -> Iterator[Ratio]:
+    """Tabulating a large CSV against reading it with pandas. Both find it in the disk cache."""
+    rows = size(10_000_000)
+    with tempfile.TemporaryDirectory() as folder:
+        large, small = (str(Path(folder) / name) for name in ("large.csv", "small.csv"))
+        workload("write_people", path=large, rows=rows)
+        workload("write_people", path=small, rows=rows // 10)
+        ours, theirs = workload("tabulate_people", path=large), workload("read_people", path=large)
+        tenth = workload("tabulate_people", path=small)
+    _require(ours["rows"] == theirs["rows"] == rows, "a reader lost rows")
+    work = f"Tabulating a CSV of {rows:,} rows"
+    yield _times(f"{work}: against `pandas.read_csv`", ours, theirs, most=2)
+    yield Ratio(
+        f"{work}: memory against 1 GB", (ours.megabytes, 1000), "MB", (ours, theirs), most=1
+    )
+    memory = ours.megabytes, tenth.megabytes
+    yield Ratio(
+        f"{work}: memory against a tenth of the rows", memory, "MB", (ours, tenth), most=1.2
+    )
+
+
+BENCHMARKS = {
+    function.__name__.replace("_", "-"): function
+    for function in (
+        *(jags, rejection, far_tail, paper_models, people, strata, levels, workers, start_up),
+        *(heckman_maximum, heckman_posterior, reading),
+    )
+}
+
+
+def _tenfold(size: Size, what: str, shape: dict[str, int]) -> Iterator[Ratio]:
+    work = f"Six saturated models: {10 * shape[what]} {what} against {shape[what]}"
+    for traced in (False, True):
+        many, few = (
+            workload("wide_table", draws=size(10_000), traced=traced, **each)
+            for each in ({**shape, what: 10 * shape[what]}, shape)
+        )
+        if traced:
+            memory = many["megabytes"], few["megabytes"]
+            yield Ratio(f"{work}, memory allocated", memory, "MB", (many, few), most=12)
+        else:
+            yield _times(work, many, few, most=12)
+
+
+def _times(work: str, ours: Side, theirs: Side, **target: float) -> Ratio:
+    return Ratio(work, (ours["seconds"], theirs["seconds"]), "s", (ours, theirs), **target)
+
+
+@cache
+def _sample_selection() -> Side:
+    return r_script("sample_selection.R", "sampleSelection", *workload("first_table")["counts"])
+
+
+def _require(holds: bool, otherwise: str) -> None:
+    if not holds:
+        raise RuntimeError(f"The two sides do not do the same work: {otherwise}.")

@@ -1,0 +1,200 @@
+"""The Python side of each benchmark. `python -m benchmarks.workloads NAME JSON` runs one.
+
+Times leave out imports and the making of tables. No table is fitted twice in one process, so no
+posterior comes from a cache.
+"""
+
+import json
+import statistics
+import sys
+import time
+import tracemalloc
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from partid.api import fit_partid
+from partid.catalogue import PAPER, named_model
+from partid.core.assumptions.base import NO_BIAS
+from partid.core.cells import Cells, Floats
+from partid.core.dirichlet import FLAT, Shapes
+from partid.core.effects import effect_of, equal_tailed
+from partid.core.heckman import maximise
+from partid.core.posterior import Method, Sampling
+from partid.core.rejection import RejectionSampler
+from partid.core.standardise import standardise
+from partid.data import DataOptions, read_trial
+from partid.studies.generators import STUDIES
+from partid.studies.population import as_observed
+
+Figures = dict[str, Any]
+SATURATED = [named_model(name)[1] for name in PAPER if name.startswith("sat")]
+RESTRICTED: list[Any] = SATURATED[1:]
+# Under an exact instrument the control arm accepts just under 1 proposal in 100,000.
+FAR_TAIL = [[[150, 50, 50], [82, 143, 25]], [[80, 110, 60], [95, 130, 25]]]
+
+
+def study_table(seed: int, people: int = 1000, setting: int = 0) -> Cells:
+    """A trial from a setting of the paper's first study."""
+    rng = np.random.default_rng([seed, people, setting])
+    population = STUDIES[1][setting].population(rng)
+    return as_observed(population.draw(rng, np.full(2, people // 2)))
+
+
+def timed(work: Callable[[], Any]) -> tuple[float, Any]:
+    """The seconds that `work` takes, and what it gives."""
+    start = time.perf_counter()
+    result = work()
+    return time.perf_counter() - start, result
+
+
+def posterior(model: str, draws: int, tables: int) -> Figures:
+    """One model's median rate of effective draws, with its answer on the first table."""
+    fitted, rates, first = named_model(model)[1], [], {}
+    for seed in range(tables):
+        cells = study_table(seed)
+        seconds, found = timed(partial(fitted.posterior, cells, Sampling(draws, seed)))
+        rates.append(found.diagnostics.get("effective_draws", draws) / seconds)
+        psi = effect_of(found.risks)
+        first = first or {"summary": [psi.mean(), *equal_tailed(psi, 0.95)]}
+    return {"rate": statistics.median(rates), **first, "counts": _flat(study_table(0))}
+
+
+def heckman_maximum(tables: int) -> Figures:
+    """The median time of a maximum, and the log-likelihood on the first table."""
+    times, found = zip(
+        *(timed(partial(maximise, study_table(i))) for i in range(tables)), strict=True
+    )
+    return {"seconds": statistics.median(times), "log_likelihood": found[0].log_likelihood}
+
+
+def paper_models(people: int, tables: int) -> Figures:
+    """`fit_partid(models="paper")` on counts: the process's first fit, and the median fit."""
+    times = []
+    for seed in range(tables):
+        counts = study_table(seed, people).counts.reshape(4, 3)
+        frame = pd.DataFrame(counts, columns=["no", "yes", "lost"])
+        frame["x"], frame["z"] = np.divmod(np.arange(4), 2)
+        columns = {"treatment": "x", "instrument": "z", "count": ["no", "yes", "lost"]}
+        work = partial(fit_partid, frame, models="paper", seed=seed, **columns)  # type: ignore[arg-type]
+        times.append(timed(lambda: work().summary())[0])  # noqa: B023
+    return {"first": times[0], "seconds": statistics.median(times)}
+
+
+def first_table() -> Figures:
+    """The counts that R is given."""
+    return {"counts": _flat(study_table(0))}
+
+
+def restricted_models(method: Method | None, draws: int, tables: int) -> Figures:
+    """The median time of the five restricted models, for each setting of the first study.
+
+    With no method, it is the rejection sampler's draws alone: no Bayes factor and no bounds.
+    """
+
+    def fit_all(cells: Cells) -> None:
+        for model in RESTRICTED:
+            if method is None:
+                _bare_rejection(model, cells, Sampling(draws, 1))
+            else:
+                model.posterior(cells, Sampling(draws, 1, method))
+
+    return {
+        "seconds": [
+            statistics.median(
+                timed(partial(fit_all, study_table(seed, setting=setting)))[0]
+                for seed in range(tables)
+            )
+            for setting in range(len(STUDIES[1]))
+        ]
+    }
+
+
+def far_tail_exact(draws: int) -> Figures:
+    """The exact instrument on `FAR_TAIL`, as the process's first fit."""
+    work = partial(RESTRICTED[0].posterior, Cells.of(FAR_TAIL), Sampling(draws, 1))
+    seconds, found = timed(work)
+    return {"seconds": seconds, "computed": found.risks is not None}
+
+
+def far_tail_rejection(draws: int, accepted: int) -> Figures:
+    """The time for `draws` in the hard stratum alone, projected from that for `accepted`."""
+    rng, samplers, start = np.random.default_rng(1), [], time.perf_counter()
+    while sum(sampler.accepted for sampler in samplers) < accepted:
+        samplers.append(_sampler(RESTRICTED[0], Cells.of(FAR_TAIL), arm=0))
+        samplers[-1].pilot(rng, accepted)
+    seconds, found = time.perf_counter() - start, sum(each.accepted for each in samplers)
+    return {"seconds": seconds * draws / found, "rate": found / sum(s.proposed for s in samplers)}
+
+
+def wide_table(strata: int, levels: int, draws: int, traced: bool) -> Figures:
+    """The six saturated models with 250 people a cell: their time, or the memory they allocate."""
+    rng = np.random.default_rng(1)
+    missing = rng.uniform(0.1, 0.3, (2, strata, levels))
+    risk = rng.uniform(0.3, 0.6, (2, strata, 1)) - 0.1 * missing
+    shares = np.stack([(1 - missing) * (1 - risk), (1 - missing) * risk, missing], axis=-1)
+    cells = Cells.of(rng.multinomial(250, shares))
+    # A fixed cost would flatter the ratio, so the prior's evidence is computed beforehand.
+    for model in SATURATED:
+        model.posterior(Cells.of(np.zeros((2, levels, 3))), Sampling(10, 1))
+    if traced:
+        tracemalloc.start()
+    seconds, _ = timed(lambda: [bool(m.posterior(cells, Sampling(draws, 1))) for m in SATURATED])
+    return {"seconds": seconds, "megabytes": tracemalloc.get_traced_memory()[1] / 1e6}
+
+
+def write_people(path: str, rows: int) -> Figures:
+    """A CSV with a row a person and two columns that the analysis does not use."""
+    rng, block = np.random.default_rng(1), min(rows, 100_000)
+    columns = {
+        "group": ["placebo", "active"],
+        "site": ["north", "south", "east", "west"],
+        "age": list(map(str, range(18, 90))),
+        "response": ["yes", "yes", "no", "no", ""],
+    }
+    tails = list(map(",".join, zip(*(rng.choice(v, block) for v in columns.values()), strict=True)))
+    with Path(path).open("w") as stream:
+        stream.write(f"id,{','.join(columns)}\n")
+        for start in range(0, rows, block):
+            stream.writelines(f"{number},{tail}\n" for number, tail in enumerate(tails, start))
+    return {}
+
+
+def tabulate_people(path: str) -> Figures:
+    """partid's reader on that file."""
+    options = DataOptions.of(formula="response ~ group | site")
+    seconds, trial = timed(partial(read_trial, path, options))
+    return {"seconds": seconds, "rows": int(trial.counts.sum())}
+
+
+def read_people(path: str) -> Figures:
+    """pandas on the same columns of that file."""
+    seconds, frame = timed(lambda: pd.read_csv(path, usecols=["group", "site", "response"]))
+    return {"seconds": seconds, "rows": len(frame)}
+
+
+def _flat(cells: Cells) -> list[int]:
+    return list(cells.counts.ravel().tolist())
+
+
+def _sampler(model: Any, cells: Cells, arm: int) -> RejectionSampler:
+    return RejectionSampler(
+        Shapes.of(cells.counts[arm, 0], FLAT), model.instrument, model.bias or NO_BIAS
+    )
+
+
+def _bare_rejection(model: Any, cells: Cells, sampling: Sampling) -> Floats:
+    rng, samplers = np.random.default_rng(1), [_sampler(model, cells, arm) for arm in range(2)]
+
+    def risks(_: int, block: slice) -> Floats:
+        return np.stack([each.draw(rng, block.stop - block.start).risk for each in samplers])
+
+    return standardise(cells, sampling, rng, risks)
+
+
+if __name__ == "__main__":
+    print(json.dumps(globals()[sys.argv[1]](**json.loads(sys.argv[2]))))

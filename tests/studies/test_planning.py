@@ -1,0 +1,165 @@
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from pandas.testing import assert_frame_equal
+from scipy.special import logit, ndtr
+
+from partid import ExactInstrument, Model, PartidError, plan_trial
+from partid.studies.planning_figure import planning_figure
+from partid.studies.planning_text import planning_text
+from partid.studies.scenario import Scenario
+from tests.studies.cases import PLAN
+
+
+def plan(**options):
+    return plan_trial(**{**PLAN, **options})
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_the_population_meets_every_assumption(seed):
+    rng = np.random.default_rng(seed)
+    risks, missing, (share, _) = rng.uniform(0.01, 0.99, (3, 2))
+    ratios, (strength, effect) = np.exp(rng.normal(0, 2, (2, 2)))
+    population = Scenario.of(
+        control_risk=risks[0],
+        treated_risk=risks[1],
+        missing=missing,
+        missing_odds_ratio=ratios,
+        instrument_strength=strength,
+        instrument_share=share,
+        instrument_effect=effect,
+    ).population()
+    joint, shares = population.joint, [1 - share, share]
+    cell_risks, cell_missing = joint[..., 1].sum(axis=-1), joint[:, :, 1].sum(axis=-1)
+    odds = joint[..., 1] / joint[..., 0]
+    assert_allclose(cell_risks @ shares, risks)
+    assert_allclose(cell_missing @ shares, missing)
+    assert_allclose(odds[..., 1] / odds[..., 0], np.tile(ratios, (2, 1)).T)
+    assert_allclose(np.exp(np.diff(logit(cell_missing))), strength)
+    assert_allclose(np.exp(np.diff(logit(cell_risks))), effect)
+
+
+@pytest.mark.parametrize(("risks", "level"), [((0.3, 0.4), 0.95), ((0.4, 0.3), 0.8)])
+def test_missing_at_random_gives_the_textbook_width_and_power(risks, level):
+    row = plan(
+        control_risk=risks[0],
+        treated_risk=risks[1],
+        missing=(0.3, 0.1),
+        treated_share=2 / 3,
+        level=level,
+        **{"models": "mar", "sizes": 600, "runs": 800, "draws": 2000},
+    ).iloc[0]
+    z = {0.95: 1.959964, 0.8: 1.281552}[level]
+    se = np.sqrt(np.sum(np.multiply(risks, np.subtract(1, risks)) / [200 * 0.7, 400 * 0.9]))
+    assert row["width"] == pytest.approx(2 * z * se, rel=0.02)
+    assert abs(row["conclusive"] - ndtr(0.1 / se - z)) < 4 * row["conclusive_mcse"]
+    assert abs(row["coverage"] - level) < 4 * row["coverage_mcse"]
+    assert row["floor_low"] == row["floor_high"] == pytest.approx(risks[1] - risks[0])
+
+
+def test_mar_can_be_confidently_wrong_where_sat_is_not():
+    results = plan(treated_risk=0.33, missing=0.3, missing_odds_ratio=(0.2, 5), sizes=5000, runs=30)
+    mar, sat = results.to_dict("records")
+    assert (mar["wrong"], mar["conclusive"], mar["coverage"]) == (1, 0, 0)
+    assert mar["floor_high"] < 0
+    assert (sat["wrong"], sat["conclusive"]) == (0, 0)
+
+
+@pytest.mark.parametrize(
+    ("margin", "conclusive", "side"), [(-0.1, 1, "above -0.1"), (0.3, 1, "below 0.3")]
+)
+def test_conclusive_is_on_the_truths_side_of_the_margin(margin, conclusive, side):
+    results = plan(models="mar", sizes=20_000, runs=10, margin=margin)
+    assert results[["conclusive", "wrong"]].to_numpy().tolist() == [[conclusive, 0]]
+    assert f"lies wholly {side}, as the truth does" in planning_text(results)
+
+
+def test_with_the_truth_on_the_margin_every_conclusion_is_wrong():
+    results = plan(control_risk=0.2, treated_risk=0.3, margin=0.1, level=0.5, models="mar", runs=20)
+    assert (results["conclusive"] == 0).all()
+    assert_allclose(results["wrong"], 1 - results["coverage"])
+    assert results["wrong"].min() > 0
+
+
+def test_the_width_of_sat_falls_to_its_floor():
+    results = plan(models="sat", sizes=[100, 1000, 1_000_000], runs=20, draws=5000)
+    # With endless data, Ψ is 0.2 times the difference of two uniforms, plus a constant.
+    floor = 2 * 0.2 * (1 - 0.05**0.5)
+    assert_allclose(results["floor_width"], floor, atol=0.002)
+    assert results["width"].is_monotonic_decreasing
+    assert results["width"].iloc[-1] == pytest.approx(floor, abs=0.003)
+
+
+def test_an_invalid_instrument_is_contradicted_and_leaves_no_floor():
+    results = plan(
+        instrument_strength=2, instrument_effect=10, models="sat-or-1", sizes=3000, runs=3
+    )
+    assert results["contradicted"].tolist() == [1]
+    assert results["floor_width"].isna().all()
+    assert "would refute it" in planning_text(results)
+
+
+def test_a_truth_on_the_edge_of_a_model_has_a_floor():
+    row = plan(instrument_strength=3, models="sat-or-1-pos", sizes=100, runs=1).iloc[0]
+    assert row["floor_low"] < 0.2 < row["floor_high"]
+
+
+def test_heckman_has_a_floor_only_where_the_instrument_identifies_it():
+    strong, useless = (
+        plan(instrument_strength=strength, models="heckman", sizes=500, runs=1).iloc[0]
+        for strength in (4, 1)
+    )
+    assert (strong["floor_width"], strong["floor_low"]) == pytest.approx((0, 0.2), abs=1e-4)
+    assert np.isnan(useless["floor_width"])
+
+
+def test_a_row_does_not_depend_on_the_other_models_and_sizes():
+    few = plan(models="sat", sizes=300, runs=5)
+    many = plan(sizes=[300.0, 100, 300], bias="negative", runs=5)
+    assert list(many["model"].unique()) == ["mar", "sat", "sat-neg"]
+    assert_frame_equal(many.iloc[[3]].reset_index(drop=True), few, check_exact=True)
+
+
+def test_a_checkpoint_serves_another_margin_but_not_other_assumptions(tmp_path):
+    given = {"sizes": 300, "runs": 5, "checkpoint": tmp_path / "runs"}
+    plan(**given)
+    again = plan(**given, margin=0.1)
+    assert again.attrs["resumed_runs"] == 5
+    assert_frame_equal(again, plan(sizes=300, runs=5, margin=0.1), check_exact=True)
+    for change in ({"missing": 0.3}, {"level": 0.9}, {"models": ["sat", "mar"]}):
+        with pytest.raises(PartidError, match="belongs to another study"):
+            plan(**given, **change)
+
+
+def test_the_figure_draws_the_table():
+    results = plan(sizes=[100, 400], runs=5)
+    panels = {axes.get_label(): axes for axes in planning_figure(results).axes}
+    for column in ("width", "conclusive", "wrong"):
+        drawn = np.concatenate([line.get_ydata() for line in panels[column].lines])
+        assert_allclose(drawn, results[column])
+    assert_allclose([x.get_ydata()[0] for x in panels["floor"].lines], results["floor_width"][::2])
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"control_risk": 30}, "`control_risk` must be between 0 and 1"),
+        ({"treated_risk": None}, "`treated_risk` must be between 0 and 1"),
+        ({"missing": 1}, "`missing` must be at least 0 and under 1"),
+        ({"missing": [0.1, 0.2, 0.3]}, r"two \(control, then treated\)"),
+        ({"missing_odds_ratio": (1, 0)}, "`missing_odds_ratio` must be an odds ratio"),
+        ({"instrument_strength": float("nan")}, "`instrument_strength` must be an odds ratio"),
+        ({"instrument_effect": 2}, "there is none. Give `instrument_strength`"),
+        ({"models": "heckman"}, "Model heckman needs an instrument. Give `instrument_strength`"),
+        ({"models": Model(ExactInstrument())}, "Model exact needs an instrument"),
+        ({"models": "exact+control:positive"}, r"exact\+control:positive needs an instrument"),
+        ({"sizes": []}, "`sizes` must hold 1 to 50"),
+        ({"sizes": [100, 2.5]}, "`sizes` must be a whole number"),
+        ({"sizes": 10, "treated_share": 0.01}, "leaves an arm empty"),
+        ({"margin": 5}, "`margin` must be a risk difference"),
+        ({"figure": "plan.gif"}, r"End its name with \.svg"),
+    ],
+)
+def test_impossible_assumptions(options, message):
+    with pytest.raises(PartidError, match=message):
+        plan(**options)
