@@ -27,17 +27,18 @@ def analysis_table(record: Record, name: str, **options: Any) -> pd.DataFrame:
     """The analysis called `name`. An option that is None takes its default."""
     name = checked_choice("analysis", name, ANALYSES)
     takes = TIPPING_OPTIONS if name == "tipping_point" else ()
-    return _TABLES[name](record, **given_options(options, takes, TIPPING_OPTIONS, name))
+    owner = f"the {name} analysis"
+    return _TABLES[name](record, **given_options(options, takes, TIPPING_OPTIONS, owner))
 
 
 def given_options(
     options: Mapping[str, Any], takes: Collection[str], others_take: Collection[str], owner: str
 ) -> dict[str, Any]:
     """The options that are not None. Refuses one that is unknown, or that `owner` would ignore."""
-    given = {name: value for name, value in options.items() if value is not None}
-    for name in options:
-        if takes and name not in others_take:
-            refuse_unknown([name], takes, owner)
-        if name not in takes and (name in given or name not in others_take):
+    for name, value in options.items():
+        if name in takes or (name in others_take and value is None):
+            continue
+        if name in others_take or not takes:
             raise PartidError(f"{option(name)} does not apply to {owner}. Leave it out.", name)
-    return given
+        refuse_unknown([name], takes, owner.capitalize())
+    return {name: value for name, value in options.items() if value is not None}

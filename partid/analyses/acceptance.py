@@ -9,14 +9,14 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import brentq
 
-from partid.analyses.common import Row, frame, numbers
+from partid.analyses.common import Row, affordable, frame, numbers
 from partid.core.cells import EVENTS, MISSING, Cells
 from partid.core.logits import expit
 from partid.core.model import Model
 from partid.core.posterior import Evidence
 from partid.errors import PartidError
 from partid.progress import progress_bar
-from partid.record import Record, Result
+from partid.record import Record
 
 COLUMNS = {
     "curve": str,
@@ -26,41 +26,43 @@ COLUMNS = {
     "acceptance_rate": float,
     "rate_is_upper_limit": bool,
 }
-PRIOR_MISSING = (2.0, 5.0, 10.0, 30.0, 100.0)
-MISSING_SHARES = (0.05, 0.2, 0.35, 0.5, 0.65, 0.8)
+PRIOR_MISSING = (100.0, 10.0, 2.0, 5.0, 30.0)
+MISSING_SHARES = (0.8, 0.05, 0.5, 0.2, 0.35, 0.65)
 
 # A share this near to the trial's own would show only the rounding of its counts.
 _NEAREST_SHARE = 0.04
+_SMALLEST_RATE = 1e-300
 
 
 class _Case(NamedTuple):
-    """One point of a curve. `evidence` is the fit's own, at the point that it used."""
+    """One point of a curve. The one that the fit `used` has its own prior and table."""
 
     curve: str
     name: str
     model: Model
     cells: Cells
-    evidence: Evidence | None = None
+    used: bool = False
 
 
 def acceptance_table(record: Record) -> pd.DataFrame:
-    """Both curves, for each model that assumes anything."""
+    """Both curves, by quadrature, for each model that assumes anything."""
     cells = record.trial.cells
     fitted = [
-        (result, model)
+        (result.name, model)
         for result in record.results
         if isinstance(model := result.model, Model) and (model.instrument or any(model.biases))
     ]
     tables = _other_tables(cells)
-    cases = [case for result, model in fitted for case in _prior_cases(result, model, cells)]
-    for result, model in fitted:
-        along = [_Case("posterior", result.name, model, table) for table in tables]
-        along.append(_Case("posterior", result.name, model, cells, result.evidence))
+    cases = [case for name, model in fitted for case in _prior_cases(name, model, cells)]
+    for name, model in fitted:
+        along = [_Case("posterior", name, model, table) for table in tables]
+        along.append(_Case("posterior", name, model, cells, used=True))
         cases += sorted(along, key=lambda case: _missing_share(case.cells))
     rows = []
     with progress_bar(len(cases), "Acceptance rates") as bar:
         for case in cases:
-            rows.append(_row(case, case.evidence or case.model.evidence(case.cells)))
+            if evidence := _evidence(case):
+                rows.append(_row(case, evidence))
             bar.update()
     return frame(rows, COLUMNS)
 
@@ -88,35 +90,41 @@ def _missing_share(cells: Cells) -> float:
 
 
 def _other_tables(cells: Cells) -> list[Cells]:
-    tables = (with_missing_share(cells, share) for share in MISSING_SHARES)
+    tables = (with_missing_share(cells, share) for share in affordable(MISSING_SHARES, cells))
     distinct = {_missing_share(table): table for table in tables}
     own = _missing_share(cells)
     return [table for share, table in distinct.items() if abs(share - own) >= _NEAREST_SHARE]
 
 
-def _prior_cases(result: Result, model: Model, cells: Cells) -> Iterator[_Case]:
+def _prior_cases(name: str, model: Model, cells: Cells) -> Iterator[_Case]:
     nobody = replace(cells, counts=np.zeros_like(cells.counts))
     a, b, c, d = model.prior
-    for total in sorted({*PRIOR_MISSING, c + d}):
+    for total in sorted({*affordable(PRIOR_MISSING, cells), c + d}):
         if total == c + d:
-            yield _Case("prior", result.name, model, nobody, result.evidence)
-            continue
-        changed = replace(model, prior=(a, b, total * c / (c + d), total * d / (c + d)))
-        try:
-            changed.check(cells)
-        except PartidError:
-            continue
-        yield _Case("prior", result.name, changed, nobody)
+            yield _Case("prior", name, model, nobody, used=True)
+        else:
+            changed = replace(model, prior=(a, b, total * c / (c + d), total * d / (c + d)))
+            yield _Case("prior", name, changed, nobody)
+
+
+def _evidence(case: _Case) -> Evidence | None:
+    """None where the prior is improper, or the engine cannot vouch for its figure."""
+    try:
+        return case.model.evidence(case.cells)
+    except PartidError:
+        return None
 
 
 def _row(case: _Case, evidence: Evidence) -> Row:
     of_prior = case.curve == "prior"
+    rate = evidence.prior_acceptance_rate if of_prior else evidence.acceptance_rate
+    underflows = rate is not None and rate <= _SMALLEST_RATE
     return {
         "curve": case.curve,
         "model": case.name,
-        "prior_missing": sum(case.model.prior[2:]),
+        "prior_missing": round(sum(case.model.prior[2:]), 12),
         "missing_share": math.nan if of_prior else _missing_share(case.cells),
-        "used": case.evidence is not None,
-        "acceptance_rate": evidence.prior_acceptance_rate if of_prior else evidence.acceptance_rate,
-        "rate_is_upper_limit": not of_prior and evidence.rate_is_upper_limit,
+        "used": case.used,
+        "acceptance_rate": rate,
+        "rate_is_upper_limit": underflows if of_prior else evidence.rate_is_upper_limit,
     }

@@ -1,27 +1,36 @@
-"""What the analyses share: a limit on their draws, and their columns."""
+"""What the analyses share: limits on their work, and their columns."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
 
-from partid.core.cells import Floats
+from partid.core.cells import Cells, Floats
 from partid.core.effects import equal_tailed
 from partid.core.posterior import Sampling
 from partid.record import Record
 
 Row = dict[str, Any]
+Value = TypeVar("Value")
 
 _FEWEST_DRAWS = 500
+_MANY_CELLS = 60
+_VERY_MANY_CELLS = 600
 
 
 def limited_sampling(record: Record, most_draws: int, most_cell_draws: int) -> Sampling:
     """The fit's seed, the exact method, and its draws as far as the limits allow."""
-    affordable = max(most_cell_draws // record.trial.counts[..., 0].size, _FEWEST_DRAWS)
-    draws = min(record.settings.draws, most_draws, affordable)
+    allowed = max(most_cell_draws // record.trial.counts[..., 0].size, _FEWEST_DRAWS)
+    draws = min(record.settings.draws, most_draws, allowed)
     return replace(record.settings.sampling, draws=draws, method="exact")
+
+
+def affordable(values: Sequence[Value], cells: Cells) -> Sequence[Value]:
+    """The values to try, given the most telling first. Each costs a fit, so big tables try few."""
+    count = cells.counts[..., 0].size
+    return values if count <= _MANY_CELLS else values[: 2 if count <= _VERY_MANY_CELLS else 1]
 
 
 def psi_columns(psi: Floats, level: float) -> Row:

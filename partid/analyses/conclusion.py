@@ -6,7 +6,9 @@ from typing import Literal, Self
 from partid.errors import checked_choice, checked_number, option
 
 Side = Literal["above", "spans", "below"]
+Kind = Literal["good", "bad"]
 
+_KINDS: tuple[Kind, ...] = ("good", "bad")
 _EVENTS = {"above": "more events with treatment", "below": "fewer events with treatment"}
 
 
@@ -15,7 +17,7 @@ class Question:
     """Whether Ψ is above or below `margin`, and whether the event is known to be good or bad."""
 
     margin: float = 0.0
-    event_is: Literal["good", "bad"] | None = None
+    event_is: Kind | None = None
 
     @classmethod
     def of(cls, margin: object = None, event_is: object = None) -> Self:
@@ -24,7 +26,7 @@ class Question:
         given = 0.0 if margin is None else margin
         return cls(
             checked_number("margin", given, rule, lambda x: -1 < x < 1) + 0.0,
-            None if event_is is None else checked_choice("event_is", event_is, ("good", "bad")),
+            None if event_is is None else checked_choice("event_is", event_is, _KINDS),
         )
 
     @property

@@ -22,8 +22,8 @@ COLUMNS = {
     "status": str,
 }
 
-_MOST_DRAWS = 4_000
-_MOST_CELL_DRAWS = 70_000
+_MOST_DRAWS = 10_000
+_MOST_CELL_DRAWS = 80_000
 
 
 def sensitivity_table(record: Record) -> pd.DataFrame:

@@ -26,8 +26,8 @@ COLUMNS = {
 }
 MOST_ODDS_RATIOS = 101
 
-_USUAL_GRID = 2.0 ** (np.arange(-10, 11) / 2)
-_WIDE_GRID = 2.0 ** np.arange(-10, 11)
+_USUAL_GRID: Floats = np.exp2(np.linspace(-5, 5, 21))
+_WIDE_GRID: Floats = np.exp2(np.linspace(-10, 10, 21))
 _MOST_DRAWS = 50_000
 _MOST_CELL_DRAWS = 4_000_000
 

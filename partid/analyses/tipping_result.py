@@ -13,7 +13,7 @@ from partid.core.cells import CONTROL, TREATED
 
 _ARMS = {TREATED: "treated", CONTROL: "control"}
 # A gap this large between the seen and MAR's missing would be mistaken for part of the departure.
-_NOTABLE_GAP = 0.03
+_NOTABLE_GAP = 0.025
 
 
 @dataclass(frozen=True)
@@ -84,15 +84,20 @@ class Tipping:
         """MAR's conclusion and its nearest tipping point, to be quoted."""
         mar = f"the {digits.percent(self.level)} interval {self.question.finding(self.mar.side)}"
         if not any(self.has_missing):
-            return f"No outcome is missing, so there is no tipping point: {mar}."
+            return f"{self.change} {mar.capitalize()}."
+        return f"If outcomes are missing at random, {mar}. {self.change}"
+
+    @property
+    def change(self) -> str:
+        """The nearest tipping point, to follow a sentence that gives MAR's conclusion."""
+        if not any(self.has_missing):
+            return "No outcome is missing, so there is no tipping point."
         if self.nearest is None:
-            change = (
+            return (
                 "There is no tipping point at any odds ratio: that stands even if all of the "
                 "missing in one arm had the event, and none in the other."
             )
-        else:
-            change = f"At the nearest tipping point, {self._change(self.nearest)}."
-        return f"If outcomes are missing at random, {mar}. {change}"
+        return f"At the nearest tipping point, {self._departure(self.nearest)}."
 
     @property
     def statement(self) -> str:
@@ -104,13 +109,13 @@ class Tipping:
         if self.nearest is None:
             return
         if self.opposite:
-            yield f"In the other direction, {self._change(self.opposite)}."
+            yield f"In the other direction, {self._departure(self.opposite)}."
         elif self.mar.side == "spans":
             other = "below" if self.nearest.side == "above" else "above"
             yield f"No odds ratios put the interval wholly {other} {self.question.margin:g}."
         if all(self.has_missing):
             for arm, point in ((TREATED, self.treated_only), (CONTROL, self.control_only)):
-                change = self._change(point) if point else "no odds ratio changes the conclusion"
+                change = self._departure(point) if point else "no odds ratio changes the conclusion"
                 yield f"If only the {_ARMS[arm]} arm's missing differ from its seen, {change}."
 
     def _limits(self) -> Iterator[str]:
@@ -127,7 +132,7 @@ class Tipping:
                 "the prior allows for missing outcomes; the search holds it at 1."
             )
 
-    def _change(self, point: Point) -> str:
+    def _departure(self, point: Point) -> str:
         """What is believed at `point`, and what follows past it."""
         arms = [arm for arm in _ARMS if point.log_odds_ratios[arm]]
         if not arms:

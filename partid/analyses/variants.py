@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+from partid.analyses.common import affordable
 from partid.core.assumptions import BetaBias, NormalInstrument, ThresholdInstrument
 from partid.core.cells import Cells
 from partid.core.mar import Mar
@@ -28,13 +29,13 @@ class Variant(NamedTuple):
 
 def variants(model: Estimator, parameter: str, cells: Cells) -> list[Variant]:
     """The settings of `parameter` that this table can take; none if the model lacks it."""
-    change, steps = _STEPS[parameter]
+    change, (own, *others) = _STEPS[parameter]
     found: dict[str, Variant] = {}
-    for step in steps:
+    for step in (own, *affordable(others, cells)):
         with suppress(PartidError, OverflowError):
             if changed := change(model, step):
                 changed[0].check(cells)
-                found.setdefault(changed[1], Variant(*changed, used=step == steps[0]))
+                found.setdefault(changed[1], Variant(*changed, used=step == own))
     return sorted(found.values(), key=lambda variant: variant.value)
 
 
@@ -54,7 +55,8 @@ def _threshold(model: Estimator, power: float) -> Change | None:
     t = own if power == 1 else 1 + float(f"{own**power - 1:.2g}")
     if not isinstance(given, tuple):
         return replace(model, instrument=ThresholdInstrument(t)), _text([t]), t
-    pair = given[0] * own / t, given[1] * t / own
+    low, high = (float(f"{end:.3g}") for end in (given[0] * own / t, given[1] * t / own))
+    pair = given if power == 1 else (low, high)
     return replace(model, instrument=ThresholdInstrument(pair)), _text(pair), t
 
 
@@ -94,11 +96,11 @@ def _text(values: Iterable[float]) -> str:
     return ", ".join(f"{value:g}" for value in values)
 
 
-# The first step of each leaves the model as it was fitted.
+# The first step of each leaves the model as it was fitted. The most telling come next.
 _STEPS: dict[str, tuple[Callable[[Estimator, Any], Change | None], tuple[Any, ...]]] = {
-    "sigma": (_sigma, (1, 0.25, 0.5, 2, 4)),
-    "threshold": (_threshold, (1, 0.25, 0.5, 2, 4)),
-    "beta": (_beta, ((1, 1), (1, 0), (0.5, 1), (2, 1), (1, 3))),
-    "prior": (_prior, ((1, 1), (0.5, 0.5), (2, 2), (1, 5))),
+    "sigma": (_sigma, (1, 2, 0.5, 4, 0.25)),
+    "threshold": (_threshold, (1, 2, 0.5, 4, 0.25)),
+    "beta": (_beta, ((1, 1), (0.5, 1), (2, 1), (1, 0), (1, 3))),
+    "prior": (_prior, ((1, 1), (0.5, 0.5), (1, 5), (2, 2))),
 }
 PARAMETERS = tuple(_STEPS)

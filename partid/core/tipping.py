@@ -28,7 +28,7 @@ def weight_draws(
 ) -> Iterator[tuple[int, slice, Floats]]:
     """The weights of `standardise`, in its order."""
     people = cells.counts.sum(axis=(0, 3))
-    step = max(2**15 // cells.levels, 2**11)
+    step = min(2**20 // cells.levels + 1, 2**14)
     for stratum in range(cells.strata):
         for start in range(0, sampling.draws, step):
             size = min(step, sampling.draws - start)

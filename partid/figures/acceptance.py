@@ -29,7 +29,7 @@ def acceptance_chart(table: pd.DataFrame) -> Chart:
     styles = model_styles(table["model"])
     lines = sum(label(name).count("\n") + 1 for name in styles)
     curves = list(table.groupby("curve", sort=False))
-    with canvas(0.8 + len(curves) * max(5.2, 1.9 + 0.37 * lines)) as figure:
+    with canvas(0.8 + len(curves) * max(5.4, 1.9 + 0.37 * lines)) as figure:
         panels = figure.subplots(len(curves), squeeze=False)[:, 0]
         for axes, (curve, rows) in zip(panels, curves, strict=True):
             _draw_panel(axes, str(curve), rows, styles)
@@ -77,5 +77,9 @@ def _finding(curve: str, rows: pd.DataFrame) -> str:
         for trend, which in trends.items()
         if which.any()
     ]
-    change = "the largest prior count of the missing" if curve == "prior" else "the most missing"
+    low, high = rows[_PANELS[curve][0]].agg(["min", "max"])
+    if curve == "prior":
+        change = f"a prior count of {high:g} missing, against {low:g}"
+    else:
+        change = f"{high:.0%} missing, against {low:.0%}"
     return f"With {change}, the {curve} rate is {'; '.join(parts)}."

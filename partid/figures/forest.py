@@ -13,6 +13,7 @@ from matplotlib.ticker import NullLocator
 
 from partid import digits
 from partid.analyses.conclusion import Question
+from partid.core.cells import Floats
 from partid.core.effects import EFFECTS, Effect
 from partid.errors import checked_choice, checked_number
 from partid.figures.style import ACCENT, INK, MUTED, PALE
@@ -97,7 +98,7 @@ class Scale:
         return f"The {interval} {'; it '.join(parts)}." if parts else ""
 
 
-def rows_height(labels: Sequence[str], least_cm: float = 0.62) -> float:
+def rows_height(labels: Sequence[str], least_cm: float = 0.54) -> float:
     """The height in cm of equal rows that hold these labels, with an axis and a legend."""
     lines = max(text.count("\n") + 1 for text in labels)
     return 2.3 + len(labels) * max(least_cm, 0.35 * lines + 0.08)
@@ -125,8 +126,9 @@ def draw_span(axes: Axes, row: float, low: float, high: float, name: str, marks:
         return
     left, right = axes.get_xlim()
     # An end that is 0/0 could be anything.
-    ends = np.array([np.nan_to_num(low, nan=-np.inf), np.nan_to_num(high, nan=np.inf)])
-    axes.plot(ends.clip(left, right), [row, row], gid=name, **marks)
+    ends = np.array([np.fmax(low, -np.inf), np.fmin(high, np.inf)])
+    inside = list((left <= ends) & (ends <= right))
+    axes.plot(ends.clip(left, right), [row, row], gid=name, markevery=inside, **marks)
     for beyond, edge, head in ((ends[0] < left, left, "<"), (ends[1] > right, right, ">")):
         if beyond:
             axes.plot(edge, row, head, color=MUTED, clip_on=False, zorder=6, gid=f"{name}-beyond")
@@ -152,7 +154,7 @@ def add_legend(figure: Figure, keys: dict[str, Marks], columns: int = 6) -> None
         text.set_text(name)
 
 
-def _log_axis(axes: Axes, values: np.ndarray[Any, Any]) -> None:
+def _log_axis(axes: Axes, values: Floats) -> None:
     finite = values[(values > 0) & (values < np.inf)].clip(1 / _FARTHEST_RATIO, _FARTHEST_RATIO)
     low, high = np.log10([finite.min(), finite.max()])
     room = 0.05 * (high - low) or 0.1

@@ -13,8 +13,8 @@ from partid.figures.style import ACCENT, INK, MUTED, PALE_ACCENT, Chart, canvas,
 
 _TODAY: Marks = THIN | {"color": INK}
 _NOTES = {
-    "wider": "100%: the limit is wider",
-    "empty": "no limit: bounds are empty",
+    "wider": "100%: limit is wider",
+    "empty": "no limit: empty bounds",
     "not_computed": "not computed",
 }
 
@@ -27,7 +27,7 @@ def limiting_chart(table: pd.DataFrame, level: float, margin: object = 0.0) -> C
     rows: list[Any] = table.to_dict("records")
     labels = [label(row["model"]) for row in rows]
     with canvas(forest.rows_height(labels, least_cm=0.72) + 0.4) as figure:
-        axes, shares = figure.subplots(1, 2, width_ratios=(5, 2.3))
+        axes, shares = figure.subplots(1, 2, width_ratios=(2, 1))
         scale.draw(axes, table.filter(regex="_(low|high)$").to_numpy().ravel())
         forest.name_rows(axes, labels)
         axes.set_title(f"(a) {percent} intervals")
@@ -51,13 +51,13 @@ def _draw_intervals(axes: Axes, index: int, row: Any) -> None:
     ):
         ends = row[f"{part}conf_low"], row[f"{part}conf_high"]
         forest.draw_span(axes, index + offset, *ends, f"{name}-{index}", marks)
-        dot = forest.DOT | {"color": marks["color"], "ms": 5}
+        dot: Marks = forest.DOT | {"color": marks["color"], "ms": 5}
         axes.plot(row[f"{part}estimate"], index + offset, **dot)
 
 
 def _draw_shares(axes: Axes, rows: list[Any]) -> None:
     forest.name_rows(axes, [""] * len(rows))
-    axes.set_title("(b) Width that would remain")
+    axes.set_title("(b) What remains")
     axes.set_xlim(0, 1)
     axes.set_xticks([0, 0.5, 1], ["0", "50%", "100%"])
     axes.set_xlabel("Share of today's width")

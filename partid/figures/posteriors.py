@@ -42,7 +42,7 @@ def intervals_chart(
     with canvas(forest.rows_height(labels)) as figure:
         axes = figure.subplots()
         ends = [end for each in spans for span in each.values() for end in span]
-        scale.draw(axes, [*ends, *_bound_ends(rows)])
+        scale.draw(axes, [*ends, *_bound_ends(rows), *(row["estimate"] for row in rows)])
         forest.name_rows(axes, labels)
         for index, (row, each) in enumerate(zip(rows, spans, strict=True)):
             refuted = row["status"] == "contradicted"
@@ -76,8 +76,8 @@ def densities_chart(
         forest.name_rows(axes, labels)
         for index, (row, curve) in enumerate(zip(rows, curves, strict=True)):
             _draw_ridge(axes, index, row, *curve)
-            bounds = [row["bound_low"], row["bound_high"]]
-            axes.plot(bounds, [index + _BASELINE] * 2, gid=f"bounds-{index}", **ticks)
+            ends = [row["bound_low"], row["bound_high"]]
+            forest.draw_span(axes, index + _BASELINE, ends[0], ends[1], f"bounds-{index}", ticks)
         keys: dict[str, Marks] = {
             "Density, scaled to its peak": {"color": ACCENT},
             f"{digits.percent(level)} interval": {"color": PALE_ACCENT, "linewidth": 8},
@@ -89,17 +89,19 @@ def densities_chart(
 def _rows(record: Record, scale: Scale, models: object) -> list[Any]:
     """The summary's rows for the chosen models, each with its draws of the effect."""
     if models is not None:
-        several = isinstance(models, Iterable) and not isinstance(models, str)
-        names = list(models) if several else [models]  # type: ignore[call-overload]
+        names = (
+            [*models] if isinstance(models, Iterable) and not isinstance(models, str) else [models]
+        )
         if not names:
             raise PartidError(
                 f"{option('models')} is empty. Name a model, or leave it out for all.", "models"
             )
-        chosen = dict.fromkeys(record.result(name, "models") for name in names)
+        chosen = dict.fromkeys(record.result(str(name), "models") for name in names)
         record = replace(record, results=tuple(chosen))
     rows = summary_table(record, scale.effect).to_dict("records")
     for row, result in zip(rows, record.results, strict=True):
         row["draws"] = None if result.risks is None else effect_of(result.risks, scale.effect)
+        row["empty"] = result.bounds is not None and np.isnan(result.bounds).any()
     return rows
 
 
@@ -117,8 +119,8 @@ def _bounds_key(rows: list[Any], marks: Marks) -> dict[str, Marks]:
 
 
 def _row_label(row: Any) -> str:
-    status = "" if row["status"] == "ok" else f"\n({row['status'].replace('_', ' ')})"
-    return label(row["model"]) + status
+    note = "empty bounds" if row["status"] == "ok" and row["empty"] else row["status"]
+    return label(row["model"]) + ("" if note == "ok" else f"\n({note.replace('_', ' ')})")
 
 
 def _numbers(row: Any) -> str:

@@ -1,6 +1,7 @@
 """Ψ and the Bayes factor against each setting."""
 
 import math
+import textwrap
 
 import numpy as np
 import pandas as pd
@@ -20,8 +21,7 @@ _PARAMETERS = {
 }
 _USED = "#ececec"
 _CONTRADICTED = (0, (1, 1.2))
-_LEGEND_COLUMNS = 3
-_CROWDED = 5
+_LETTERS_ACROSS = 45
 
 
 def sensitivity_chart(table: pd.DataFrame, level: float, margin: object = 0.0) -> Chart:
@@ -29,14 +29,14 @@ def sensitivity_chart(table: pd.DataFrame, level: float, margin: object = 0.0) -
     scale = Scale.of(margin=margin)
     if table.empty:
         return notice_chart("No model of this fit has a setting to vary.")
-    styles = model_styles(
-        table.sort_values("parameter", key=lambda x: x != "prior", kind="stable")["model"]
-    )
-    keys = {label(name): style for name, style in styles.items()} | _keys(table) | scale.keys
+    styles = model_styles(table["model"])
+    keys = {label(name, 24): style for name, style in styles.items()} | _keys(table) | scale.keys
     lines = max(name.count("\n") + 1 for name in keys)
     groups = list(table.groupby("parameter", sort=False))
-    legend_cm = math.ceil(len(keys) / _LEGEND_COLUMNS) * (0.33 * lines + 0.1)
-    with canvas(1.0 + 3.9 * len(groups) + legend_cm) as figure:
+    columns = 4 if max(len(line) for name in keys for line in name.splitlines()) <= 22 else 3
+    legend_cm = math.ceil(len(keys) / columns) * (0.33 * lines + 0.1)
+    slanted = sum(not _wrapped(list(rows["setting"].unique())) for _, rows in groups)
+    with canvas(1.4 + 3.9 * len(groups) + 1.2 * slanted + legend_cm) as figure:
         panels = figure.subplots(len(groups), 2, squeeze=False, width_ratios=(1.25, 1))
         for (left, right), (parameter, rows) in zip(panels, groups, strict=True):
             rows = _placed(rows)
@@ -49,7 +49,7 @@ def sensitivity_chart(table: pd.DataFrame, level: float, margin: object = 0.0) -
         panels[0, 0].autoscale(axis="y")
         panels[0, 0].set_title(f"Mean and {digits.percent(level)} interval")
         panels[0, 1].set_title("Bayes factor against the model")
-        add_legend(figure, keys, _LEGEND_COLUMNS)
+        add_legend(figure, keys, columns)
     finding = _finding(table, Question.of(margin), level)
     return Chart(figure, f"The risk difference and Bayes factor at other settings. {finding}")
 
@@ -57,7 +57,7 @@ def sensitivity_chart(table: pd.DataFrame, level: float, margin: object = 0.0) -
 def _keys(table: pd.DataFrame) -> dict[str, Marks]:
     keys: dict[str, Marks] = {"Setting used": {"color": _USED, "linewidth": 8}}
     if (table["status"] == "contradicted").any():
-        keys["Contradicted (hollow)"] = {
+        keys["Contradicted"] = {
             "color": INK,
             "linestyle": _CONTRADICTED,
             "marker": "o",
@@ -75,12 +75,23 @@ def _placed(rows: pd.DataFrame) -> pd.DataFrame:
     return rows.assign(slot=slot, x=slot + step * (order - (len(models) - 1) / 2), step=step)
 
 
+def _wrapped(settings: list[str]) -> list[str] | None:
+    """The settings on up to two lines each; None if they need more. No number is ever split."""
+    width = max(_LETTERS_ACROSS // len(settings) - 1, 1)
+    texts = [textwrap.wrap(setting, width, break_long_words=False) for setting in settings]
+    fits = all(len(lines) <= 2 and max(map(len, lines)) <= width for lines in texts)
+    return ["\n".join(lines) for lines in texts] if fits else None
+
+
 def _draw_settings(axes: Axes, parameter: str, rows: pd.DataFrame) -> None:
     settings = rows.groupby("slot")["setting"].first()
-    width = 48 // len(settings)
-    names = [label(setting, max(width - 2, 4)) for setting in settings]
-    axes.set_xticks(range(len(names)), names, rotation=90 if len(names) > 2 * _CROWDED else 0)
-    axes.set(xlim=(-0.5, len(names) - 0.5), xlabel=_PARAMETERS[parameter])
+    if names := _wrapped(list(settings)):
+        axes.set_xticks(range(len(settings)), names)
+    else:
+        axes.set_xticks(
+            range(len(settings)), settings, rotation=50, ha="right", rotation_mode="anchor"
+        )
+    axes.set(xlim=(-0.5, len(settings) - 0.5), xlabel=_PARAMETERS[parameter])
     for slot in rows.loc[rows["used"], "slot"].unique():
         here = rows[rows["slot"] == slot]
         if here["used"].all():
@@ -102,6 +113,7 @@ def _draw_effects(axes: Axes, rows: pd.DataFrame, styles: dict[str, Marks], scal
         axes.vlines(own["x"], own["conf_low"], own["conf_high"], style["color"], dashes)  # type: ignore[arg-type]
         _draw_markers(axes, own["x"], own["estimate"], style, refuted)
     axes.set_ylabel("Risk difference (Ψ)")
+    axes.locator_params(axis="y", nbins=5, steps=[1, 2, 5, 10])
 
 
 def _draw_factors(axes: Axes, rows: pd.DataFrame, styles: dict[str, Marks]) -> None:
@@ -110,7 +122,7 @@ def _draw_factors(axes: Axes, rows: pd.DataFrame, styles: dict[str, Marks]) -> N
     axes.axhline(0, **NULL)
     for name, own in rows.groupby("model", sort=False):
         style = styles[str(name)]
-        axes.plot(own["x"], own["power"], **style | {"marker": "", "linewidth": 0.9})
+        axes.plot(own["x"], own["power"], color=style["color"], ls=style["linestyle"], lw=0.9)
         for status, some in own.groupby("status"):
             _draw_markers(axes, some["x"], some["power"], style, status == "contradicted")
     if rows.empty:
@@ -123,19 +135,22 @@ def _draw_markers(
     axes: Axes, x: "pd.Series[float]", y: "pd.Series[float]", style: Marks, hollow: bool
 ) -> None:
     face = "white" if hollow else style["color"]
-    axes.plot(x, y, **style | {"linestyle": "none", "mfc": face, "zorder": 4})
+    axes.plot(x, y, color=style["color"], marker=style["marker"], mfc=face, ls="none", zorder=4)
 
 
 def _finding(table: pd.DataFrame, question: Question, level: float) -> str:
     table = table[table["status"] != "not_computed"]
-    sides = pd.Series(map(question.side, table["conf_low"], table["conf_high"]), table.index)
-    changes = {
-        f"Where the {digits.percent(level)} interval lies against {question.margin:g}": sides,
-        "Whether the data contradict the model": table["status"],
-    }
-    sentences = []
-    for subject, values in changes.items():
-        varies = values.groupby(table["model"], sort=False).nunique() > 1
-        names = digits.listed(list(varies.index[varies])) or "no model"
-        sentences.append(f"{subject} changes with the settings for {names}.")
+    by_model = table.groupby("model", sort=False)
+    sides = pd.Series(list(map(question.side, table["conf_low"], table["conf_high"])), table.index)
+    crosses = sides.groupby(table["model"], sort=False).nunique() > 1
+    verdicts = by_model["status"].nunique() > 1
+    moves = (by_model["estimate"].max() - by_model["estimate"].min()).max()
+    interval = f"{digits.percent(level)} interval"
+    sentences = [f"A model's mean moves by at most {digits.fixed(moves)}."] if len(table) else []
+    if names := digits.listed(list(crosses.index[crosses])):
+        sentences.append(f"Whether the {interval} excludes {question.margin:g} varies for {names}.")
+    else:
+        sentences.append(f"No setting changes whether a {interval} excludes {question.margin:g}.")
+    if names := digits.listed(list(verdicts.index[verdicts])):
+        sentences.append(f"The data contradict {names} at some settings only.")
     return " ".join(sentences)

@@ -44,6 +44,9 @@ _STYLE: dict[str, Any] = {
     "axes.titlesize": 9,
     "axes.unicode_minus": False,
     "axes.axisbelow": True,
+    "figure.constrained_layout.h_pad": 0.06,
+    "figure.constrained_layout.w_pad": 0.05,
+    "figure.constrained_layout.hspace": 0.05,
     "grid.color": PALE,
     "grid.linewidth": 0.5,
     "legend.frameon": False,
@@ -111,8 +114,7 @@ def series_style(index: int) -> dict[str, Any]:
 def label(text: str, width: int = 28) -> str:
     """A user's text on up to 3 lines of about `width` letters, less its middle if need be."""
     text = drawable(" ".join(text.split()))
-    widths = [2 if unicodedata.east_asian_width(letter) in "WF" else 1 for letter in text]
-    width = max(width * len(text) // max(sum(widths), 1), 2)
+    width = max(int(width * len(text) / max(sum(map(_letter_width, text)), 1)), 2)
     lines = textwrap.wrap(text, width)
     if len(lines) > _MOST_LINES:
         lines = [*lines[: _MOST_LINES - 1], "…" + text[1 - width :]]
@@ -146,6 +148,12 @@ def label_ends(
             annotation_clip=False,
             arrowprops={"arrowstyle": "-", "color": colour, "lw": 0.5, "relpos": (0, 0.5)},
         )
+
+
+def _letter_width(letter: str) -> float:
+    if unicodedata.east_asian_width(letter) in "WF" or letter in "@%MW":
+        return 1.8
+    return 1.5 if letter in "mwжмфшщыю" else 1.25 if letter.isupper() else 1.0
 
 
 def _lay_out(figure: Figure | None) -> None:

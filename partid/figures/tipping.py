@@ -12,7 +12,7 @@ from matplotlib.ticker import MaxNLocator
 from scipy.interpolate import RegularGridInterpolator
 
 from partid import digits
-from partid.analyses.tipping_result import Tipping, ratio_text, share_text
+from partid.analyses.tipping_result import Tipping, ratio_text
 from partid.core.cells import Floats
 from partid.errors import PartidError, option
 from partid.figures.forest import Marks
@@ -20,7 +20,7 @@ from partid.figures.style import INK, MUTED, WARNING, WIDTH_CM, Chart, canvas
 
 _HEIGHT_CM = 11.0
 # Lightness falls steadily, and stays light enough for black lines.
-_SHADES = LinearSegmentedColormap.from_list("tipping", ["#fffbe6", "#bfe0d8", "#77aed6", "#4a7fbf"])
+_SHADES = LinearSegmentedColormap.from_list("tipping", ["#fffbe6", "#c9e5dc", "#8dbddd", "#6497d1"])
 _LIMITS = {"conf_low": ("Lower", "solid"), "conf_high": ("Upper", "dashed")}
 _MAR: Marks = {"marker": "o", "ms": 7, "mfc": "white", "mec": INK, "mew": 1.2, "ls": "none"}
 _NEAREST: Marks = {
@@ -164,11 +164,11 @@ def _tick_text(ratio: float) -> str:
 
 
 def _share_tick(share: float) -> str:
-    return "<0.1%" if share < 0.001 else ">99%" if share > 0.99 else share_text(share)
+    return "<1%" if share < 0.01 else ">99%" if share > 0.99 else f"{share:.0%}"
 
 
 def _name_regions(axes: Axes, grid: Floats, tipping: Tipping) -> None:
-    """Name each conclusion at the place with most room, clear of the lines and the points."""
+    """Name each conclusion where there is room, clear of the lines and the points."""
     steps = np.linspace(0, 1, _PLACES)
     places = np.stack(np.meshgrid(steps, steps), axis=-1).reshape(-1, 2)
     unit = (grid - grid[0]) / np.ptp(grid)
@@ -177,16 +177,17 @@ def _name_regions(axes: Axes, grid: Floats, tipping: Tipping) -> None:
         for column in _LIMITS
     ]
     sides = np.array([tipping.question.side(low, high) for low, high in zip(*limits, strict=True)])
-    marked = [point.log_odds_ratios for point in (tipping.mar, tipping.nearest) if point]
-    points = (np.array(marked) - grid[0]) / np.ptp(grid)
+    marked = np.linspace((0, 0), (tipping.nearest or tipping.mar).log_odds_ratios, 20)
+    points = (marked - grid[0]) / np.ptp(grid)
     for side, names in _REGIONS.items():
         inside, outside = places[sides == side], np.concatenate([places[sides != side], points])
         if not inside.size:
             continue
         to_others = (np.abs(inside[:, None] - outside) / _LABEL_SIZE).max(axis=-1).min(axis=-1)
         to_edges = (np.minimum(inside, 1 - inside) / _LABEL_SIZE).min(axis=-1)
-        room = np.minimum(to_others, to_edges)
+        room = np.minimum(np.minimum(to_others, to_edges), 0.8)
         if room.max() >= 0.5:
-            x, y = inside[room.argmax()]
+            best = inside[room == room.max()]
+            x, y = best[np.linalg.norm(best - inside.mean(axis=0), axis=1).argmin()]
             name = names[bool(tipping.question.margin)]
             axes.text(x, y, name, transform=axes.transAxes, ha="center", va="center", gid=side)

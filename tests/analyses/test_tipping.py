@@ -1,0 +1,169 @@
+"""The tipping-point table and its sentences."""
+
+import re
+
+import numpy as np
+import pytest
+
+from partid.analyses import analysis_table
+from partid.analyses.tipping import tipping_point
+from partid.analyses.tipping_result import ratio_text, share_text
+from partid.errors import PartidError
+from partid.tables import summary_table
+from tests.analyses.records import AWKWARD, CLEAR, FEWER, LEVELS, MORE, NEITHER, STRATA, record_of
+
+SHARED = ["estimate", "conf_low", "conf_high", "prob_positive"]
+
+
+def at(table, control, treated):
+    return table.set_index(["odds_ratio_control", "odds_ratio_treated"]).loc[control, treated]
+
+
+@pytest.mark.parametrize(
+    ("counts", "options"),
+    [
+        (MORE, {}),
+        (LEVELS, {"level": 0.8, "prior": [2, 1, 1, 3]}),
+        (STRATA, {"models": ["mar+prior(3,1,1,1)"]}),
+    ],
+)
+def test_the_centre_is_the_fits_own_mar(counts, options):
+    record = record_of(counts, **options)
+    centre = at(analysis_table(record, "tipping-point"), 1, 1)
+    assert list(centre[SHARED]) == pytest.approx(list(summary_table(record).loc[0, SHARED]), 1e-10)
+
+
+def test_the_far_corners_are_sats_bounds():
+    record = record_of(LEVELS, models=["sat"], draws=50_000)
+    table = analysis_table(record, "tipping_point", odds_ratios=[1e9, 1e-9])
+    sat, lowest, highest = summary_table(record).iloc[0], at(table, 1e9, 1e-9), at(table, 1e-9, 1e9)
+    assert lowest["conf_low"] == pytest.approx(sat["bound_conf_low"], abs=0.002)
+    assert highest["conf_high"] == pytest.approx(sat["bound_conf_high"], abs=0.002)
+    shares = [lowest["missing_risk_control"], lowest["missing_risk_treated"]]
+    assert shares == pytest.approx([1, 0], abs=1e-7)
+
+
+@pytest.mark.parametrize("counts", [MORE, FEWER, NEITHER])
+@pytest.mark.parametrize(("margin", "level"), [(0, 0.95), (-0.07, 0.5), (0.06, 0.99)])
+def test_the_conclusion_changes_at_each_point_as_it_says(counts, margin, level):
+    record = record_of(counts, level=level)
+    tipping = tipping_point(record, margin=margin)
+    assert tipping.nearest
+    for point in filter(None, (tipping.nearest, tipping.control_only, tipping.treated_only)):
+        assert point.distance >= tipping.nearest.distance - 1e-5
+        for power, side in ((0.99, tipping.mar.side), (1.01, point.side)):
+            ratios = np.power(point.odds_ratios, power)
+            table = tipping_point(record, margin=margin, odds_ratios=ratios).table
+            assert at(table, *ratios)["conclusion"] == side
+
+
+def test_probability_above_the_margin_agrees_with_the_conclusion():
+    table = analysis_table(record_of(NEITHER, level=0.8), "tipping_point", margin=-0.05)
+    by_side = table.groupby("conclusion")["prob_above_margin"]
+    assert by_side.min()["above"] >= 0.9 >= by_side.max()["spans"]
+    assert by_side.max()["below"] <= 0.1 <= by_side.min()["spans"]
+
+
+@pytest.mark.parametrize(
+    ("counts", "finding", "seen"), [(MORE, "more", (54, 32)), (FEWER, "fewer", (32, 54))]
+)
+def test_sentences_for_an_effect_give_numbers_that_agree(counts, finding, seen):
+    tipping = tipping_point(record_of(counts))
+    first = f"If outcomes are missing at random, the 95% interval shows {finding} events"
+    assert tipping.headline.startswith(first)
+    assert "that conclusion is lost if" in tipping.headline
+    assert not re.search("benefit|harm|inferior|worse", tipping.statement)
+    assert tipping.table.attrs == {"statement": tipping.statement}
+    beliefs = re.findall(
+        r"(\d+)% of the missing in the (\w+) arm .*?against (\d+)% .*?odds ratio ([\d.]+)",
+        tipping.headline,
+    )
+    assert [(arm, int(share)) for _, arm, share, _ in beliefs] == [
+        ("treated", seen[0]),
+        ("control", seen[1]),
+    ]
+    for missing, arm, share, ratio in beliefs:
+        odds = float(ratio) * int(share) / (100 - int(share))
+        assert int(missing) == pytest.approx(100 * odds / (1 + odds), abs=1.5)
+        assert (float(ratio) < 1) == ((arm == "treated") == (finding == "more"))
+
+
+def test_an_inconclusive_trial_is_given_both_directions():
+    tipping = tipping_point(record_of(NEITHER, level=0.9), event_is="bad")
+    assert "the 90% interval leaves open whether" in tipping.headline
+    assert tipping.headline.endswith("the interval shows more events with treatment, a harm.")
+    assert re.search("In the other direction, .*? shows fewer .*, a benefit", tipping.statement)
+    assert "lost" not in tipping.statement
+
+
+def test_a_direction_that_cannot_be_reached_is_named():
+    statement = tipping_point(record_of([[[119, 14, 13]], [[125, 6, 17]]])).statement
+    assert "No odds ratios put the interval wholly above 0." in statement
+
+
+@pytest.mark.parametrize(
+    ("counts", "margin", "event_is", "finding"),
+    [
+        (MORE, -0.02, "good", "lies above the margin of -0.02, which shows non-inferiority."),
+        (FEWER, 0.02, "bad", "lies below the margin of 0.02, which shows non-inferiority."),
+        (MORE, 0.02, "bad", "which shows that treatment is worse by more than 2 percentage"),
+        (NEITHER, -0.02, "good", "which does not show non-inferiority."),
+    ],
+)
+def test_sentences_for_a_margin(counts, margin, event_is, finding):
+    tipping = tipping_point(record_of(counts), margin=margin, event_is=event_is)
+    assert finding in tipping.headline.split(" At the nearest")[0]
+    assert "For non-inferiority" not in tipping.statement
+
+
+def test_a_margin_of_the_wrong_sign_is_flagged():
+    statement = tipping_point(record_of(MORE), margin=0.05, event_is="good").statement
+    assert statement.endswith("For non-inferiority, give margin=-0.05.")
+
+
+def test_none_at_any_odds_ratio_is_told_from_none_on_the_grid():
+    never = tipping_point(record_of(CLEAR))
+    assert never.nearest is None
+    assert "no tipping point at any odds ratio" in never.statement
+    beyond = tipping_point(record_of(MORE), odds_ratios=[0.9, 1, 1.1])
+    assert beyond.nearest == tipping_point(record_of(MORE)).nearest
+    assert "no tipping point on this grid of odds ratios (0.9 to 1.1)" in beyond.statement
+    assert "at any odds ratio" not in beyond.statement
+
+
+def test_the_usual_grid_widens_to_hold_a_far_point():
+    record = record_of(CLEAR)
+    corner = at(tipping_point(record, odds_ratios=[1 / 200, 200]).table, 200, 1 / 200)
+    tipping = tipping_point(record, margin=corner["conf_low"])
+    assert tipping.on_grid
+    assert tipping.grid_ends == (1 / 1024, 1024)
+    assert tipping.statement.count("no odds ratio changes the conclusion") == 2
+
+
+def test_no_belief_is_stated_about_an_arm_with_nobody_missing():
+    one = tipping_point(record_of([[[95, 45, 0]], [[74, 87, 80]]]))
+    assert one.nearest.odds_ratios[0] == 1
+    assert "control" not in one.headline
+    assert "nobody missing in the control arm" in one.statement
+    neither = tipping_point(record_of(AWKWARD["nothing missing"]))
+    assert neither.headline.startswith("No outcome is missing, so there is no tipping point")
+
+
+def test_mars_share_is_given_where_it_differs_from_the_seen():
+    counts = [[[90, 10, 2], [5, 45, 50]], [[70, 30, 2], [2, 48, 50]]]
+    assert re.search(
+        r"against 37% of those seen, or 8\d% if missing at random",
+        tipping_point(record_of(counts)).headline,
+    )
+
+
+@pytest.mark.parametrize("grid", [[], [0, 1], [1, np.inf], [-1], "a,b", [np.nan], range(1, 200)])
+def test_a_bad_grid_is_refused(grid):
+    with pytest.raises(PartidError, match="odds_ratios"):
+        analysis_table(record_of(MORE), "tipping_point", odds_ratios=grid)
+
+
+def test_rounding_never_claims_all_or_none():
+    shares = [share_text(share) for share in (0, 0.0004, 0.37, 0.996, 1)]
+    assert shares == ["0%", "0.040%", "37%", "99.60%", "100%"]
+    assert [ratio_text(x) for x in (0.0371, 1.04, 2.34, 1234)] == ["0.037", "1.04", "2.3", "1,200"]
