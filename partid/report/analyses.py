@@ -1,7 +1,6 @@
 """The further analyses as tables and sentences."""
 
 import math
-from collections.abc import Iterator
 from typing import Any
 
 import pandas as pd
@@ -11,11 +10,12 @@ from partid.analyses.conclusion import Question
 from partid.analyses.tipping_result import Tipping, ratio_text, share_text
 from partid.core.cells import CONTROL, TREATED
 from partid.record import Record
-from partid.report.estimates import Row, marked, marks_note
+from partid.report.estimates import Row
+from partid.report.faults import fault_of, faulty_rows, marked, marks_note
 from partid.report.parts import Table
-from partid.report.standing import fault_of
 
-_PARAMETERS = {"sigma": "σ", "threshold": "t", "beta": "(a, b)", "prior": "Prior"}
+SETTINGS = {"sigma": "σ", "threshold": "t", "beta": "(a, b)", "prior": "the prior"}
+_RANGED = ("estimate", "conf_low", "conf_high")
 _NO_LIMIT = {"empty": "no limit", "not_computed": "not computed"}
 
 
@@ -79,7 +79,7 @@ def familiar_table(frame: pd.DataFrame, level: float) -> Table:
     )
 
 
-def sensitivity_table(frame: pd.DataFrame, question: Question, level: float) -> Table:
+def sensitivity_table(record: Record, frame: pd.DataFrame, question: Question) -> Table:
     """For each setting of each model, the range of what its other values give."""
     rows = []
     for _, group in frame.groupby(["parameter", "model"], sort=False):
@@ -88,19 +88,21 @@ def sensitivity_table(frame: pd.DataFrame, question: Question, level: float) -> 
         ends = [digits.bayes_factor(end) for end in (factors.min(), factors.max())]
         rows.append(
             [
-                _PARAMETERS[tried[0]["parameter"]],
-                tried[0]["model"],
-                *(_range(group[column]) for column in ("estimate", "conf_low", "conf_high")),
+                SETTINGS[tried[0]["parameter"]].removeprefix("the "),
+                marked(record, record.result(tried[0]["model"])),
+                *(_range(group[name].min(), group[name].max()) for name in _RANGED),
                 " to ".join(dict.fromkeys(ends)),
                 _changes(tried, question),
             ]
         )
-    interval = f"{digits.percent(level)} interval"
+    interval = f"{digits.percent(record.settings.level)} interval"
     return Table(
         "The range of each result as one setting is varied.",
-        ["Setting", "Model", "Mean", "Lower end", "Upper end", "Bayes factor", "Changes"],
+        ["Setting", "Model", "Mean", "Lower end", "Upper end", "Bayes factor", "What changes"],
         rows,
-        note=_settings_tried(frame),
+        note=marks_note(record, map(record.result, dict.fromkeys(frame["model"])))
+        + "The conclusion is where the interval lies; the verdict is whether the model is "
+        "contradicted. The figures show the values tried.",
         labels=2,
         groups=["", "", "", interval, interval, "", ""],
     )
@@ -123,16 +125,15 @@ def sensitivity_sentence(record: Record, frame: pd.DataFrame, question: Question
 def limiting_table(record: Record, frame: pd.DataFrame) -> Table:
     """Each model's interval today, and with endless data."""
     limits = _rows(frame)
-    statuses = [record.result(row["model"]).status for row in limits]
+    results = [record.result(row["model"]) for row in limits]
     rows = [
         [
-            marked(row["model"], status),
+            marked(record, result),
             digits.span(row["conf_low"], row["conf_high"], 2),
-            _NO_LIMIT.get(row["status"])
-            or digits.span(row["limit_conf_low"], row["limit_conf_high"], 2),
+            _NO_LIMIT.get(row["status"]) or _range(row["limit_conf_low"], row["limit_conf_high"]),
             *_shares(row["irreducible_share"]),
         ]
-        for row, status in zip(limits, statuses, strict=True)
+        for row, result in zip(limits, results, strict=True)
     ]
     notes = {
         "empty": "No limit: the observed proportions, taken as exact, break the assumption.",
@@ -144,8 +145,8 @@ def limiting_table(record: Record, frame: pd.DataFrame) -> Table:
         "How much of each interval more participants could remove.",
         ["Model", "This trial", "Endless data", "Could go", "Would stay"],
         rows,
-        note=marks_note(statuses) + " ".join(found),
-        faint=[i for i, status in enumerate(statuses) if status != "ok"],
+        note=marks_note(record, results) + " ".join(found),
+        faint=faulty_rows(record, results),
         groups=["", interval, interval, "Share of the width", "Share of the width"],
     )
 
@@ -155,8 +156,8 @@ def _rows(frame: pd.DataFrame) -> list[Row]:
     return rows
 
 
-def _range(values: "pd.Series[float]") -> str:
-    return " to ".join(dict.fromkeys(digits.fixed(end, 2) for end in (values.min(), values.max())))
+def _range(low: float, high: float) -> str:
+    return " to ".join(dict.fromkeys(digits.fixed(end, 2) for end in (low, high)))
 
 
 def _sides(tried: list[Row], question: Question) -> set[str]:
@@ -171,20 +172,7 @@ def _changes(tried: list[Row], question: Question) -> str:
         "verdict": {"ok", "contradicted"} <= {row["status"] for row in tried},
     }
     names = [name for name, differs in changed.items() if differs]
-    return "both" if len(names) == 2 else names[0] if names else "neither"
-
-
-def _settings_tried(frame: pd.DataFrame) -> str:
-    def values() -> Iterator[str]:
-        for parameter, symbol in _PARAMETERS.items():
-            settings = dict.fromkeys(frame.loc[frame["parameter"] == parameter, "setting"])
-            if settings:
-                yield f"{symbol}: {', '.join(f'({s})' if ',' in s else s for s in settings)}."
-
-    return (
-        "Changes: whether the conclusion, or the verdict that a model is contradicted, differs "
-        f"between the values tried. {' '.join(values())}"
-    )
+    return "both" if len(names) == 2 else names[0] if names else "nothing"
 
 
 def _shares(kept: float) -> list[str]:

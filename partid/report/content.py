@@ -1,5 +1,6 @@
 """Everything that the report's template shows, computed once."""
 
+import re
 from typing import Any
 
 from partid import digits, figures
@@ -19,6 +20,8 @@ from partid.text import account_text
 
 Content = dict[str, Any]
 
+_SENTENCE = re.compile(r"\S.*?\.(?= [A-Z]|$)")
+
 
 def report_content(record: Record, options: ReportOptions) -> Content:
     """The values of templates/report.html. A section with nothing to show is None."""
@@ -27,7 +30,7 @@ def report_content(record: Record, options: ReportOptions) -> Content:
     tipping, trial = tipping_of(record, options), record.trial
     words = counts.trial_words(trial)
     return {
-        "title": f"What the trial shows about {trial.outcome}, allowing for missing outcomes",
+        "title": f"Missing-data analysis: {trial.outcome}",
         "trial": trial,
         "words": words,
         "settings": record.settings,
@@ -92,7 +95,8 @@ def _tipping(record: Record, tipping: Tipping) -> Content:
         f"({words.treated}) and the controls ({words.control})."
     )
     return {
-        "statement": tipping.statement,
+        "headline": tipping.headline,
+        "details": _SENTENCE.findall(tipping.statement.removeprefix(tipping.headline)),
         "table": analyses.tipping_table(tipping),
         "picture": _picture(figures.tipping_chart(tipping), caption),
     }
@@ -115,11 +119,14 @@ def _sensitivity(record: Record, question: Question) -> Content | None:
         return None
     return {
         "sentence": analyses.sensitivity_sentence(record, frame, question),
-        "table": analyses.sensitivity_table(frame, question, level),
-        "picture": _picture(
-            figures.sensitivity_chart(frame, level, question.margin),
-            "The risk difference and the Bayes factor as one setting at a time is changed.",
-        ),
+        "table": analyses.sensitivity_table(record, frame, question),
+        "pictures": [
+            _picture(
+                figures.sensitivity_chart(rows, level, question.margin),
+                f"The results at other values of {analyses.SETTINGS[str(parameter)]}.",
+            )
+            for parameter, rows in frame.groupby("parameter", sort=False)
+        ],
     }
 
 

@@ -1,12 +1,12 @@
 """Each model's estimates as tables."""
 
 import math
-from collections.abc import Sequence
 from typing import Any
 
 from partid import digits
 from partid.core.effects import Effect
 from partid.record import Record, Result
+from partid.report.faults import faulty_rows, marked, marks_note
 from partid.report.parts import Table
 from partid.tables import effective_draws, summary_table
 
@@ -35,16 +35,6 @@ def estimate_and_interval(row: Row, most: int = 3) -> list[str]:
     ]
 
 
-def marked(name: str, status: str) -> str:
-    """A model's name, with a dagger where the data contradict it."""
-    return f"{name} †" if status == "contradicted" else name
-
-
-def marks_note(statuses: Sequence[str]) -> str:
-    """What the dagger of `marked` means, if any row has one."""
-    return "† The data contradict this model: do not use it. " * ("contradicted" in statuses)
-
-
 def effect_table(record: Record, effect: Effect, primary: str | None = None) -> Table:
     """One measure of the effect under every model, with its bounds."""
     level = digits.percent(record.settings.level)
@@ -57,7 +47,7 @@ def effect_table(record: Record, effect: Effect, primary: str | None = None) -> 
         decimals = digits.decimals_supported(row["mcse"], most)
         rows.append(
             [
-                marked(result.name, result.status),
+                marked(record, result),
                 estimate,
                 "not computed" if result.status == "not_computed" else interval,
                 *([chance] if is_difference else []),
@@ -66,13 +56,12 @@ def effect_table(record: Record, effect: Effect, primary: str | None = None) -> 
             ]
         )
     columns = ["Model", "Mean", f"{level} interval", *(["P(Ψ > 0)"] if is_difference else [])]
-    statuses = [result.status for result in record.results]
     return Table(
         _CAPTIONS[effect] + " The primary model is in bold." * (primary is not None),
         [*columns, "Bounds", f"Bounds, with {level} limits"],
         rows,
-        note=marks_note(statuses),
-        faint=_unusable(record),
+        note=marks_note(record, record.results),
+        faint=faulty_rows(record, record.results),
         strong=[i for i, result in enumerate(record.results) if result.name == primary],
     )
 
@@ -80,7 +69,8 @@ def effect_table(record: Record, effect: Effect, primary: str | None = None) -> 
 def evidence_table(record: Record) -> Table | None:
     """Acceptance rates and Bayes factors; None where no model adds an assumption to Sat."""
     tested = [(result, row) for result, row in summary_rows(record) if result.evidence]
-    if all(result.spec.startswith("sat") for result, _ in tested):
+    tested = [(result, row) for result, row in tested if not result.spec.startswith("sat")]
+    if not tested:
         return None
     rows = []
     for result, row in tested:
@@ -135,7 +125,3 @@ def _bounds(result: Result, row: Row, decimals: int) -> str:
     if result.bounds is not None and math.isnan(result.bounds.sum()):
         return "empty"
     return digits.span(row["bound_low"], row["bound_high"], decimals)
-
-
-def _unusable(record: Record) -> list[int]:
-    return [i for i, result in enumerate(record.results) if result.status != "ok"]

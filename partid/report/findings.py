@@ -15,6 +15,7 @@ from partid.core.mar import Mar
 from partid.core.model import Model
 from partid.record import Record, Result
 from partid.report.estimates import Row, estimate_and_interval, summary_rows
+from partid.report.faults import faults_text
 from partid.report.options import ReportOptions
 from partid.report.standing import Standing, bounds_side, standings
 
@@ -23,18 +24,18 @@ _MOST_NAMED = 6
 
 @dataclass(frozen=True)
 class Findings:
-    """A verdict in one sentence, and short paragraphs that give its grounds."""
+    """A verdict in one sentence, and short paragraphs, by their labels, that give its grounds."""
 
     headline: str
-    sentences: tuple[str, ...]
+    paragraphs: dict[str, str]
 
 
 @dataclass(frozen=True)
 class _Case:
     """What the sentences are made from. `lead` holds the conclusion under test."""
 
+    record: Record
     question: Question
-    level: str
     models: list[Standing]
     primary: Standing | None
     lead: Standing
@@ -70,10 +71,14 @@ def findings_of(record: Record, options: ReportOptions, tipping: Tipping | None)
     else:
         (lead,) = standings(_with_only(record, "mar", Mar(prior)), question)
     ((_, unassuming),) = summary_rows(_with_only(record, "sat", Model(prior=prior)))
-    level = digits.percent(record.settings.level)
-    case = _Case(question, level, models, primary, lead, unassuming, tipping)
-    paragraphs = (_estimate(case), _across_models(case), _without_assumptions(case), _belief(case))
-    return Findings(_headline(case), tuple(filter(None, map(" ".join, paragraphs))))
+    case = _Case(record, question, models, primary, lead, unassuming, tipping)
+    paragraphs = {
+        "Estimate": " ".join(_estimate(case)),
+        "Tipping point": _belief(case),
+        "Across the models": " ".join(_across_models(case)),
+        "Extreme cases": " ".join(_without_assumptions(case)),
+    }
+    return Findings(_headline(case), {label: text for label, text in paragraphs.items() if text})
 
 
 def _with_only(record: Record, name: str, model: Mar | Model) -> Record:
@@ -105,9 +110,10 @@ def _headline(case: _Case) -> str:
         return f"{finding} depends on the model, although no outcome is missing."
     if not agreed:
         return f"{finding} depends on what is assumed about the missing outcomes."
-    never_tips = case.tipping.nearest is None and case.tipping.mar.side == side
-    if never_tips and bounds_side(case.unassuming, case.question) == side:
-        return f"{finding} survives, whatever happened to those who are missing."
+    if case.tipping.nearest is None and case.tipping.mar.side == side:
+        if bounds_side(case.unassuming, case.question) == side:
+            return f"{finding} survives, whatever happened to those who are missing."
+        return f"{finding} survives the missing outcomes, but only just."
     return f"{finding} holds under {_every(case)}, but the missing outcomes could overturn it."
 
 
@@ -123,13 +129,13 @@ def _inconclusive(case: _Case, agreed: bool) -> str:
 
 
 def _claim(question: Question, side: str | None) -> str:
-    if question.margin:
-        return f"a risk difference {side} the margin of {question.margin:g}"
-    events = f"{'more' if side == 'above' else 'fewer'} events with treatment"
-    if question.event_is is None:
-        return events
     helps = (side == "above") == (question.event_is == "good")
-    return f"{'benefit' if helps else 'harm'} ({events})"
+    if question.margin:
+        place = f"a risk difference {side} the margin of {question.margin:g}"
+        is_non_inferior = question.event_is and helps and not question.caution
+        return f"non-inferiority ({place})" if is_non_inferior else place
+    events = f"{'more' if side == 'above' else 'fewer'} events with treatment"
+    return f"{'benefit' if helps else 'harm'} ({events})" if question.event_is else events
 
 
 def _every(case: _Case) -> str:
@@ -150,9 +156,12 @@ def _estimate(case: _Case) -> Iterator[str]:
     estimate, interval = estimate_and_interval(row)
     yield f"{opening} risk difference is {estimate}, or {_per_hundred(row['estimate'])}."
     phrase = case.question.phrase(row["conf_low"], row["conf_high"])
-    yield f"Its {case.level} credible interval, {interval}, {phrase}."
+    level = digits.percent(case.record.settings.level)
+    yield f"Its {level} credible interval, {interval}, {phrase}."
     if lead.side == "spans" and not case.question.margin:
         yield "That does not show that the arms are alike."
+    if case.question.caution:
+        yield case.question.caution
 
 
 def _per_hundred(difference: float) -> str:
@@ -185,10 +194,8 @@ def _across_models(case: _Case) -> Iterator[str]:
         yield f"The interval {groups[0][0]} under {which}."
     if close := [model for model in usable if model.borderline]:
         yield f"Under {_names(close)} it ends within simulation error of {case.line}."
-    faults = dict.fromkeys(model.fault for model in case.models if model.fault)
-    aside = [f"{_names([m for m in case.models if m.fault == why])} ({why})" for why in faults]
-    if aside:
-        yield f"Set aside: {'; '.join(aside)}."
+    if aside := faults_text(case.record, case.record.results):
+        yield f"Set aside: {aside}."
 
 
 def _without_assumptions(case: _Case) -> Iterator[str]:
@@ -196,10 +203,11 @@ def _without_assumptions(case: _Case) -> Iterator[str]:
         return
     row = case.unassuming
     decimals = digits.decimals_supported(row["mcse"])
+    limits = digits.span(row["bound_conf_low"], row["bound_conf_high"], decimals)
     yield (
         "With no assumption about the missing, the risk difference could be anywhere from "
         f"{digits.span(row['bound_low'], row['bound_high'])} (its bounds), or "
-        f"{digits.span(row['bound_conf_low'], row['bound_conf_high'], decimals)} allowing for chance."
+        f"{limits} allowing for chance."
     )
     if leaning := [model for model in case.usable if model.by_prior]:
         yield (
@@ -209,11 +217,11 @@ def _without_assumptions(case: _Case) -> Iterator[str]:
         )
 
 
-def _belief(case: _Case) -> Iterator[str]:
-    if case.tipping:
-        yield case.tipping.headline
-    if case.question.caution:
-        yield case.question.caution
+def _belief(case: _Case) -> str:
+    if case.tipping is None:
+        return ""
+    mar_was_stated = isinstance(case.lead.result.model, Mar)
+    return case.tipping.headline.partition(". ")[2] if mar_was_stated else case.tipping.headline
 
 
 def _names(models: Sequence[Standing]) -> str:

@@ -8,8 +8,8 @@ from partid.core.heckman import ChiSquareTest, Heckman, HeckmanMaximum
 from partid.crosscheck import Crosscheck
 from partid.heckman_terms import heckman_terms
 from partid.record import Record
+from partid.report.faults import fault_of
 from partid.report.parts import Table
-from partid.report.standing import fault_of
 
 _NO_VALUE = "no value"
 
@@ -81,7 +81,7 @@ def _posteriors(record: Record) -> Iterator[str]:
 
 def _coefficients(record: Record, maximum: HeckmanMaximum) -> Table:
     selection, outcome = heckman_terms(record.trial)
-    terms = [*(f"Being seen: {t}" for t in selection), *(f"Event: {t}" for t in outcome)]
+    terms = [*(f"Selection: {t}" for t in selection), *(f"Outcome: {t}" for t in outcome)]
     rows = [
         [term, _value(estimate), digits.fixed(error)][: 2 if maximum.at_boundary else 3]
         for term, estimate, error in zip(
@@ -91,7 +91,10 @@ def _coefficients(record: Record, maximum: HeckmanMaximum) -> Table:
             strict=True,
         )
     ]
-    notes = [f"Coefficients are on the probit scale. Log-likelihood {maximum.log_likelihood:.3f}."]
+    notes = [
+        "Selection terms are for being seen, and outcome terms for the event, on the probit scale.",
+        f"Log-likelihood {maximum.log_likelihood:.3f}.",
+    ]
     if maximum.at_boundary:
         notes.append("Standard errors mean nothing at the boundary, and are not shown.")
     if any(row[1] == _NO_VALUE for row in rows):

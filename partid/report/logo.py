@@ -34,6 +34,8 @@ def _check_bitmap(path: Path, content: bytes) -> None:
 
     try:
         with Image.open(io.BytesIO(content)) as picture:
+            picture.verify()
+        with Image.open(io.BytesIO(content)) as picture:
             picture.load()
     except (OSError, SyntaxError, ValueError, Image.DecompressionBombError) as error:
         raise _refusal(path, "the picture is damaged") from error

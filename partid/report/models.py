@@ -10,9 +10,9 @@ from partid.core.model import Model
 from partid.core.posterior import Estimator
 from partid.record import Record, Result
 from partid.report.counts import trial_words
-from partid.report.estimates import estimate_and_interval, marked, marks_note, summary_rows
+from partid.report.estimates import estimate_and_interval, summary_rows
+from partid.report.faults import fault_of, faulty_rows, marked, marks_note
 from partid.report.parts import Table
-from partid.report.standing import fault_of
 from partid.tables import effective_draws
 
 # For each kind of model, what one of them does and what several do.
@@ -30,7 +30,6 @@ _KINDS = {
 class FourModels:
     """MAR, Sat, Heckman and a normal-plus-beta model, side by side."""
 
-    names: tuple[str, ...]
     table: Table
     sentences: tuple[str, ...]
 
@@ -68,11 +67,12 @@ def four_models(record: Record) -> FourModels | None:
     chosen = [*filter(None, firsts), *filter(_is_normal_beta, computed)]
     if None in firsts or len(chosen) < 4:
         return None
+    sat = chosen[1].name
     summary = dict(summary_rows(record))
     widths = [summary[result]["conf_high"] - summary[result]["conf_low"] for result in chosen]
     rows = [
         [
-            marked(result.name, result.status),
+            marked(record, result),
             *estimate_and_interval(summary[result]),
             digits.fixed(width, 2),
             f"{width / widths[1]:.0%}",
@@ -83,18 +83,18 @@ def four_models(record: Record) -> FourModels | None:
     interval = f"{digits.percent(record.settings.level)} interval"
     table = Table(
         "The risk difference under each kind of model.",
-        ["Model", "Mean", interval, "Width", f"Against {chosen[1].name}", "P(Ψ > 0)"],
+        ["Model", "Mean", interval, "Width", f"Width over that of {sat}", "P(Ψ > 0)"],
         rows,
-        note=marks_note([result.status for result in chosen]),
-        faint=[i for i, result in enumerate(chosen) if fault_of(record, result)],
+        note=marks_note(record, chosen),
+        faint=faulty_rows(record, chosen),
     )
     sentences = [
         f"{result.name} is {fault}, so its width is no gain."
         if (fault := fault_of(record, result))
-        else f"The interval of {result.name} is {_against(width / widths[1])} that of {chosen[1].name}."
+        else f"The interval of {result.name} is {_against(width / widths[1])} that of {sat}."
         for result, width in zip(chosen[2:], widths[2:], strict=True)
     ]
-    return FourModels(tuple(result.name for result in chosen), table, tuple(sentences))
+    return FourModels(table, tuple(sentences))
 
 
 def _against(ratio: float) -> str:

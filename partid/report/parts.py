@@ -1,6 +1,7 @@
 """Tables and pictures as the templates take them."""
 
 import base64
+import hashlib
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -39,6 +40,11 @@ class Picture:
     svg: str
     alt: str
     caption: str
+
+    @property
+    def name(self) -> str:
+        """An id for the figure's element."""
+        return f"figure-{hashlib.sha256(self.svg.encode()).hexdigest()[:8]}"
 
     @property
     def url(self) -> str:

@@ -8,6 +8,7 @@ from importlib import import_module
 from typing import Any
 
 from partid.errors import PartidError
+from partid.report.paging import well_paged
 
 _INSTALL = {
     "debian": "sudo apt-get install libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0",
@@ -17,9 +18,6 @@ _INSTALL = {
     "darwin": "brew install pango",
     "win32": "pacman -S mingw-w64-ucrt-x86_64-pango (in the shell of MSYS2, from msys2.org)",
 }
-# The page's summary should end on page one. These are tried in turn until it does.
-_SUMMARY_END = "summary-end"
-_SUMMARY_SIZES = ("100%", "93%", "86%")
 
 
 def pdf_problem() -> str | None:
@@ -47,19 +45,16 @@ def require_pdf() -> None:
 def pdf_bytes(html: str) -> bytes:
     """The PDF of a page. Nothing is fetched, from the network or from a file."""
     require_pdf()
-    for size in _SUMMARY_SIZES:
-        document = _laid_out(html, size)
-        if not any(_SUMMARY_END in page.anchors for page in document.pages[1:]):
-            break
-    return bytes(document.write_pdf(pdf_tags=True))
-
-
-def _laid_out(html: str, summary_size: str) -> Any:
     import weasyprint
 
     fetcher = weasyprint.URLFetcher(allowed_protocols={"data"})
-    style = weasyprint.CSS(string=f".page-one {{ font-size: {summary_size} }}")
-    return weasyprint.HTML(string=html, url_fetcher=fetcher).render(stylesheets=[style])
+    images: dict[str, Any] = {}
+
+    def lay_out(css: str) -> Any:
+        page = html.replace("</head>", f"<style>{css}</style></head>", 1)
+        return weasyprint.HTML(string=page, url_fetcher=fetcher).render(cache=images)
+
+    return bytes(well_paged(lay_out).write_pdf(pdf_tags=True))
 
 
 def _install_command() -> str:

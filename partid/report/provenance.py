@@ -11,6 +11,8 @@ from partid.record import Record
 from partid.report.options import ReportOptions
 from partid.report.parts import Table
 
+_COMMAND_WIDTH = 86
+
 
 def report_command(record: Record, options: ReportOptions) -> str:
     """The command that repeats the fit and this report. It names no report file of the user's."""
@@ -20,7 +22,7 @@ def report_command(record: Record, options: ReportOptions) -> str:
         for name, value in asdict(options).items():
             if value != usual[name]:
                 words += [option(name), str(value)]
-    return f"{repeat_command(record)} {shlex.join(words)}"
+    return _wrapped([*shlex.split(repeat_command(record)), *words])
 
 
 def provenance_table(record: Record) -> Table:
@@ -52,6 +54,21 @@ def provenance_table(record: Record) -> Table:
             ["Cross-check", f"R {check.r_version}, sampleSelection {check.package_version}"]
         )
     return Table("The record of this analysis.", ["Item", "Value"], rows, prose=[1])
+
+
+def _wrapped(words: list[str]) -> str:
+    """Lines joined by backslashes, so that the command can be copied from a printed page."""
+    options = [""]
+    for word in words:
+        if word.startswith("--"):
+            options.append("")
+        options[-1] += f" {shlex.quote(word)}"
+    lines = [options[0].lstrip()]
+    for text in options[1:]:
+        if len(lines[-1] + text) > _COMMAND_WIDTH:
+            lines.append(" ")
+        lines[-1] += text
+    return " \\\n".join(lines)
 
 
 def _numbers(values: tuple[float, ...]) -> str:

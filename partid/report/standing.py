@@ -6,21 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from partid.analyses.conclusion import Question
-from partid.core.assumptions import ExactInstrument
 from partid.core.effects import effect_of
-from partid.core.heckman import Heckman
-from partid.core.model import Model
 from partid.record import Record, Result
 from partid.report.estimates import Row, summary_rows
+from partid.report.faults import fault_of
 from partid.tables import effective_draws
-
-CONTRADICTED = "contradicted by the data"
-_HECKMAN_FAULTS = {
-    "heckman_poor_fit": "a poor fit to the data",
-    "heckman_no_instrument": "unreliable without an instrument",
-    "heckman_not_converged": "not computed reliably",
-    "crosscheck_disagrees": "in doubt, as R disagrees",
-}
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,26 +47,6 @@ def bounds_side(row: Row, question: Question) -> str:
         np.fmin(row["bound_low"], row["bound_conf_low"]),
         np.fmax(row["bound_high"], row["bound_conf_high"]),
     )
-
-
-def fault_of(record: Record, result: Result) -> str | None:
-    """Why a model should not be used, to follow "is"; None if there is no such reason."""
-    if result.status != "ok":
-        return CONTRADICTED if result.status == "contradicted" else "not computed"
-    if not isinstance(result.model, Heckman):
-        return None
-    codes = {notice.code for notice in record.notices}
-    faults = [fault for code, fault in _HECKMAN_FAULTS.items() if code in codes]
-    # Heckman assumes an exact instrument and more, so it falls with that assumption.
-    if any(
-        other.status == "contradicted"
-        and isinstance(model := other.model, Model)
-        and model.instrument == ExactInstrument()
-        and not any(model.biases)
-        for other in record.results
-    ):
-        faults.append("built on the contradicted instrument")
-    return faults[0] if faults else None
 
 
 def _standing(record: Record, result: Result, row: Row, question: Question) -> Standing:

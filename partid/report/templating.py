@@ -15,6 +15,7 @@ from partid.report.logo import logo_url
 from partid.report.options import ReportOptions, default_date
 from partid.version import __version__
 
+_LONG_WORD = Markup('<span class="anywhere">%s</span>')
 _HEADING = re.compile(r'<h2 id="([^"]+)"[^>]*>(.*?)</h2>', re.DOTALL)
 # Control characters, marks that reverse the text after them, and the halves of characters that
 # stand for a file name's undecodable bytes.
@@ -60,7 +61,7 @@ def _ours() -> jinja2.Environment:
 
 
 def _environment(team_folder: Path | None) -> jinja2.Environment:
-    return SandboxedEnvironment(
+    environment = SandboxedEnvironment(
         loader=team.loader(team_folder),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
@@ -69,6 +70,14 @@ def _environment(team_folder: Path | None) -> jinja2.Environment:
         lstrip_blocks=True,
         keep_trailing_newline=True,
     )
+    environment.filters["breakable"] = _breakable
+    return environment
+
+
+def _breakable(text: object, longest: int) -> Markup:
+    """A cell whose overlong words may break anywhere. Allowing that of every word is slow."""
+    words = str(_printable(text)).split(" ")
+    return Markup(" ").join(_LONG_WORD % word if len(word) > longest else word for word in words)
 
 
 def _printable(value: object) -> object:

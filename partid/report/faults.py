@@ -1,0 +1,61 @@
+"""Which models should not be used, and how tables and sentences say so."""
+
+from collections.abc import Iterable
+
+from partid import digits
+from partid.core.assumptions import ExactInstrument
+from partid.core.heckman import Heckman
+from partid.core.model import Model
+from partid.record import Record, Result
+
+_HECKMAN_FAULTS = {
+    "heckman_poor_fit": "a poor fit to the data",
+    "heckman_no_instrument": "unreliable without an instrument",
+    "heckman_not_converged": "not computed reliably",
+    "crosscheck_disagrees": "in doubt, as R disagrees",
+}
+
+
+def fault_of(record: Record, result: Result) -> str | None:
+    """Why a model should not be used, to follow "is"; None if there is no such reason."""
+    if result.status != "ok":
+        return "contradicted by the data" if result.status == "contradicted" else "not computed"
+    if not isinstance(result.model, Heckman):
+        return None
+    codes = {notice.code for notice in record.notices}
+    faults = [fault for code, fault in _HECKMAN_FAULTS.items() if code in codes]
+    # Heckman assumes an exact instrument and more, so it falls with that assumption.
+    if any(
+        other.status == "contradicted"
+        and isinstance(model := other.model, Model)
+        and model.instrument == ExactInstrument()
+        and not any(model.biases)
+        for other in record.results
+    ):
+        faults.append("built on the contradicted instrument")
+    return faults[0] if faults else None
+
+
+def faults_text(record: Record, results: Iterable[Result]) -> str:
+    """Those of `results` that have a fault, as "a and b (why); c (why)"."""
+    names: dict[str, list[str]] = {}
+    for result in results:
+        if fault := fault_of(record, result):
+            names.setdefault(fault, []).append(result.name)
+    return "; ".join(f"{digits.listed(each)} ({fault})" for fault, each in names.items())
+
+
+def marked(record: Record, result: Result) -> str:
+    """A model's name, with a dagger if it should not be used."""
+    return f"{result.name} †" if fault_of(record, result) else result.name
+
+
+def marks_note(record: Record, results: Iterable[Result]) -> str:
+    """What the daggers of `marked` mean, if there are any."""
+    text = faults_text(record, results)
+    return f"† Do not use: {text}. " if text else ""
+
+
+def faulty_rows(record: Record, results: Iterable[Result]) -> list[int]:
+    """The places of the models that should not be used."""
+    return [i for i, result in enumerate(results) if fault_of(record, result)]

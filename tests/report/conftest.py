@@ -1,0 +1,26 @@
+import pytest
+
+from partid.example import example_record
+from partid.report import ReportOptions
+from partid.report.content import report_content
+from tests.report.fits import FRAGILE, awkward_fit, awkward_options, fit
+
+
+@pytest.fixture(scope="session")
+def example():
+    return example_record()
+
+
+@pytest.fixture(scope="session")
+def example_content(example):
+    return report_content(example, ReportOptions.of(date="2025-01-31"))
+
+
+@pytest.fixture(scope="session")
+def small_content():
+    return report_content(fit(FRAGILE), ReportOptions.of(date="2025-01-31"))
+
+
+@pytest.fixture(scope="session")
+def awkward_content():
+    return report_content(awkward_fit(), awkward_options())

@@ -1,0 +1,21 @@
+from partid.report import notebook_html
+from partid.tables import summary_table
+from tests.report.fits import MARKUP, awkward_fit, visible_text
+
+
+def test_the_fragment_has_the_coding_the_table_and_the_warnings(example):
+    fragment = notebook_html(example)
+    text = visible_text(fragment)
+    assert "Event: response = yes." in text
+    assert "Treated: group = acupuncture" in text
+    for row in summary_table(example).itertuples():
+        assert f"{row.model} {row.estimate:.3f} {row.conf_low:.3f} to {row.conf_high:.3f}" in text
+    assert all(each in text for each in (example.caveat, *(n.message for n in example.notices)))
+    assert not any(tag in fragment for tag in ("<style", "<img", "<html"))
+
+
+def test_labels_are_neither_markup_nor_mathematics():
+    fragment = notebook_html(awkward_fit())
+    assert "<u>" not in fragment
+    assert MARKUP in visible_text(fragment)
+    assert "tex2jax_ignore mathjax_ignore" in fragment
