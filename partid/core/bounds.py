@@ -36,7 +36,8 @@ def stratum_bounds(counts: Integers, instrument: Instrument, bias: Bias) -> Floa
     low, high = instrument.narrow(np.nan_to_num(low, nan=0.0), np.nan_to_num(high, nan=1.0))
     if (low > high + TIE).any():
         return np.full((2, len(counts)), np.nan)
-    return np.clip(np.stack([np.minimum(low, high), high]), 0, 1)
+    ends: Floats = np.clip(np.stack([np.minimum(low, high), high]), 0, 1)
+    return ends
 
 
 def observed_bounds(cells: Cells, instrument: Instrument, biases: tuple[Bias, Bias]) -> Floats:

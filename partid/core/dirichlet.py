@@ -61,6 +61,7 @@ class Shapes(NamedTuple):
     @classmethod
     def of(cls, counts: Integers | Floats, prior: Prior) -> Self:
         """From `counts[level, (non-events, events, missing)]`."""
+        counts = counts.astype(np.float64)
         return cls(
             counts[:, EVENTS] + prior[1],
             counts[:, NON_EVENTS] + prior[0],

@@ -25,7 +25,7 @@ def log_add(x: Floats, y: Floats) -> Floats:
 def expit(logit: Floats) -> Floats:
     """The probability with these log odds."""
     with np.errstate(over="ignore"):
-        return 1 / (1 + np.exp(-logit))
+        return np.reciprocal(1 + np.exp(-logit))
 
 
 def logit_of(probability: Floats) -> Floats:

@@ -45,7 +45,7 @@ class Mar:
         return self._draw(cells, sampling, endless=False)
 
     def limiting_posterior(self, cells: Cells, sampling: Sampling) -> Posterior:
-        """With endless data at the observed proportions. A cell with nobody seen keeps its prior."""
+        """Endless data at the observed proportions. Where nobody is seen, π keeps its prior."""
         return self._draw(cells, sampling, endless=True)
 
     def _draw(self, cells: Cells, sampling: Sampling, *, endless: bool) -> Posterior:

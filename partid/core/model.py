@@ -118,7 +118,7 @@ class Model:
 
 
 def _check_kind(argument: str, given: object, kind: type, examples: tuple[type, ...]) -> None:
-    if given is not None and not isinstance(given, kind):
+    if given is not None and not (isinstance(given, kind) and hasattr(given, "keyword")):
         choices = ", ".join(f"{example.__name__}(...)" for example in examples)
         raise PartidError(
             f"A model's `{argument}` must be one of {choices} or None, but is {given!r}.", argument

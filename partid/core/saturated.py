@@ -55,11 +55,11 @@ class Saturated:
             return self._inaccurate(error)
 
     def limiting_posterior(self, sampling: Sampling, rng: np.random.Generator) -> Posterior:
-        """The posterior with every count multiplied until the largest cell is all but endless."""
+        """The posterior with every count scaled until the largest cell is all but endless."""
         bounds = self._bounds()
         if np.isnan(bounds).any():
             return Posterior(None, bounds)
-        scale = max(_ENDLESS / max(self.cells.counts.sum(axis=-1).max(), 1), 1)
+        scale = _ENDLESS / max(self.cells.counts.sum(axis=-1).max(), 1)
         sampler = lru_cache(maxsize=2)(lambda arm, stratum: self._exact(arm, stratum, scale))
 
         def risks(stratum: int, block: slice) -> Floats:

@@ -55,9 +55,8 @@ class ExactInstrument(Instrument):
         others = len(curves) - 1
 
         def log_density(logit: Floats) -> Floats:
-            return sum_over(curves, lambda curve: curve(logit)) - others * np.add(
-                *log_shares(logit)
-            )
+            log_risk, log_rest = log_shares(logit)
+            return sum_over(curves, lambda curve: curve(logit)) - others * (log_risk + log_rest)
 
         slopes = np.sum([curve.tail_slopes for curve in curves], axis=0) - others
         table = tabulate_shared(log_density, curves, 40 / slopes)

@@ -39,7 +39,8 @@ class NormalInstrument(Instrument):
         return (
             f"Within each arm, the odds of {words.event} probably vary little with "
             f"{words.instrument}: 95% of the weight is on two levels differing by less than a "
-            f"factor of {factor:.3g} (a standard deviation of {self.sigma:g} in the log odds ratio)."
+            f"factor of {factor:.3g} (a standard deviation of {self.sigma:g} in the log "
+            "odds ratio)."
         )
 
     def couple(self, curves: Sequence[Curve]) -> Coupling:

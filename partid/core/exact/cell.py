@@ -27,7 +27,7 @@ class Cell(NamedTuple):
     @property
     def size(self) -> float:
         """The participants, real and prior."""
-        return sum(self[:5])  # type: ignore[no-any-return]
+        return sum(self[:5])
 
     @property
     def tail_slopes(self) -> tuple[float, float]:
@@ -36,9 +36,34 @@ class Cell(NamedTuple):
 
     @property
     def reach(self) -> float:
-        """Beyond ± this logit, the tails are straight and nothing else depends on the logit."""
+        """The log odds beyond which neither the counts nor a range of odds ratios matter."""
         ends = [abs(end) for end in self.bias.log_odds_ratios if np.isfinite(end)]
         return float(np.log1p(self.size) + 18 + max(ends, default=0))
+
+    @property
+    def tails_start(self) -> float:
+        """Beyond ± this logit, the tails are straight and nothing else depends on the logit."""
+        if np.isscalar(self.bias.log_smooth_weight(np.zeros(1), np.zeros(1))):
+            return self.reach
+        # A smooth weight settles only once ω and π have followed p to 0 or 1.
+        unseen = self.missing + min(self.unseen_events, self.unseen_non_events)
+        return self.reach + (8 + self.sharpness) / min(self.events, self.non_events, unseen)
+
+    @property
+    def sharpness(self) -> float:
+        """How strongly the smooth weight counts against ω = π, on the log scale."""
+        return -float(np.min(self.bias.log_smooth_weight(np.zeros(1), np.zeros(1))))
+
+    @property
+    def may_have_two_peaks(self) -> bool:
+        """A bias far from ω = π can be met, at one risk, with few missing or with many."""
+        ends = self.bias.log_odds_ratios
+        return self.sharpness > 3 or any(1.5 < abs(end) < np.inf for end in ends)
+
+    @property
+    def has_plateau(self) -> bool:
+        """With a small prior and no count to add to it, the density is flat over a long way."""
+        return min(self.non_events, self.events) < 0.75
 
     def log_density(self, logit: Floats, ratio: Floats, seen: Floats) -> Floats:
         """The log density times the bias's smooth weight, less `log_factor(logit)`."""
@@ -58,7 +83,7 @@ class Cell(NamedTuple):
         log_risk, log_rest = log_shares(logit)
         low, high = self.tail_slopes
         unseen = self.unseen_events + self.unseen_non_events
-        constant: float = (
+        constant = float(
             betaln(self.events, self.non_events)
             + betaln(self.unseen_events, self.unseen_non_events)
             + betaln(unseen + self.missing, self.events + self.non_events)
@@ -87,6 +112,10 @@ class Cell(NamedTuple):
         ratio = seen - np.log(self.events / lost1)
         ratio, variance, seen = (np.interp(logit, logits, y) for y in (ratio, variance, seen))
         return ratio, variance, seen
+
+    def drift(self, ratio: Floats) -> Floats:
+        """Up to a constant, how `seen` must move with `ratio` to keep the missing share."""
+        return softplus(ratio + np.log(self.events / self.non_events))
 
     def observables(self, logit: Floats, ratio: Floats, seen: Floats) -> tuple[Floats, Floats]:
         """The risk among the seen, π, and the missing share, r."""

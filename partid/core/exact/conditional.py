@@ -5,26 +5,27 @@ moves with the risk, so the share accepted does not fall with the counts or in t
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from partid.core.cells import Floats, Integers
 from partid.core.exact.accuracy import AccuracyError
 from partid.core.exact.cell import Cell
-from partid.core.exact.lattice import Lattice, find_ridge, lay_lattice, trapezoid
+from partid.core.exact.lattice import Lattice, find_ridge, finenesses, lay_lattice, place, trapezoid
 
 _MARGIN = 1.08
 _MOST_EXCESS = 1e-3
 _MOST_KNOTS = 600
-_MOST_PROPOSALS_A_DRAW = 2000
+_MOST_PROPOSALS_A_DRAW = 500
 _PROPOSALS_AT_ONCE = 2**13
 
 
 def draw_observables(cell: Cell, logit: Floats, rng: np.random.Generator) -> tuple[Floats, Floats]:
     """One draw of (π, r) for each of these log odds of the risk."""
-    inside = np.clip(logit, -cell.reach, cell.reach)
+    inside = np.clip(logit, -cell.tails_start, cell.tails_start)
     envelope = _Envelope.over(cell, inside)
-    for _ in range(30):
+    for _ in range(12):
         draws = envelope.draw(inside, rng)
         if draws is not None:
             return cell.observables(logit, *draws)
@@ -59,16 +60,14 @@ class _Envelope:
     def over(cls, cell: Cell, logit: Floats) -> "_Envelope":
         """Add knots until the lattice halfway between two fits the density as theirs do."""
         knots = np.linspace(logit.min() - 1e-9, logit.max() + 1e-9, 13)
-        fineness = 0
+        fineness = finenesses(cell)[0]
         while True:
-            lattice, *weights = lay_lattice(cell, find_ridge(cell, knots), fineness)
+            lattice, *weights = lay_lattice(cell, find_ridge(cell, knots)[0], fineness)
             values = lattice.log_density(cell)
             if fineness < 2 and trapezoid(values, *weights)[1].mean() > 0.02:
                 fineness += 1
                 continue
-            halfway = Lattice(
-                *((part[1:] + part[:-1]) / 2 for part in lattice[:4]), lattice.offsets
-            )
+            halfway = lattice.halfway()
             highest, shares, log_scale = _box_heights(cell, lattice, values)
             between, actual, scale = _box_heights(cell, halfway, halfway.log_density(cell))
             misfit = np.abs(actual - (shares[1:] + shares[:-1]) / 2).sum(axis=(1, 2))
@@ -114,9 +113,9 @@ class _Envelope:
     def _locate(self, logit: Floats) -> tuple[Integers, Floats, Floats]:
         """The knot below each logit, the fraction of the way to the next, and the log mass."""
         knots = self.lattice.logit
-        place = np.interp(logit, knots, np.arange(len(knots)))
-        knot = np.minimum(place.astype(np.int64), len(knots) - 2)
-        along, middle = place - knot, self.lattice.ratio.shape[1] // 2
+        position = np.interp(logit, knots, np.arange(len(knots)))
+        knot = np.minimum(position.astype(np.int64), len(knots) - 2)
+        along, middle = position - knot, self.lattice.ratio.shape[1] // 2
         ratio, seen, log_scale = (
             part.take(knot) + along * np.diff(part).take(knot)
             for part in (
@@ -127,21 +126,29 @@ class _Envelope:
         )
         return knot, along, self.cell.log_density(logit, ratio, seen) + log_scale
 
+    @cached_property
+    def _bilinear_terms(self) -> Floats:
+        """`[ratio, seen, width and any gap; 4 terms; corner]`, to interpolate between corners."""
+        parts = np.array(self.lattice[1:5] if self.cell.has_plateau else self.lattice[1:4])
+        change = np.diff(parts, axis=1)
+        terms = parts[:, :-1, :-1], change[..., :-1], np.diff(parts[:, :-1]), np.diff(change)
+        return np.stack(terms, axis=1).reshape(len(parts), 4, -1)
+
     def _place(
         self, knot: Integers, along: Floats, box: Integers, rng: np.random.Generator
     ) -> tuple[Floats, Floats, Floats]:
         """A uniform point of each box, as `ratio` and `seen`, and the Jacobian there."""
-        offsets, columns = self.lattice.offsets, self.lattice.ratio.shape[1]
+        offsets, columns = self.lattice.offsets, self.lattice.ratio.shape[1] - 1
         i = box // (len(offsets) - 1)
         j, corner = box - i * (len(offsets) - 1), knot * columns + i
         across, up = rng.random((2, len(box)))
 
-        def interpolate(part: Floats) -> tuple[Floats, Floats]:
-            flat = part.ravel()
-            step, change = np.diff(flat), flat[columns:] - flat[:-columns]
-            span = step.take(corner) + along * np.diff(change).take(corner)
-            return flat.take(corner) + along * change.take(corner) + across * span, span
+        def interpolate(terms: Floats) -> tuple[Floats, Floats]:
+            value, change, step, twist = (term.take(corner) for term in terms)
+            span = step + along * twist
+            return value + along * change + across * span, span
 
-        (ratio, span), (seen, _), (width, _) = map(interpolate, self.lattice[1:4])
+        (ratio, span), *spread = map(interpolate, self._bilinear_terms)
         depth = np.diff(offsets).take(j)
-        return ratio, seen + width * (offsets.take(j) + up * depth), np.abs(span) * width * depth
+        seen, jacobian = place(offsets.take(j) + up * depth, *(value for value, _ in spread))
+        return ratio, seen, np.abs(span) * jacobian * depth

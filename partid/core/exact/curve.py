@@ -13,7 +13,6 @@ _DEGREE = 12
 _NODES = -np.cos(np.linspace(0, np.pi, _DEGREE + 1))
 _TO_CHEBYSHEV = np.linalg.inv(chebyshev.chebvander(_NODES, _DEGREE))
 _TO_POWERS = np.linalg.inv(np.vander(_NODES))
-_MOST_PIECES = 300
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,10 +32,11 @@ class Curve:
         breaks: Floats,
         tail_slopes: tuple[float, float],
         noise: float,
+        most_pieces: int,
     ) -> Self:
         """Interpolate at Chebyshev points, halving each piece until its last terms are small.
 
-        `log_density` gives values and their doubts; `noise` is their rounding error.
+        `log_density` gives values and their doubts; `noise` is the error to expect of any.
         """
         starts, ends = breaks[:-1], breaks[1:]
         pieces: list[Floats] = []
@@ -48,7 +48,7 @@ class Curve:
             error = np.abs((values - values[:, :1]) @ _TO_CHEBYSHEV[-2:].T).sum(axis=1)
             allowed = 2e-4 + noise + 1e-7 * (top - values.max(axis=1))
             doubt = doubts.max(axis=1)
-            split = (error > allowed + doubt) & (ends - starts > 1e-7) & (spent < _MOST_PIECES)
+            split = (error > allowed + doubt) & (ends - starts > 1e-7) & (spent < most_pieces)
             doubt += np.where(error > allowed, 10 * error, 0)
             pieces.append(np.column_stack([starts, ends, doubt, values])[~split])
             middles = (starts + ends)[split] / 2
@@ -73,7 +73,8 @@ class Curve:
             value *= local
             value += row.take(piece)
         beyond = x - inside
-        return value + np.minimum(self.tail_slopes[0] * beyond, -self.tail_slopes[1] * beyond)
+        value += np.minimum(self.tail_slopes[0] * beyond, -self.tail_slopes[1] * beyond)
+        return value
 
     @property
     def knots(self) -> Floats:

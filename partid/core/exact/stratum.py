@@ -18,16 +18,26 @@ from partid.core.exact.lattice import log_risk_density
 from partid.core.logits import expit, logit_of
 
 _MOST_DOUBT = 0.01
+_LARGEST_CELL = 1e10
 
 
 @lru_cache(maxsize=4096)
 def risk_curve(cell: Cell) -> Curve:
     """The log density of logit p, times the mean bias weight given p."""
+    if cell.size > _LARGEST_CELL:
+        raise AccuracyError(
+            f"The exact engine is accurate up to {_LARGEST_CELL:,.0f} participants in a cell, "
+            f"the prior's included, but one has {cell.size:,.0f}. Check the counts and the prior."
+        )
+    breaks = _first_breaks(cell)
+    # These cells need fine lattices, so each piece is dear.
+    hard = cell.sharpness > 3 or min(cell[:4]) < 0.25
     return Curve.fit(
         lambda logit: log_risk_density(cell, logit),
-        _first_breaks(cell),
+        breaks,
         cell.tail_slopes,
-        noise=2e-14 * cell.size,
+        noise=2e-14 * cell.size + (2e-3 if hard else 0),
+        most_pieces=len(breaks) + (30 if hard else 150),
     )
 
 
@@ -45,7 +55,7 @@ def _first_breaks(cell: Cell) -> Floats:
     breaks = np.concatenate(
         [below, rising[rising < middle], [middle], falling[falling > middle], above]
     )
-    return np.unique(np.clip(breaks, -cell.reach, cell.reach))
+    return np.unique(np.clip(breaks, -cell.tails_start, cell.tails_start))
 
 
 @lru_cache(maxsize=1024)
