@@ -1,0 +1,136 @@
+"""What the R package can ask for. `fit` is always the text of a saved fit."""
+
+import inspect
+import tempfile
+from collections.abc import Callable
+from dataclasses import asdict, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from partid import crosscheck, storage, tables
+from partid.analyses import analysis_table
+from partid.data import DataOptions, columns_used, frame_from_columns
+from partid.errors import refuse_unknown
+from partid.example import example_counts
+from partid.fitting import with_crosscheck
+from partid.r.fit_object import fit_object
+from partid.request import DATA_OPTIONS, OPTIONS, Request
+from partid.settings import Settings
+
+Options = dict[str, Any]
+Data = str | dict[str, Any]
+
+
+def _columns(options: Options, names: list[str]) -> list[str]:
+    """Which of a data frame's columns R is to send."""
+    refuse_unknown(options, OPTIONS, "fit_partid()")
+    reading = {name: value for name, value in options.items() if name in DATA_OPTIONS}
+    return columns_used(DataOptions.of(**reading), names)
+
+
+def _fit(data: Data, subjects: Data | None, options: Options) -> dict[str, Any]:
+    def opened(source: Data | None) -> object:
+        return frame_from_columns(**source) if isinstance(source, dict) else source
+
+    refuse_unknown(options, OPTIONS, "fit_partid()")
+    return fit_object(Request.of(subjects=opened(subjects), **options).run(opened(data)))
+
+
+def _intervals(fit: str, effect: str, level: object) -> pd.DataFrame:
+    record = storage.loads(fit)
+    settings = replace(record.settings, level=Settings.of(level=level).level)
+    table = tables.summary_table(replace(record, settings=settings), effect)
+    return table[["conf_low", "conf_high"]]
+
+
+def _crosscheck(fit: str, answer: dict[str, Any]) -> dict[str, Any]:
+    record = storage.loads(fit)
+    check = crosscheck.compare(record.trial, answer)
+    figures = dict.fromkeys(("estimate", "se", "r_estimate", "r_se"), float)
+    return {
+        "verdict": check.verdict,
+        "table": pd.DataFrame(map(asdict, check.rows)).astype(figures),
+        "text": str(check),
+        "fit": fit_object(with_crosscheck(record, check)),
+    }
+
+
+def _analysis(fit: str, name: str, options: Options) -> dict[str, Any]:
+    table = analysis_table(storage.loads(fit), name, **options)
+    return {"table": table, "statement": table.attrs.get("statement")}
+
+
+def _report(fit: str, paths: list[str], options: Options) -> list[str]:
+    from partid.report import ReportOptions, write_reports
+
+    return list(map(str, write_reports(storage.loads(fit), paths, ReportOptions.of(**options))))
+
+
+def _figure(fit: str, kind: str, path: str | None, options: Options) -> dict[str, Any] | None:
+    from partid.figures import plot
+
+    return _drawn(lambda target: plot(storage.loads(fit), kind, target, **options), path)
+
+
+def _plan(options: Options) -> dict[str, Any]:
+    from partid.studies.planning import plan_trial
+
+    refuse_unknown(options, inspect.signature(plan_trial).parameters, "partid_plan_trial()")
+    try:
+        table = plan_trial(**options)
+    finally:
+        if options.get("jobs", 1) != 1:
+            _stop_workers()
+    return {"table": table, "settings": table.attrs["settings"]}
+
+
+def _stop_workers() -> None:
+    """R exits without Python's clean-up, so idle workers would hold its output open for minutes."""
+    from joblib.externals.loky import get_reusable_executor
+
+    workers = get_reusable_executor(reuse=True)
+    # Those that joblib started also have a temporary folder, which only `terminate` removes.
+    getattr(workers, "terminate", workers.shutdown)()
+
+
+def _plan_figure(columns: dict[str, list[Any]], settings: Options) -> dict[str, Any] | None:
+    from partid.studies.planning_figure import save_planning_figure
+
+    table = pd.DataFrame(columns)
+    table.attrs["settings"] = settings
+    return _drawn(lambda target: save_planning_figure(table, target), None)
+
+
+def _drawn(save: Callable[[str], object], path: str | None) -> dict[str, Any] | None:
+    """Write a figure to `path`; or with none, give its pixels for R's own graphics device."""
+    from matplotlib.image import imread
+
+    if path is not None:
+        save(path)
+        return None
+    with tempfile.TemporaryDirectory() as folder:
+        picture = Path(folder) / "figure.png"
+        save(str(picture))
+        pixels = np.rint(imread(picture) * 255).astype(np.uint8)
+    return {"height": pixels.shape[0], "width": pixels.shape[1], "rgba": pixels.tobytes()}
+
+
+OPERATIONS: dict[str, Callable[..., Any]] = {
+    "ready": lambda: True,
+    "example": example_counts,
+    "columns": _columns,
+    "fit": _fit,
+    "intervals": _intervals,
+    "crosscheck_request": lambda fit: crosscheck.request(storage.loads(fit).trial),
+    "crosscheck": _crosscheck,
+    "analysis": _analysis,
+    "report": _report,
+    "figure": _figure,
+    "save": lambda fit, path: str(storage.save(storage.loads(fit), path)),
+    "load": lambda path: fit_object(storage.load(path)),
+    "plan": _plan,
+    "plan_figure": _plan_figure,
+}

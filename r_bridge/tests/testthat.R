@@ -1,0 +1,4 @@
+library(testthat)
+library(partid)
+
+test_check("partid")

@@ -1,0 +1,64 @@
+test_that("every table agrees with the draws", {
+  skip_if_not_installed("generics")
+  fit <- quick_fit(level = 0.9)
+  draws <- partid_draws(fit, "SAT")
+  expect_identical(draws$psi, draws$risk_treated - draws$risk_control)
+  expect_equal(coef(fit, "odds_ratio")[["sat"]], mean(draws$odds_ratio))
+  ends <- function(values, tail) stats::quantile(values, c(tail, 1 - tail), names = FALSE)
+  expect_equal(confint(fit)["sat", ], stats::setNames(ends(draws$psi, 0.05), c("5 %", "95 %")))
+  expect_equal(c(confint(fit, 2, 0.5, "risk_ratio")), ends(draws$risk_ratio, 0.25))
+  tidied <- generics::tidy(fit, conf.level = 0.8)
+  expect_equal(
+    unlist(tidied[tidied$term == "sat", c("estimate", "std.error", "conf.low", "conf.high")]),
+    c(mean(draws$psi), stats::sd(draws$psi), ends(draws$psi, 0.1)),
+    ignore_attr = TRUE
+  )
+  expect_named(generics::tidy(fit, FALSE), c("term", "estimate", "std.error", "status"))
+  expect_equal(generics::glance(fit)[1:2], data.frame(nobs = 248, n.missing = 41))
+})
+
+test_that("a figure that does not apply is NA", {
+  table <- as.data.frame(quick_fit(models = "mar"))
+  expect_true(is.double(table$bayes_factor) && is.na(table$bayes_factor))
+  expect_false(is.nan(table$bayes_factor))
+  expect_identical(table$rate_is_upper_limit, FALSE)
+})
+
+test_that("R's own functions take a fit as a data frame", {
+  fit <- quick_fit()
+  expect_identical(data.frame(fit), as.data.frame(summary(fit)))
+  expect_output(utils::write.csv(fit), "conf_low")
+})
+
+test_that("a misspelt argument is not passed over", {
+  fit <- quick_fit()
+  expect_refusal(confint(fit, conf.level = 0.5), "conf.level")
+  expect_refusal(coef(fit, efect = "risk_ratio"), "efect")
+  expect_refusal(as.data.frame(fit, "risk_ratio"), "...")
+  expect_refusal(summary(fit, "hazard"), "effect", "risk_ratio")
+  expect_refusal(confint(fit, "heckman"), "parm", "\"mar\", \"sat\"")
+  expect_refusal(confint(fit, level = 90), "level")
+  expect_refusal(partid_draws(people), "fit")
+})
+
+test_that("posterior takes the draws of all the models", {
+  skip_if_not_installed("posterior")
+  fit <- quick_fit(models = c("mar", "heckman", "odds-ratio(0.5,2)"))
+  means <- posterior::summarise_draws(posterior::as_draws_df(partid_draws(fit)), "mean")
+  rows <- match(sprintf("psi[%s]", names(coef(fit))), means$variable)
+  expect_equal(as.numeric(means$mean[rows]), unname(coef(fit)))
+})
+
+test_that("the plot draws the fit's intervals and bounds, with each model's name", {
+  fit <- quick_fit(treated = 0, control = 1, level = 0.8, bias = "negative")
+  for (effect in c("risk_difference", "odds_ratio")) {
+    table <- as.data.frame(fit, effect = effect)
+    drawn <- drawing(plot(fit, effect = effect))
+    expect_equal(unname(drawn$C_segments[c(1, 3)]), list(table$conf_low, table$conf_high))
+    expect_equal(unname(drawn$C_rect[c(1, 3)]), list(table$bound_low, table$bound_high))
+    texts <- unlist(lapply(drawn[names(drawn) == "C_mtext"], `[[`, 1), use.names = FALSE)
+    expect_identical(texts[seq_len(nrow(table))], table$model)
+    expect_match(texts, "80% credible", all = FALSE)
+    expect_match(texts, "Treated: x = 0", all = FALSE)
+  }
+})

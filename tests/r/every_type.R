@@ -1,0 +1,37 @@
+# Fits each CSV here with its columns in the type that names the file, and writes every bit of
+# the summary beside it.
+library(partid)
+
+as_labelled <- function(text) {
+  labels <- rev(unique(text[!is.na(text)]))
+  haven::labelled(as.double(match(text, labels)), stats::setNames(seq_along(labels), labels))
+}
+types <- list(
+  double = as.double, integer = as.integer, logical = as.logical, character = identity,
+  latin1 = function(text) iconv(text, "UTF-8", "latin1"),
+  factor = function(text) factor(text, c("unused", rev(unique(text)))),
+  labelled = as_labelled
+)
+frames <- list(identity, tibble::as_tibble, data.table::as.data.table)
+
+write_summary <- function(data, name) {
+  fit <- fit_partid(
+    `résultat` ~ arm | site, data,
+    models = c("mar", "sat-or-1", "heckman"), bias = "negative", draws = 800, seed = 2^40 + 1
+  )
+  table <- as.data.frame(fit)
+  doubles <- vapply(table, is.double, TRUE)
+  table[doubles] <- lapply(table[doubles], sprintf, fmt = "%.17g")
+  utils::write.csv(table, paste0(name, ".out"), row.names = FALSE)
+  writeLines(unique(fit$counts$instrument), paste0(name, ".levels"), useBytes = TRUE)
+}
+
+for (i in seq_along(types)) {
+  type <- names(types)[i]
+  text <- utils::read.csv(
+    paste0(type, ".csv"),
+    colClasses = "character", na.strings = "", check.names = FALSE
+  )
+  write_summary(frames[[i %% 3 + 1]](list2DF(lapply(text, types[[i]]))), type)
+}
+write_summary("données.csv", "données")

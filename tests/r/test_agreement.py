@@ -1,0 +1,86 @@
+"""One seed gives one summary from Python, the command line, reticulate and rpy2."""
+
+import json
+import shutil
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import partid
+from tests.cli.running import partid_command
+from tests.r.running import ROUTES, needs_r, run, succeeded
+from tests.trials import people_frame
+
+pytestmark = needs_r
+
+COUNTS = [[[20, 15, 24], [29, 12, 8], [46, 18, 14]], [[14, 19, 15], [30, 35, 5], [30, 33, 14]]]
+SEED = 2**40 + 1
+# The sites' order by code point is neither a dictionary's nor their order in the data.
+WORDS = (("no", "yes"), ("placebo", "médicament"), ("élan", "NA", "Zürich"))
+NUMBERS = ((0, 1), (0, 1), (10, 2, 33))
+# For each type of column: the outcome's, the arm's and the site's levels, and pandas' type.
+CASES = {
+    "double": ((0, 1), (0, 1), (10, 0.1, 2.5), "float64"),
+    "integer": (*NUMBERS, "Int64"),
+    "logical": ((False, True), (False, True), (True, False, True), "boolean"),
+    "character": (*WORDS[:2], ("中心", "NA", "Zürich"), "str"),
+    "latin1": (*WORDS, "object"),
+    "factor": (*WORDS, "category"),
+    "labelled": (*WORDS, "category"),
+    "données": (*WORDS, "str"),
+}
+
+
+def trial(case):
+    *levels, kind = CASES[case]
+    people = people_frame(COUNTS).set_axis(["résultat", "arm", "site"], axis=1)
+    return pd.DataFrame(
+        {
+            name: people[name].map(dict(enumerate(values)))
+            for name, values in zip(people, levels, strict=True)
+        }
+    ).astype(kind)
+
+
+def assert_same(table, expected):
+    table = table.astype(dict.fromkeys(expected.select_dtypes(float), float))
+    pd.testing.assert_frame_equal(table, expected, check_exact=False, rtol=0, atol=1e-12)
+
+
+@pytest.fixture(scope="module")
+def fits():
+    options = {"models": ["mar", "sat-or-1", "heckman"], "bias": "negative", "draws": 800}
+    return {
+        case: partid.fit_partid(trial(case), "résultat ~ arm | site", seed=SEED, **options)
+        for case in CASES
+    }
+
+
+@pytest.fixture
+def folder(tmp_path):
+    for case in CASES:
+        trial(case).to_csv(tmp_path / f"{case}.csv", index=False)
+    return tmp_path
+
+
+def test_the_command_line_agrees_with_python(fits, folder):
+    for case, fit in fits.items():
+        assert fit.counts[["non_events", "events", "missing"]].sum().tolist() == [169, 132, 80]
+        done = partid_command(
+            f"fit '{folder / case}.csv' --outcome résultat --treatment arm --instrument site "
+            f"--model mar --model sat-or-1 --model heckman --bias negative --draws 800 "
+            f"--seed {SEED} --json"
+        )
+        assert_same(pd.DataFrame(json.loads(done.stdout)["summary"]), fit.summary())
+
+
+@pytest.mark.parametrize("locale", ["C.UTF-8", "C"])
+@pytest.mark.parametrize("route", ROUTES)
+def test_r_agrees_with_python(route, locale, fits, folder, library):
+    script = shutil.copy(Path(__file__).with_name("every_type.R"), folder)
+    succeeded(run([*ROUTES[route], script], folder, R_LIBS=library, LC_ALL=locale))
+    for case, fit in fits.items():
+        assert_same(pd.read_csv(folder / f"{case}.out"), fit.summary())
+        levels = (folder / f"{case}.levels").read_text(encoding="utf-8").splitlines()
+        assert set(levels) == set(fit.counts["instrument"])
