@@ -22,7 +22,7 @@ COLUMNS = {
     "status": str,
 }
 
-_MOST_DRAWS = 10_000
+_MOST_DRAWS = 5_000
 _MOST_CELL_DRAWS = 80_000
 
 

@@ -60,7 +60,11 @@ def tipping_point(
         if grid is None:
             usual = nearest is None or nearest.is_within(_USUAL_GRID[0], _USUAL_GRID[-1])
             grid = _USUAL_GRID if usual else _WIDE_GRID
-        table = frame(_grid_rows(surface, grid, question, level), COLUMNS)
+        rows = []
+        for row in _grid_rows(surface, grid, question, level):
+            rows.append(row)
+            bar.update(0.999 / len(grid) ** 2)
+    table = frame(rows, COLUMNS)
     tipping = Tipping(
         table=table,
         question=question,

@@ -142,7 +142,8 @@ class Tipping:
         belief += "".join(f" and {who} did ({against})" for who, against in second)
         if point.side == "spans":
             return f"that conclusion is lost if {belief}"
-        return f"{belief}; past that, the interval {self.question.finding(point.side)}"
+        finding = self.question.finding(point.side)
+        return f"the conclusion changes if {belief}; past that, the interval {finding}"
 
     def _belief(self, point: Point, arm: int) -> tuple[str, str]:
         against = f"against {share_text(self.seen_risks[arm])} of those seen"
@@ -157,13 +158,15 @@ class Tipping:
 def share_text(share: float) -> str:
     """A percentage, with the digits that keep it from passing for none or all."""
     tail = 100 * min(share, 1 - share)
-    decimals = 0 if tail >= 2 or tail == 0 else min(1 - math.floor(math.log10(tail)), 6)
+    if 0 < tail < 0.001:
+        return "under 0.001%" if share < 0.5 else "over 99.999%"
+    decimals = 0 if tail >= 2 or tail == 0 else 1 - math.floor(math.log10(tail))
     return f"{100 * share:.{decimals}f}%"
 
 
 def ratio_text(ratio: float) -> str:
-    """An odds ratio to two significant digits, or three just above 1."""
-    if 1 <= ratio < 1.2:
+    """An odds ratio to two significant digits, or three near 1."""
+    if 0.99 <= ratio < 1.2:
         return f"{ratio:.3g}"
     rounded = float(f"{ratio:.2g}")
     return f"{rounded:,.0f}" if 10 <= rounded < 1e6 else f"{rounded:g}"

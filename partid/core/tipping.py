@@ -1,7 +1,7 @@
 """Tipping points: Ψ with each arm's odds ratio of the event, missing against seen, held fixed."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Self
 
@@ -13,7 +13,7 @@ from partid.core.dirichlet import Prior, Shapes
 from partid.core.logits import expit, logit_beta_draws
 from partid.core.mar import Mar
 from partid.core.posterior import Sampling
-from partid.core.standardise import _level_weights
+from partid.core.standardise import weight_draws
 
 Shifts = tuple[float, float]
 """The log odds ratio in the control arm and in the treated arm."""
@@ -21,21 +21,6 @@ Shifts = tuple[float, float]
 # Odds stay finite and above 0, so that odds ratios of 0 and infinity give risks of 0 and 1.
 _LARGEST_LOGIT = 300.0
 _DIRECTIONS = 9
-
-
-def weight_draws(
-    cells: Cells, sampling: Sampling, rng: np.random.Generator
-) -> Iterator[tuple[int, slice, Floats]]:
-    """The weights of `standardise`, in its order."""
-    people = cells.counts.sum(axis=(0, 3))
-    step = min(2**20 // cells.levels + 1, 2**14)
-    for stratum in range(cells.strata):
-        for start in range(0, sampling.draws, step):
-            size = min(step, sampling.draws - start)
-            weights = _level_weights(rng, people[stratum] + 1.0, size)
-            if cells.strata > 1:
-                weights *= rng.standard_gamma(people[stratum].sum() + sampling.kappa, size)
-            yield stratum, slice(start, start + size), weights
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,6 +98,8 @@ class Surface:
         and falls with the control arm's. So the point lies in one quadrant, each ray crosses at
         most once, and the quadrant's far corner settles whether there is any: None if not.
         """
+        if not any(free):
+            return None
         start = float(np.quantile(self.psi((0.0, 0.0)), quantile))
         if start == margin:
             return 0.0, 0.0
@@ -127,12 +114,7 @@ class Surface:
                 lambda far: sign * (np.quantile(self.psi(shifts(angle, far)), quantile) - margin)
             )
 
-        if all(free):
-            angle = _least(distance)
-        elif any(free):
-            angle = math.pi / 2 if free[CONTROL] else 0.0
-        else:
-            return None
+        angle = _least(distance) if all(free) else math.pi / 2 if free[CONTROL] else 0.0
         found = distance(angle)
         return shifts(angle, found) if found < math.inf else None
 

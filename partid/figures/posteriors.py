@@ -150,7 +150,8 @@ def _density(draws: Floats | None, scale: Scale, level: float) -> tuple[Floats, 
     values = values[np.isfinite(values)]
     if not values.size:
         return values, values
-    low, high = equal_tailed(values, max(0.9995, level))
+    tail = (1 - max(0.9995, level)) / 2
+    low, high = np.quantile(values, [tail, 1 - tail], method="nearest")
     counts, edges = np.histogram(values, _BINS, (low, max(high, low + 1e-9)))
     # Silverman's rule, on the spread of the middle half where a tail is long.
     spread = min(values.std(), np.ptp(equal_tailed(values, 0.5)) / 1.34)

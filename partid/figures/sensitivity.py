@@ -78,7 +78,8 @@ def _placed(rows: pd.DataFrame) -> pd.DataFrame:
 def _wrapped(settings: list[str]) -> list[str] | None:
     """The settings on up to two lines each; None if they need more. No number is ever split."""
     width = max(_LETTERS_ACROSS // len(settings) - 1, 1)
-    texts = [textwrap.wrap(setting, width, break_long_words=False) for setting in settings]
+    wrap = textwrap.TextWrapper(width, break_long_words=False).wrap
+    texts = [[line for arm in each.split("; ") for line in wrap(arm)] for each in settings]
     fits = all(len(lines) <= 2 and max(map(len, lines)) <= width for lines in texts)
     return ["\n".join(lines) for lines in texts] if fits else None
 

@@ -27,7 +27,7 @@ PALE = "#e2e2e2"
 PALE_ACCENT = "#a9cbe4"
 
 _COLOURS = (INK, ACCENT, WARNING, "#00806a", "#a3478a", "#8a6d00", "#3c9bd0")
-_MARKERS = "osD^vP<>Xph"
+_MARKERS = "osD^vP<>X*d"
 _LINES = ("-", "--", "-.", ":", (0, (6, 1.5, 1, 1.5, 1, 1.5)))
 _MOST_LINES = 3
 _STYLE: dict[str, Any] = {
@@ -52,7 +52,8 @@ _STYLE: dict[str, Any] = {
     "legend.frameon": False,
     "legend.columnspacing": 1.6,
     "lines.linewidth": 1.1,
-    "lines.markersize": 4,
+    "lines.markersize": 4.4,
+    "lines.markeredgewidth": 0.7,
     "lines.solid_capstyle": "butt",
     "pdf.fonttype": 42,
     "savefig.dpi": 300,

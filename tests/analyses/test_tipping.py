@@ -164,6 +164,6 @@ def test_a_bad_grid_is_refused(grid):
 
 
 def test_rounding_never_claims_all_or_none():
-    shares = [share_text(share) for share in (0, 0.0004, 0.37, 0.996, 1)]
-    assert shares == ["0%", "0.040%", "37%", "99.60%", "100%"]
+    shares = [share_text(share) for share in (0, 1e-9, 0.0004, 0.37, 0.996, 1)]
+    assert shares == ["0%", "under 0.001%", "0.040%", "37%", "99.60%", "100%"]
     assert [ratio_text(x) for x in (0.0371, 1.04, 2.34, 1234)] == ["0.037", "1.04", "2.3", "1,200"]
