@@ -4,7 +4,6 @@ Draw the truth from a model's prior, simulate a trial, and fit it. If the sample
 truth's rank among the posterior draws is uniform.
 """
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -49,6 +48,8 @@ class Calibration:
         counts, truth = self.prior.trial(rng, int(rng.choice(SIZES)), weights)
         cells = Cells.of(counts if self.strata > 1 else counts[:, 0])
         draws = self.model.posterior(cells, Sampling(DRAWS, int(rng.integers(2**31)))).risks
+        if draws is None:
+            raise RuntimeError(f"{self.model.spec} gave no posterior for {counts.tolist()}.")
         risks = np.vstack([truth, draws])
         # The last quantity depends on the data, so it exposes a sampler that ignores them.
         non_events, events, _ = counts.sum(axis=(1, 2)).T
@@ -57,7 +58,7 @@ class Calibration:
         # Rounding to a grid makes ties of risks that differ only by rounding error near 0 or 1.
         values = np.rint(values / _EQUAL)
         below, tied = (values < values[0]).sum(axis=0), (values == values[0]).sum(axis=0)
-        return (below + tied * rng.random(len(QUANTITIES))) / len(values)
+        return np.asarray(below + tied * rng.random(len(QUANTITIES))) / len(values)
 
 
 def _case(name: str, prior: Saturated | Probit, **shape: int) -> tuple[str, Calibration]:
@@ -95,16 +96,14 @@ CASES = dict(
 )
 
 
-def p_values(ranks: Floats) -> dict[str, float]:
-    """For each of `TESTS`, the Kolmogorov-Smirnov p-value of uniformity of `ranks[run]`."""
+LEAST_P_VALUE = FAMILY_WISE_LEVEL / ((len(CASES) + 1) * len(TESTS))
+"""A test fails under this: Bonferroni's rule over every case, and all of them pooled."""
+
+
+def worst_test(ranks: Floats) -> tuple[float, str]:
+    """Of `TESTS` on `ranks[run]`, the least Kolmogorov-Smirnov p-value, and its test."""
     from scipy.stats import kstest
 
     columns = np.hstack([ranks, np.abs(2 * ranks - 1)]).T
-    return {
-        test: float(kstest(x, "uniform").pvalue) for test, x in zip(TESTS, columns, strict=True)
-    }
-
-
-def least_p_value(cases: Mapping[str, Calibration] = CASES) -> float:
-    """The p-value under which a test fails, by Bonferroni's rule over every test of `cases`."""
-    return FAMILY_WISE_LEVEL / (len(cases) * len(TESTS))
+    p_values = [float(kstest(column, "uniform").pvalue) for column in columns]
+    return min(zip(p_values, TESTS, strict=True))

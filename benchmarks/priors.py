@@ -35,7 +35,7 @@ def odds_ratio(low: float, high: float) -> BiasWeight:
 
     def weight(seen: Floats, unseen: Floats) -> Floats:
         ratio = unseen * (1 - seen) / (seen * (1 - unseen))
-        return (low < ratio) & (ratio < high)
+        return np.where((low < ratio) & (ratio < high), 1.0, 0.0)
 
     return weight
 
@@ -91,7 +91,7 @@ class Saturated:
                 seen, unseen = (cells[..., i + 1] / cells[..., i : i + 2].sum(-1) for i in (0, 2))
                 chance *= bias(seen, unseen).prod(axis=1)
             if len(accepted := np.flatnonzero(rng.random(_PROPOSALS) < chance)):
-                return cells[accepted[0]]
+                return np.asarray(cells[accepted[0]])
 
     def _proposals(self, rng: np.random.Generator, levels: int) -> Floats:
         cells = rng.dirichlet(self.alpha, (_PROPOSALS, levels))

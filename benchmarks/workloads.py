@@ -54,14 +54,14 @@ def timed(work: Callable[[], Any]) -> tuple[float, Any]:
 
 def posterior(model: str, draws: int, tables: int) -> Figures:
     """One model's median rate of effective draws, with its answer on the first table."""
-    fitted, rates, first = named_model(model)[1], [], {}
+    fitted, rates, summaries = named_model(model)[1], [], []
     for seed in range(tables):
         cells = study_table(seed)
         seconds, found = timed(partial(fitted.posterior, cells, Sampling(draws, seed)))
         rates.append(found.diagnostics.get("effective_draws", draws) / seconds)
         psi = effect_of(found.risks)
-        first = first or {"summary": [psi.mean(), *equal_tailed(psi, 0.95)]}
-    return {"rate": statistics.median(rates), **first, "counts": _flat(study_table(0))}
+        summaries.append([psi.mean(), *equal_tailed(psi, 0.95)])
+    return {"rate": statistics.median(rates), "summary": summaries[0], **first_table()}
 
 
 def heckman_maximum(tables: int) -> Figures:
@@ -87,7 +87,7 @@ def paper_models(people: int, tables: int) -> Figures:
 
 def first_table() -> Figures:
     """The counts that R is given."""
-    return {"counts": _flat(study_table(0))}
+    return {"counts": study_table(0).counts.ravel().tolist()}
 
 
 def restricted_models(method: Method | None, draws: int, tables: int) -> Figures:
@@ -123,7 +123,8 @@ def far_tail_exact(draws: int) -> Figures:
 
 def far_tail_rejection(draws: int, accepted: int) -> Figures:
     """The time for `draws` in the hard stratum alone, projected from that for `accepted`."""
-    rng, samplers, start = np.random.default_rng(1), [], time.perf_counter()
+    samplers: list[RejectionSampler] = []
+    rng, start = np.random.default_rng(1), time.perf_counter()
     while sum(sampler.accepted for sampler in samplers) < accepted:
         samplers.append(_sampler(RESTRICTED[0], Cells.of(FAR_TAIL), arm=0))
         samplers[-1].pilot(rng, accepted)
@@ -175,10 +176,6 @@ def read_people(path: str) -> Figures:
     """pandas on the same columns of that file."""
     seconds, frame = timed(lambda: pd.read_csv(path, usecols=["group", "site", "response"]))
     return {"seconds": seconds, "rows": len(frame)}
-
-
-def _flat(cells: Cells) -> list[int]:
-    return list(cells.counts.ravel().tolist())
 
 
 def _sampler(model: Any, cells: Cells, arm: int) -> RejectionSampler:

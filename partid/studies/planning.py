@@ -207,5 +207,6 @@ def _floor(model: Estimator, scenario: Scenario, analysis: Settings) -> dict[str
             low, high = equal_tailed(effect_of(risks), analysis.level)
     elif scenario.instrument_strength != 1:
         # Heckman's interval closes on its maximum, if the instrument identifies the model.
-        low = high = maximise(cells).psi
+        psi = maximise(cells).psi
+        low = high = math.nan if psi is None else psi
     return {"floor_width": high - low, "floor_low": low, "floor_high": high}

@@ -79,7 +79,7 @@ def _legend(results: pd.DataFrame) -> Iterator[str]:
     if results["floor_width"].isna().any():
         yield "A model has no floor where endless data would refute it, or would not identify it."
     if given["runs"] > 1:
-        chance = results[[f"{column}_mcse" for column in _SHARES]].max().max()
+        chance = 0.5 / given["runs"] ** 0.5
         yield (
             f"The simulation error is at most {chance:.3f} in a chance and "
             f"{results['width_mcse'].max():.4f} in a width."

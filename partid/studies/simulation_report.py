@@ -37,7 +37,7 @@ def write_simulation_reports(results: pd.DataFrame, paths: Iterable[PathLike]) -
     """Write the results of `simulate` as HTML or PDF."""
     settings, blocks = results.attrs["settings"], list(by_setting(results))
     context = {
-        **results.attrs,
+        **{name: results.attrs[name] for name in ("settings", "versions", "warnings")},
         "title": f"Simulation study {settings['study']}, beside the published figures",
         "design": design_text(results),
         "errors": largest_errors(results),
