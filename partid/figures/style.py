@@ -27,7 +27,7 @@ PALE = "#e2e2e2"
 PALE_ACCENT = "#a9cbe4"
 
 _COLOURS = (INK, ACCENT, WARNING, "#00806a", "#a3478a", "#8a6d00", "#3c9bd0")
-_MARKERS = "osD^vP<>X*d"
+_MARKERS = "osD^vP<>*Xd"
 _LINES = ("-", "--", "-.", ":", (0, (6, 1.5, 1, 1.5, 1, 1.5)))
 _MOST_LINES = 3
 _STYLE: dict[str, Any] = {

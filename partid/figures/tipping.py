@@ -36,8 +36,8 @@ _REGIONS = {
     "spans": ("Inconclusive", "Interval includes\nthe margin"),
     "below": ("Fewer events\nwith treatment", "Interval below\nthe margin"),
 }
-_PLACES = 41
-_LABEL_SIZE = np.array([0.29, 0.1])
+_PLACES = 51
+_LABEL_SIZE = np.array([0.3, 0.115])
 
 
 def tipping_chart(tipping: Tipping) -> Chart:
