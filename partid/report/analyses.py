@@ -42,7 +42,8 @@ def tipping_table(tipping: Tipping) -> Table | None:
                 for arm in arms
             ),
             digits.fixed(point.estimate, 2),
-            digits.span(*(round(end, 9) for end in (point.conf_low, point.conf_high)), 2),
+            # One end is on the margin: rounding keeps its 0 from showing a sign.
+            digits.span(round(point.conf_low, 6), round(point.conf_high, 6), 2),
         ]
         for label, point in points.items()
         if point
@@ -102,7 +103,8 @@ def sensitivity_table(record: Record, frame: pd.DataFrame, question: Question) -
         rows,
         note=marks_note(record, map(record.result, dict.fromkeys(frame["model"])))
         + "The conclusion is where the interval lies; the verdict is whether the model is "
-        "contradicted. The figures show the values tried.",
+        "contradicted. An end very near the line can change sides by simulation error alone. The "
+        "figures show the values tried.",
         labels=2,
         groups=["", "", "", interval, interval, "", ""],
     )

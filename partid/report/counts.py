@@ -17,8 +17,13 @@ MOST_ROWS = 300
 
 def trial_words(trial: Trial) -> Words:
     """The trial's phrases, safe to set in an English sentence whatever their script."""
-    names = ("outcome", "treatment", "control", "treated")
-    words = replace(trial, **{name: isolated(getattr(trial, name)) for name in names}).words
+    words = replace(
+        trial,
+        outcome=isolated(trial.outcome),
+        treatment=isolated(trial.treatment),
+        control=isolated(trial.control),
+        treated=isolated(trial.treated),
+    ).words
     event = words.event.removesuffix(trial.event) + isolated(trial.event)
     return replace(words, event=event, instrument=isolated(words.instrument))
 

@@ -9,8 +9,10 @@ from dataclasses import dataclass, replace
 
 from partid import digits
 from partid.analyses.conclusion import Question
-from partid.analyses.tipping import Tipping, tipping_point
+from partid.analyses.tipping import tipping_point
+from partid.analyses.tipping_result import Tipping
 from partid.core.cells import MISSING
+from partid.core.dirichlet import checked_prior
 from partid.core.mar import Mar
 from partid.core.model import Model
 from partid.record import Record, Result
@@ -65,7 +67,7 @@ def findings_of(record: Record, options: ReportOptions, tipping: Tipping | None)
     models = standings(record, question)
     named = record.result(options.primary, "primary") if options.primary else None
     primary = next((model for model in models if model.result is named), None)
-    prior = record.settings.defaults["prior"]
+    prior = checked_prior(record.settings.prior)
     if primary and not primary.fault:
         lead = primary
     else:
@@ -221,7 +223,7 @@ def _belief(case: _Case) -> str:
     if case.tipping is None:
         return ""
     mar_was_stated = isinstance(case.lead.result.model, Mar)
-    return case.tipping.headline.partition(". ")[2] if mar_was_stated else case.tipping.headline
+    return case.tipping.change if mar_was_stated else case.tipping.headline
 
 
 def _names(models: Sequence[Standing]) -> str:

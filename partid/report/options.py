@@ -77,7 +77,7 @@ def _path(name: str, value: object, check: Callable[[Path], object]) -> Path:
     return path
 
 
-_CHECKS: dict[str, Callable[[Any], object]] = {
+_CHECKS: dict[str, Callable[[Any], Any]] = {
     "title": lambda value: _text("title", value),
     "author": lambda value: _text("author", value),
     "logo": lambda value: _path("logo", value, logo_url),

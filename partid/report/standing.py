@@ -60,8 +60,9 @@ def _standing(record: Record, result: Result, row: Row, question: Question) -> S
 
 
 def _is_borderline(result: Result, margin: float, level: float) -> bool:
-    """Whether the share of draws beyond the margin is within two standard errors of the tail."""
+    """Whether the margin is within two standard errors of an end, by nearby order statistics."""
     assert result.risks is not None
-    above, tail = float(np.mean(effect_of(result.risks) > margin)), (1 - level) / 2
-    error = math.sqrt(tail * (1 - tail) / effective_draws(result))
-    return abs(min(above, 1 - above) - tail) < 2 * error
+    tail = (1 - level) / 2
+    error = 2 * math.sqrt(tail * (1 - tail) / effective_draws(result))
+    shares = np.clip(np.add.outer([tail, 1 - tail], [-error, error]), 0, 1)
+    return any(low <= margin <= high for low, high in np.quantile(effect_of(result.risks), shares))

@@ -217,3 +217,10 @@ def test_an_interval_that_ends_within_simulation_error_of_the_line_is_named():
     edge = float(np.round(row(record, "sat").conf_low, 4))
     assert "Under sat it ends within simulation error of the margin" in said(record, margin=edge)[1]
     assert "simulation error" not in said(record, margin=-0.5)[1]
+    assert "simulation error" not in said(fit(ROBUST, draws=20))[1]
+
+
+def test_no_tipping_point_is_not_enough_where_the_limits_of_the_bounds_reach_the_line():
+    record, options = fit(FRAGILE), ReportOptions.of()
+    untipped = replace(tipping_of(record, options), nearest=None)
+    assert findings_of(record, options, untipped).headline.endswith("but only just.")
