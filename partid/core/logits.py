@@ -25,7 +25,8 @@ def log_add(x: Floats, y: Floats) -> Floats:
 def expit(logit: Floats) -> Floats:
     """The probability with these log odds."""
     with np.errstate(over="ignore"):
-        return np.reciprocal(1 + np.exp(-logit))
+        probability: Floats = 1 / (1 + np.exp(-logit))
+    return probability
 
 
 def logit_of(probability: Floats) -> Floats:

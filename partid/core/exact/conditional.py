@@ -59,7 +59,8 @@ class _Envelope:
     @classmethod
     def over(cls, cell: Cell, logit: Floats) -> "_Envelope":
         """Add knots until the lattice halfway between two fits the density as theirs do."""
-        knots = np.linspace(logit.min() - 1e-9, logit.max() + 1e-9, 13)
+        ordered = np.sort(logit)
+        knots = np.linspace(ordered[0] - 1e-9, ordered[-1] + 1e-9, 9)
         fineness = finenesses(cell)[0]
         while True:
             lattice, *weights = lay_lattice(cell, find_ridge(cell, knots)[0], fineness)
@@ -72,7 +73,7 @@ class _Envelope:
             between, actual, scale = _box_heights(cell, halfway, halfway.log_density(cell))
             misfit = np.abs(actual - (shares[1:] + shares[:-1]) / 2).sum(axis=(1, 2))
             misfit += np.abs(scale - (log_scale[1:] + log_scale[:-1]) / 2)
-            used = np.histogram(logit, knots)[0] > 0
+            used = np.diff(ordered.searchsorted(knots)) > 0
             cuts = np.where(used & (misfit > 0.25) & (np.diff(knots) > 1e-7), 4, 1)
             if cuts.max() == 1 or cuts.sum() > _MOST_KNOTS // 2**fineness:
                 highest = np.maximum(np.maximum(highest[1:], highest[:-1]), between)

@@ -34,7 +34,7 @@ def independent(curves: Sequence[Curve]) -> Coupling:
 
 
 def _tabulate_one(log_density: Callable[[Floats], Floats], knots: Floats) -> Table:
-    return tabulate(lambda _, x: log_density(x), knots[None], bend=0.01)
+    return tabulate(lambda _, x: log_density(x), knots[None])
 
 
 def tabulate_shared(

@@ -15,7 +15,7 @@ from partid.core.logits import softplus
 
 _RATIO_WIDTHS, _SEEN_WIDTHS = 24, 15
 _MOST_POINTS = 250_000
-_POINTS_AT_ONCE = 2**14
+_POINTS_AT_ONCE = 12_000
 
 
 class Ridge(NamedTuple):
@@ -203,11 +203,13 @@ def trapezoid(values: Floats, log_weights: Floats, offset_weights: Floats) -> tu
     """
     terms = values + log_weights[..., None]
     top = terms.max(axis=(1, 2))
-    terms = np.exp(np.maximum(terms - top[:, None, None], -60)) * offset_weights
-    rows, columns = terms.sum(axis=2), terms.sum(axis=1)
+    terms -= top[:, None, None]
+    np.exp(np.maximum(terms, -60, out=terms), out=terms)
+    terms *= offset_weights
+    rows = terms @ np.ones(len(offset_weights))
     total = rows.sum(axis=1)
     ripple = (_short_waves(rows) + _short_waves(terms).sum(axis=1)) / total
-    rim = (rows[:, 0] + rows[:, -1] + columns[:, 0] + columns[:, -1]) / total
+    rim = (rows[:, 0] + rows[:, -1] + (terms[..., 0] + terms[..., -1]).sum(axis=1)) / total
     doubt = np.where((ripple < 0.015) & (rim < 2e-5), 0, ripple / 4 + 100 * rim)
     return top + np.log(total), doubt
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,6 +11,20 @@ from partid.core.cells import Floats, Integers
 from partid.core.exact.accuracy import AccuracyError
 
 _NEGLIGIBLE = -18.0
+_BEND = 0.025
+_GUIDE_SLOTS = 2048
+
+
+class _Inverse(NamedTuple):
+    """Segments in order. `passed[i]` of them end before i / `slots`, which saves a search."""
+
+    slots: int
+    passed: Integers
+    ends: Floats
+    share: Floats
+    start: Floats
+    scale: Floats
+    growth: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,32 +39,38 @@ class Table:
     log_totals: Floats
 
     @cached_property
-    def _ordered(self) -> tuple[Floats, Integers, Floats, Floats, Floats, Floats]:
+    def _inverse(self) -> _Inverse:
         order = np.lexsort((self.start, self.row))
-        cumulative = np.append(0, np.cumsum(self.share[order]))
-        firsts = self.row[order].searchsorted(np.arange(len(self.log_totals) + 1))
+        row, share = self.row[order], self.share[order]
+        ends = np.cumsum(share)
+        # Row r's segments fill [r, r + 1) exactly.
+        last = row.searchsorted(np.arange(len(self.log_totals)), "right") - 1
+        ends = np.minimum(ends - np.append(0, ends[last])[row], 1) + row
+        ends[last] = row[last] + 1
+        slots = _GUIDE_SLOTS // len(last) + 64
+        passed = np.bincount((ends * slots).astype(np.int64) + 1).cumsum()
         rise = np.clip(self.rise[order], -700, 700)
         rise[np.abs(rise) < 1e-9] = 1e-9
         scale = (self.end - self.start)[order] / rise
-        return cumulative, firsts, self.start[order], scale, np.expm1(rise), self.share[order]
+        return _Inverse(slots, passed, ends, share, self.start[order], scale, np.expm1(rise))
 
     def quantile(self, row: Integers | int, chance: Floats) -> Floats:
         """The points below which rows `row` have these shares of their mass."""
-        cumulative, firsts, start, scale, growth, share = self._ordered
-        first = firsts.take(row)
-        target = cumulative.take(first) + chance
-        segment = np.minimum(cumulative.searchsorted(target, "right"), firsts.take(row + 1)) - 1
-        within = np.minimum((target - cumulative.take(segment)) / share.take(segment), 1 - 1e-15)
+        slots, passed, ends, share, start, scale, growth = self._inverse
+        target = row + np.minimum(chance, 1 - 1e-12)
+        segment = passed.take((target * slots).astype(np.int64))
+        segment += ends.take(segment) <= target
+        further = np.flatnonzero(ends.take(segment) <= target)
+        segment[further] = ends.searchsorted(target[further], "right")
+        within = np.clip(1 - (ends.take(segment) - target) / share.take(segment), 0, 1 - 1e-15)
         points: Floats = scale.take(segment) * np.log1p(within * growth.take(segment))
         return points + start.take(segment)
 
 
-def tabulate(
-    log_density: Callable[[Integers, Floats], Floats], knots: Floats, bend: float = 0.02
-) -> Table:
+def tabulate(log_density: Callable[[Integers, Floats], Floats], knots: Floats) -> Table:
     """Tabulate `log_density(row, x)` over the sorted `knots[row]`.
 
-    An interval is cut until its middle is within `bend` of the chord (more where there is little
+    An interval is cut until its middle is close to the chord (less close where there is little
     mass), or dropped once no concave curve through its three points could hold any mass.
     """
     row, column = np.nonzero(np.diff(knots) > 0)
@@ -63,7 +84,7 @@ def tabulate(
         log_width, high = np.log(end - start), np.maximum(left, right)
         np.maximum.at(least, row, np.minimum(middle, high) + log_width)
         most = np.maximum(high, 2 * middle - np.minimum(left, right)) + log_width - least[row]
-        allowed = bend * np.exp(np.clip(most, _NEGLIGIBLE, 0) / -4) + 1e-13 * np.abs(middle)
+        allowed = _BEND * np.exp(np.clip(most, _NEGLIGIBLE, 0) / -4) + 1e-13 * np.abs(middle)
         roughness = (np.abs(middle - (left + right) / 2) + (right - left) ** 2 / 400) / allowed
         matters = most > _NEGLIGIBLE
         rough = (roughness > 1) & (end - start > 1e-13 * np.abs(end))
