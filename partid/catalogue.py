@@ -1,6 +1,5 @@
 """Models by name: the presets, and the syntax that composes any other."""
 
-import dataclasses
 import difflib
 import re
 from collections.abc import Mapping
@@ -62,7 +61,7 @@ def named_model(text: str, defaults: Defaults = PAPER_SETTINGS) -> tuple[str, Es
     body = "".join(body.split()).replace("_", "-")
     model = parse_model(PRESETS.get(body, body), defaults)
     name = given.strip() or (body if body in PRESETS else model.spec)
-    if name in PRESETS and parse_model(PRESETS[name], defaults) != model:
+    if name in PRESETS and parse_model(PRESETS[name], defaults).spec != model.spec:
         raise PartidError(
             f"{name!r} is the name of a preset, so it cannot stand for {model.spec}. "
             "Give that model another name.",
@@ -105,7 +104,7 @@ def model_text(model: object, defaults: Defaults) -> str:
             '"sat-or-1", or a partid.Model.',
             "models",
         )
-    if parse_model(model.spec, defaults) == dataclasses.replace(model, name=None):
+    if parse_model(model.spec, defaults).spec == model.spec:
         return f"{model.name}={model.spec}" if model.name else model.spec
     # The object keeps its own prior, which its spec leaves out for being the paper's.
     return f"{model.name or model.spec}={model.spec}+prior(1,1,1,1)"

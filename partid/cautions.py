@@ -1,6 +1,7 @@
 """Warnings about what a fit's numbers can bear."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 from scipy.special import chdtrc
@@ -13,6 +14,7 @@ from partid.core.model import Model
 from partid.errors import Notice, option
 from partid.record import Result
 from partid.settings import Settings
+from partid.tables import effective_draws
 from partid.trial import Trial
 
 # An instrument is weak where chance explains its link to missingness, or where the missing share
@@ -30,6 +32,7 @@ def cautions(trial: Trial, settings: Settings, results: Sequence[Result]) -> Ite
     yield from _thin_cells(trial, results)
     yield from _weak_instrument(trial, results)
     yield from _widened(trial, settings, results)
+    yield from _borderline(settings, results)
     yield from _empty_bounds(results)
     yield from _rare_outcome(trial)
     yield from _few_draws(settings)
@@ -93,31 +96,22 @@ def _weak_instrument(trial: Trial, results: Sequence[Result]) -> Iterator[Notice
 
 
 def _widened(trial: Trial, settings: Settings, results: Sequence[Result]) -> Iterator[Notice]:
-    widths = {
-        result.model: (result.name, *_width(result.risks, settings.level))
-        for result in results
-        if result.risks is not None
-    }
+    fitted = {result.model: result for result in results if result.risks is not None}
     wider = []
-    for model, (name, width, variance) in list(widths.items()):
+    for model, result in list(fitted.items()):
         if not isinstance(model, Model):
             continue
         sat = Model(prior=model.prior)
-        if sat not in widths:
-            risks = sat.posterior(trial.cells, settings.sampling).risks
-            assert risks is not None
-            widths[sat] = ("sat", *_width(risks, settings.level))
-        control, treated = model.biases
-        bias_alone = [
-            widths[other]
-            for other in widths
-            if isinstance(other, Model)
-            and (other.instrument, other.biases, other.prior)
-            == (None, (control, treated), sat.prior)
-        ]
-        for other_name, other_width, other_variance in (widths[sat], *bias_alone):
-            if width - other_width > 3 * np.sqrt(variance + other_variance):
-                wider.append(f"{name} ({width / other_width - 1:.0%} wider than {other_name})")
+        if sat not in fitted:
+            posterior = sat.posterior(trial.cells, settings.sampling)
+            fitted[sat] = Result.of("sat", sat, posterior, settings.level)
+        (low, high), error = _ends(result, settings.level)
+        for other in filter(None, map(fitted.get, (sat, replace(model, instrument=None)))):
+            (other_low, other_high), other_error = _ends(other, settings.level)
+            gain = (high - low) - (other_high - other_low)
+            if gain > 3 * np.linalg.norm([error, other_error]):
+                share = gain / (other_high - other_low)
+                wider.append(f"{result.name} ({share:.0%} wider than {other.name})")
                 break
     if wider:
         yield Notice(
@@ -128,12 +122,30 @@ def _widened(trial: Trial, settings: Settings, results: Sequence[Result]) -> Ite
         )
 
 
-def _width(risks: Floats, level: float) -> tuple[float, float]:
-    """The width of Ψ's interval and its simulation variance, from nearby order statistics."""
+def _ends(result: Result, level: float) -> tuple[Floats, Floats]:
+    """The ends of Ψ's interval, and their simulation errors from nearby order statistics."""
+    assert result.risks is not None
     tails = np.array([[(1 - level) / 2], [(1 + level) / 2]])
-    error = np.sqrt(tails * (1 - tails) / len(risks))
-    low, high = np.quantile(effect_of(risks), np.clip(tails + error * [-2, 0, 2], 0, 1))
-    return high[1] - low[1], ((low[2] - low[0]) / 4) ** 2 + ((high[2] - high[0]) / 4) ** 2
+    error = np.sqrt(tails * (1 - tails) / effective_draws(result))
+    shares = np.clip(tails + error * [-2, 0, 2], 0, 1)
+    below, ends, above = np.quantile(effect_of(result.risks), shares).T
+    return ends, (above - below) / 4
+
+
+def borderline_models(results: Sequence[Result], level: float, margin: float = 0.0) -> list[str]:
+    """The sound models whose interval ends within two simulation errors of `margin`."""
+    found = {result.name: _ends(result, level) for result in results if result.status == "ok"}
+    return [name for name, (ends, error) in found.items() if any(abs(ends - margin) < 2 * error)]
+
+
+def _borderline(settings: Settings, results: Sequence[Result]) -> Iterator[Notice]:
+    if names := borderline_models(results, settings.level):
+        yield Notice(
+            "borderline",
+            f"Under {digits.listed(names)} the interval ends within simulation error of 0, so "
+            "another seed could put it on the other side. Read it as borderline, or raise "
+            f"{option('draws')}.",
+        )
 
 
 def _empty_bounds(results: Sequence[Result]) -> Iterator[Notice]:

@@ -109,7 +109,7 @@ class Settings:
         for text in texts:
             for each in catalogue.PAPER if text.lower() == "paper" else (text,):
                 name, model = catalogue.named_model(each, self.defaults)
-                if models.setdefault(name, model) != model:
+                if models.setdefault(name, model).spec != model.spec:
                     raise PartidError(
                         f"Two different models are named {name!r}. Rename one.", "models"
                     )

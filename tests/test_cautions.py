@@ -22,6 +22,7 @@ def codes(counts, **options):
         ("thin_cells", THIN, {"models": "sat"}),
         ("thin_cells", "example-1", {"models": "sat", "prior": (50, 50, 50, 50)}),
         ("rare_outcome", [[[50, 0, 9], [50, 1, 2]], [[40, 9, 9], [40, 9, 2]]], {"models": "mar"}),
+        ("borderline", "example-2", {"models": "sat-or-1-pos", "draws": 1000}),
         ("few_draws", "example-1", {"models": "mar", "draws": 100}),
     ],
 )
@@ -47,6 +48,6 @@ def test_the_widening_is_stated_in_percent():
         figures = REFERENCE["example-2"]["models"][name]
         return figures["conf_high"] - figures["conf_low"]
 
-    message = fit_counts("example-2", models="sat-or-1", draws=100_000).warnings[-1]
+    message = " ".join(fit_counts("example-2", models="sat-or-1", draws=100_000).warnings)
     stated = float(message.split("sat-or-1 (")[1].split("% wider than sat")[0])
     assert stated == pytest.approx(100 * (width("sat-or-1") / width("sat") - 1), abs=1.5)

@@ -50,6 +50,12 @@ def test_a_model_object_keeps_its_own_settings():
     }
 
 
+def test_one_bias_given_for_each_arm_is_that_bias():
+    bias = partid.PositiveBias()
+    model = partid.Model(control_bias=bias, treated_bias=bias, prior=(2, 2, 1, 1))
+    assert list(specs(models=model)) == ["positive+prior(2,2,1,1)"]
+
+
 def test_two_models_cannot_share_a_name():
     assert list(specs(models=["sat", "SAT"])) == ["sat"]
     with pytest.raises(partid.PartidError, match="Two different models are named 'a'"):
