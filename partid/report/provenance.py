@@ -1,5 +1,7 @@
 """What is needed to repeat a report: the input, the settings, the versions and the command."""
 
+import hashlib
+import json
 import shlex
 from dataclasses import asdict
 from importlib.metadata import version
@@ -10,6 +12,8 @@ from partid.errors import option, spelling
 from partid.record import Record
 from partid.report.options import ReportOptions
 from partid.report.parts import Table
+from partid.tables import count_rows
+from partid.trial import Trial
 
 _COMMAND_WIDTH = 86
 
@@ -25,6 +29,14 @@ def report_command(record: Record, options: ReportOptions) -> str:
     return _wrapped([*shlex.split(repeat_command(record)), *words])
 
 
+def counts_checksum(trial: Trial) -> str:
+    """The SHA-256 of the labelled counts, whatever the data's format or the order of their rows."""
+    coding = [trial.outcome, trial.event, trial.treatment, trial.control, trial.treated]
+    instrument = trial.instrument.name if trial.instrument else None
+    cells = sorted(json.dumps(cell, sort_keys=True) for cell in count_rows(trial))
+    return hashlib.sha256(json.dumps([coding, instrument, cells]).encode()).hexdigest()
+
+
 def provenance_table(record: Record) -> Table:
     """The input's checksum, the seed, the settings and the versions."""
     settings = record.settings
@@ -37,7 +49,8 @@ def provenance_table(record: Record) -> Table:
     }
     inputs = [["Input", f"{each.name}, SHA-256 {each.sha256}"] for each in record.trial.sources]
     rows = [
-        *(inputs or [["Input", "A data frame, which has no checksum. Its counts are above."]]),
+        *(inputs or [["Input", "A data frame"]]),
+        ["Counts", f"SHA-256 {counts_checksum(record.trial)}"],
         ["Seed", str(settings.seed)],
         [
             "Sampling",

@@ -1,16 +1,14 @@
 """Where each model's interval lies against the margin, and whether the model can be relied on."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from partid.analyses.conclusion import Question
-from partid.core.effects import effect_of
+from partid.cautions import borderline_models
 from partid.record import Record, Result
 from partid.report.estimates import Row, summary_rows
 from partid.report.faults import fault_of
-from partid.tables import effective_draws
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,14 +53,5 @@ def _standing(record: Record, result: Result, row: Row, question: Question) -> S
     side = question.side(row["conf_low"], row["conf_high"])
     has_bounds = result.bound_intervals is not None
     by_prior = side != "spans" and has_bounds and bounds_side(row, question) == "spans"
-    borderline = _is_borderline(result, question.margin, record.settings.level)
+    borderline = bool(borderline_models([result], record.settings.level, question.margin))
     return Standing(result, row, None, side, by_prior, borderline)
-
-
-def _is_borderline(result: Result, margin: float, level: float) -> bool:
-    """Whether the margin is within two standard errors of an end, by nearby order statistics."""
-    assert result.risks is not None
-    tail = (1 - level) / 2
-    error = 2 * math.sqrt(tail * (1 - tail) / effective_draws(result))
-    shares = np.clip(np.add.outer([tail, 1 - tail], [-error, error]), 0, 1)
-    return any(low <= margin <= high for low, high in np.quantile(effect_of(result.risks), shares))

@@ -21,6 +21,7 @@ from partid.report.estimates import effect_table, evidence_table
 from partid.report.flags import flags
 from partid.report.heckman import heckman_section
 from partid.report.models import four_models
+from partid.report.provenance import counts_checksum
 from partid.request import Request
 from partid.tables import summary_table
 from partid.trial import Account
@@ -35,7 +36,7 @@ from tests.report.fits import (
     fit,
     visible_text,
 )
-from tests.trials import people_frame
+from tests.trials import counts_frame, people_frame
 
 OPTIONS = ReportOptions.of(date="2025-01-31")
 
@@ -90,6 +91,20 @@ def test_a_table_too_long_to_print_gives_its_margins():
     assert table.rows[2][:3] == ["c", "2", str(16 * 3)]
     assert table.rows[20][:3] == ["z", "0", str(sum(range(1, 21)))]
     assert "320 combinations" in table.note
+
+
+def test_the_checksum_of_the_counts_follows_the_counts_and_the_coding(example, example_content):
+    def checksum(frame, **options):
+        request = Request.of(formula="y ~ x | z", models="mar", draws=10, **options)
+        return counts_checksum(request.run(frame).trial)
+
+    people = people_frame([[(3, 2, 1), (2, 2, 2)], [(1, 4, 2), (3, 3, 0)]])
+    table = counts_frame([[(3, 2, 1), (2, 2, 2)], [(1, 4, 2), (3, 3, 0)]])
+    reordered = people[::-1].astype({"z": pd.CategoricalDtype([1, 0])})
+    assert checksum(people) == checksum(table, count="n") == checksum(reordered)
+    changed = {checksum(people[1:]), checksum(people, treated=0), checksum(people, event=0)}
+    assert len(changed | {checksum(people)}) == 4
+    assert counts_checksum(example.trial) in page_of(example_content)
 
 
 def test_four_models_are_compared_only_where_the_fit_has_them(example):
