@@ -9,7 +9,15 @@ import pytest
 import partid
 
 ROOT = Path(__file__).parents[1]
-REFERENCE = json.loads((ROOT / "tests" / "reference" / "posteriors.json").read_text())
+REAL_TRIALS = ROOT.parent / "shared" / "data"
+
+
+def reference(name):
+    """Figures computed apart from the project: see reference/README.md."""
+    return json.loads((ROOT / "tests" / "reference" / name).read_text())
+
+
+REFERENCE = reference("posteriors.json")
 
 
 def counts_frame(counts):
@@ -39,7 +47,7 @@ def fit_counts(counts, formula="y ~ x | z", **options):
 
 def real_trial(name):
     """A public trial's file, from the folder beside the checkout. Skips where it is absent."""
-    path = ROOT.parent / "shared" / "data" / name
+    path = REAL_TRIALS / name
     if not path.exists():
         pytest.skip(f"{name} is not beside the checkout")
     return path

@@ -2,7 +2,6 @@
 
 import json
 from functools import cache
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -33,10 +32,6 @@ AWKWARD = {
 def record_of(counts, **options):
     """The fit of `counts[arm][level]` or `counts[arm][stratum][level]`, made once."""
     return _record(json.dumps([np.asarray(counts).tolist(), options], sort_keys=True))
-
-
-def reference(name):
-    return json.loads((Path(__file__).parents[1] / "reference" / name).read_text())
 
 
 @cache

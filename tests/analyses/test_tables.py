@@ -11,7 +11,8 @@ import pytest
 from partid.analyses import ANALYSES, analysis_table
 from partid.errors import PartidError
 from partid.tables import strict_json, summary_table
-from tests.analyses.records import AWKWARD, LEVELS, MORE, REFUTED, STRATA, record_of, reference
+from tests.analyses.records import AWKWARD, LEVELS, MORE, REFUTED, STRATA, record_of
+from tests.trials import reference
 
 
 @pytest.mark.parametrize("name", ANALYSES)

@@ -1,8 +1,5 @@
 """The reference tables and models, and ways to compare draws."""
 
-import json
-from pathlib import Path
-
 import numpy as np
 from scipy.stats import ks_2samp
 
@@ -17,9 +14,9 @@ from partid.core.assumptions import (
 from partid.core.cells import Cells
 from partid.core.mar import Mar
 from partid.core.model import Model
+from tests.trials import reference
 
-REFERENCE = Path(__file__).parents[1] / "reference"
-POSTERIORS = json.loads((REFERENCE / "posteriors.json").read_text())
+POSTERIORS = reference("posteriors.json")
 MODELS = {
     "mar": Mar(),
     "sat": Model(),

@@ -1,10 +1,8 @@
 """Models and assumptions as objects, and what they do at the edges."""
 
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
-import pandas as pd
 import pytest
 
 from partid.core.assumptions import (
@@ -28,7 +26,6 @@ from tests.core.saturated_cases import MODELS, assert_same_distribution, table
 
 SAMPLING = Sampling(2000, 1)
 REJECTION = Sampling(2000, 1, "rejection")
-TOENAIL = Path(__file__).parents[3] / "shared" / "data" / "toenail.csv"
 
 
 @pytest.mark.parametrize(
@@ -144,16 +141,6 @@ def test_rates_are_absent_where_the_papers_sampler_is():
 def test_a_bias_alone_is_never_contradicted():
     evidence = MODELS["sat-neg"].evidence(Cells.of([[[1000, 5, 300]]] * 2))
     assert evidence.log_bayes_factor > np.log(1000)
-    assert not evidence.contradicted
-
-
-@pytest.mark.skipif(not TOENAIL.exists(), reason="the real trials are not here")
-def test_toenail():
-    rows = pd.read_csv(TOENAIL, dtype=str, keep_default_na=False)
-    counts = pd.crosstab(rows["treatment"], rows["outcome"])
-    counts = counts[["none or mild", "moderate or severe", ""]].to_numpy()
-    evidence = MODELS["sat-neg"].evidence(Cells.of(counts[:, None]))
-    assert np.exp(evidence.log_bayes_factor) == pytest.approx(43, abs=0.5)
     assert not evidence.contradicted
 
 

@@ -1,16 +1,15 @@
 """Both engines and the limiting posterior against figures computed apart from the project."""
 
-import json
-
 import numpy as np
 import pytest
 
 from partid.core.cells import Cells
 from partid.core.effects import effect_bounds, effect_of, equal_tailed
 from partid.core.posterior import Sampling
-from tests.core.saturated_cases import MODELS, POSTERIORS, REFERENCE, table
+from tests.core.saturated_cases import MODELS, POSTERIORS, table
+from tests.trials import reference
 
-LIMITS = json.loads((REFERENCE / "limits.json").read_text())
+LIMITS = reference("limits.json")
 CASES = [(name, model) for name, entry in POSTERIORS.items() for model in entry["models"]]
 DRAWS = 100_000
 

@@ -1,13 +1,11 @@
 """Public trials, whose files are not part of the project, against their known counts."""
 
-from pathlib import Path
-
 import pyreadstat
 import pytest
 
 from tests.data.helpers import by_arm, codes, read
+from tests.trials import REAL_TRIALS as DATA
 
-DATA = Path(__file__).resolve().parents[3] / "shared" / "data"
 pytestmark = pytest.mark.skipif(not DATA.is_dir(), reason="the real trials are absent")
 
 WEEK_24 = ["PARAMCD=CIBICVAL", "AVISIT=Week 24", "ANL01FL=Y"]

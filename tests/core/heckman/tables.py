@@ -1,22 +1,20 @@
 """Tables for the tests of the Heckman model."""
 
 import csv
-import json
-from pathlib import Path
 
 import numpy as np
-import pytest
 
 from partid.core.cells import Cells
 from partid.core.heckman import Parameters, cell_probabilities
 from partid.trial import Account, Factor, Trial
+from tests.trials import real_trial, reference
 
 # Each peak of the profile holds a good share of the posterior, with a deep valley between.
 TWO_MODES = [[[235, 582, 431], [277, 86, 339]], [[119, 170, 276], [205, 151, 129]]]
 # No non-event in one cell puts a kink in the likelihood at ρ = 1, and the maximum on it.
 KINKED = [[[0, 30, 10], [20, 5, 6]], [[10, 10, 9], [30, 2, 1]]]
 
-REFERENCE = json.loads((Path(__file__).parents[2] / "reference" / "heckman.json").read_text())
+REFERENCE = reference("heckman.json")
 
 # Preterm births by clinic (Michalowicz et al., NEJM 2006;355:1885). Two clinics lost nobody.
 PRETERM = [
@@ -61,11 +59,8 @@ def trial_of(counts):
 
 
 def antidepressant():
-    """17 sites for 172 people, from the shared trials; the test skips where they are absent."""
-    path = Path(__file__).parents[4] / "shared" / "data" / "antidepressant.csv"
-    if not path.exists():
-        pytest.skip("the real trials are not beside this checkout")
-    rows = list(csv.DictReader(path.read_text().splitlines()))
+    """17 sites for 172 people. The test skips where the file is absent."""
+    rows = list(csv.DictReader(real_trial("antidepressant.csv").read_text().splitlines()))
     sites = sorted({row["POOLINV"] for row in rows})
     counts = np.zeros((2, len(sites), 3))
     for row in rows:
