@@ -29,6 +29,7 @@ FEW_TAIL_DRAWS = 20
 def cautions(trial: Trial, settings: Settings, results: Sequence[Result]) -> Iterator[Notice]:
     """Every warning that applies, the gravest first."""
     yield from _contradicted(trial, results)
+    yield from _nothing_missing(trial)
     yield from _thin_cells(trial, results)
     yield from _weak_instrument(trial, results)
     yield from _widened(trial, settings, results)
@@ -49,6 +50,16 @@ def _contradicted(trial: Trial, results: Sequence[Result]) -> Iterator[Notice]:
             "contradicted",
             f"The data contradict what is assumed of {trial.words.instrument} as an instrument in "
             f"{digits.listed(refuted)}. Draw no conclusion from a contradicted model.",
+        )
+
+
+def _nothing_missing(trial: Trial) -> Iterator[Notice]:
+    if not trial.counts[..., MISSING].any():
+        yield Notice(
+            "nothing_missing",
+            f"No outcome is missing among the {trial.counts.sum():,} people analysed. Check that "
+            "this is everyone randomised, and that no outcome was filled in: people who have no "
+            f"row are counted only with {option('id')} or {option('subjects')}.",
         )
 
 

@@ -147,11 +147,9 @@ def fit(
 
 
 @click.command()
-@flag(
-    "--out", "DIR", "Where to write demo.html and demo.pdf.", default="reports", show_default=True
-)
+@flag("--out", "DIR", "Where to write demo.html and demo.pdf. [default: reports]")
 @flags.crosscheck_flag
-def demo(out: str, crosscheck: bool) -> None:
+def demo(out: str | None, crosscheck: bool) -> None:
     """Fit the example trial and write its report.
 
     \b
@@ -164,7 +162,7 @@ def demo(out: str, crosscheck: bool) -> None:
     from partid.files import make_folder
     from partid.report import ReportOptions, pdf_problem, write_reports
 
-    folder = make_folder(out)
+    folder = make_folder(out or "reports")
     record = example_record(crosscheck=crosscheck)
     problem = pdf_problem()
     paths = [folder / name for name in ("demo.html", "demo.pdf")[: 1 if problem else 2]]

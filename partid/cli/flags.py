@@ -6,12 +6,25 @@ from typing import Any
 
 import click
 
+from partid.errors import PartidError
+
 Command = Callable[..., None]
 
 
 def flag(name: str, metavar: str, text: str, *names: str, **more: Any) -> Callable[..., Any]:
-    """One flag that takes a value."""
+    """One flag that takes a value. Unless it is `multiple`, a second value is refused."""
+    if not more.get("multiple"):
+        more = {**more, "multiple": True, "callback": _only_value}
     return click.option(name, *names, metavar=metavar, help=text, **more)
+
+
+def _only_value(
+    _: click.Context, parameter: click.Parameter, values: tuple[str, ...]
+) -> str | None:
+    if len(set(values)) > 1:
+        given = " and ".join(map(repr, values))
+        raise PartidError(f"{parameter.opts[0]} takes one value, but was given {given}. Keep one.")
+    return values[0] if values else None
 
 
 def together(*flags: Callable[..., Any]) -> Callable[[Command], Command]:

@@ -29,6 +29,7 @@ _GRAVE = {
         "The groups are so small that the prior drives the results, and pulls the arms together.",
     ),
     "absent_not_counted": _UNCOUNTED,
+    "nothing_missing": Flag("Nothing missing", "Check that everyone randomised is in the data."),
     "several_visits": _MISREAD,
     "count_not_used": _MISREAD,
     "possible_missing_code": _MISREAD,

@@ -98,6 +98,7 @@ def test_every_python_option_has_a_flag():
         ("--report trial.docx", ".pdf"),
         ("--report trial.html --primary sat-pos", "not among the models"),
         ("--save trial.csv", "would replace"),
+        ("--treated 1 --treated 0", "--treated takes one value"),
         ("--effect hazard", "--effect must be one of"),
     ],
 )
