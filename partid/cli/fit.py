@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from partid.cli import flags
-from partid.cli.flags import flag
+from partid.cli.flags import flag, flag_once
 
 if TYPE_CHECKING:
     from partid.record import Record
@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 _column_flags = flags.together(
     flag("--outcome", "COLUMN", "The binary outcome."),
     flag("--treatment", "COLUMN", "The arm."),
-    flag("--instrument", "COLUMN", "Predicts who is missing, but not the outcome."),
+    flag_once("--instrument", "COLUMN", "Predicts who is missing, but not the outcome."),
     flag("--covariate", "COLUMN", "A discrete covariate. Repeatable.", "covariates", multiple=True),
     flag("--formula", "TEXT", 'In place of those four: "y ~ arm + covariate | instrument".'),
     flag(
@@ -26,8 +26,8 @@ _column_flags = flags.together(
         "--event", "VALUE", 'The event: a level (repeatable), or a rule like "<=4".', multiple=True
     ),
     flag("--non-event", "VALUE", "The non-event, where it is several levels.", multiple=True),
-    flag("--treated", "VALUE", "The treated arm."),
-    flag("--control", "VALUE", "The control arm."),
+    flag_once("--treated", "VALUE", "The treated arm."),
+    flag_once("--control", "VALUE", "The control arm."),
 )
 _reading_flags = flags.together(
     flag("--missing", "VALUE", "A code for a missing outcome. Repeatable.", multiple=True),

@@ -12,10 +12,13 @@ Command = Callable[..., None]
 
 
 def flag(name: str, metavar: str, text: str, *names: str, **more: Any) -> Callable[..., Any]:
-    """One flag that takes a value. Unless it is `multiple`, a second value is refused."""
-    if not more.get("multiple"):
-        more = {**more, "multiple": True, "callback": _only_value}
+    """One flag that takes a value."""
     return click.option(name, *names, metavar=metavar, help=text, **more)
+
+
+def flag_once(name: str, metavar: str, text: str) -> Callable[..., Any]:
+    """A flag that users may repeat in the hope of pooling, where the last must not just win."""
+    return flag(name, metavar, text, multiple=True, callback=_only_value)
 
 
 def _only_value(

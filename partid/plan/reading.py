@@ -32,6 +32,12 @@ class Analysis:
     layout: ReportOptions
     formats: tuple[str, ...]
 
+    @property
+    def inputs(self) -> list[PathLike]:
+        """The files of data that it reads."""
+        subjects = self.request.reading.subjects
+        return [self.data, subjects] if isinstance(subjects, str) else [self.data]
+
 
 @dataclass(frozen=True)
 class Plan:

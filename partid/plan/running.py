@@ -33,12 +33,9 @@ def check_data(plan: Plan) -> list[Outcome]:
 def run_plan(plan: Plan) -> list[Outcome]:
     """Run every analysis, then write the index."""
     make_folder(plan.out)
-    check_outputs(
-        [plan.index, *(file for analysis in plan.analyses for file in plan.files(analysis))],
-        inputs=[
-            path for each in plan.analyses for path in (each.data, each.request.reading.subjects)
-        ],
-    )
+    outputs = [file for analysis in plan.analyses for file in plan.files(analysis)]
+    inputs = [file for analysis in plan.analyses for file in analysis.inputs]
+    check_outputs([plan.index, *outputs], inputs)
     entries: list[IndexEntry] = []
 
     def run(analysis: Analysis) -> Outcome:
@@ -64,7 +61,7 @@ def run_plan(plan: Plan) -> list[Outcome]:
                 entries.append(IndexEntry(analysis.name, error=outcome.error))
             outcomes.append(outcome)
             bar.update()
-    write_index(plan.index, plan.layout.title, entries, plan.layout.date)
+    write_index(plan.index, plan.layout.title or "Analyses", entries, plan.layout.date)
     return outcomes
 
 
