@@ -15,7 +15,7 @@ from partid.data.options import DataOptions
 from partid.data.outcome import Coding, Outcome
 from partid.data.roles import WIDE_COUNTS, Roles
 from partid.data.tally import Group, people_by, too_many_levels
-from partid.data.values import Value, counted, counted_people, decimal_advice, listing
+from partid.data.values import FILL_IN, Value, counted, counted_people, decimal_advice, listing
 from partid.errors import Notice, PartidError, option
 from partid.trial import Account, Factor, Trial
 
@@ -114,8 +114,8 @@ class Assembly:
             if position == 0:
                 keep = f" or {option('where', name + '!=')}: a person with no arm has no level"
             raise PartidError(
-                f'"{name}" is missing in {counted(sum(group.rows for group in blank))}. Fill it '
-                f"in, or leave those rows out with {option('incomplete', 'drop')}{keep}.",
+                f'"{name}" is missing in {counted(sum(group.rows for group in blank))}. '
+                f"{FILL_IN}, or leave those rows out with {option('incomplete', 'drop')}{keep}.",
                 "incomplete",
             )
         rows = sum(group.rows for group in blank if position or not group.added)
@@ -129,6 +129,7 @@ class Assembly:
     def _factor(self, position: int, everyone: int) -> Factor:
         name, people = self._roles.factors[position], people_by(self._groups, position)
         self._check_values(name, people)
+        self._note_stray_codes(name, people)
         factor = factor_of(name, people)
         found = len(factor.levels)
         if found > limits.LEVELS or _one_each(found, everyone):
@@ -160,6 +161,24 @@ class Assembly:
             message = f'In "{name}", {listing(merged)} was also found in other letter case, and '
             message += "taken as the same level. If they are different levels, rename them."
             self._notices.append(Notice("levels_merged", message))
+        written = {value.identity: value.key for value in people}
+        ways = Counter(written.values())
+        if alike := sorted(text for text, key in written.items() if ways[key] > 1):
+            message = f'In "{name}", {listing(alike)} were read as numbers, and equal ones taken '
+            message += "as one level. If they are different levels, rename them."
+            self._notices.append(Notice("levels_merged", message))
+
+    def _note_stray_codes(self, name: str, people: Counter[Value]) -> None:
+        """A code that no outcome has may have been meant for this column."""
+        for code in self._roles.missing.get(self._roles.outcome or "", []):
+            meant = any(value.matches(code) for value in people) and not code.is_na
+            if meant and not any(group.outcome.matches(code) for group in self._groups):
+                message = (
+                    f'"{code.text}" was kept as a level of "{name}": a code with no column\'s name '
+                    f"is for the outcome alone. Say {option('missing', f'{name}={code.text}')} if "
+                    "it means missing there."
+                )
+                self._notices.append(Notice("possible_missing_code", message))
 
     def _coding(self, outcome: Outcome | None) -> Coding:
         if outcome is None:

@@ -1,23 +1,91 @@
-"""What is particular to tables of counts: rows of totals, and the layout of `fit.counts`."""
+"""Tables of counts: the order of columns, rows of totals, and the layout of `fit.counts`."""
 
 import re
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import replace
 
+from partid.core.cells import EVENTS, MISSING, NON_EVENTS
+from partid.data.codes import MISSING_WORDS
+from partid.data.levels import denies, plain_coding
 from partid.data.roles import Roles
-from partid.data.tally import Group, people_by
+from partid.data.tally import Breakdown, Group, add_to, people_by
 from partid.data.values import BLANK, Value, from_text, listing
-from partid.errors import PartidError, option
+from partid.errors import Notice, PartidError, option
 
 _SURELY_TOTAL = re.compile(r"(grand |sub-?)?totals?:?")
+_EVERYONE = re.compile(r"n|all|sum|size|totals?|(randomi[sz]|enroll)ed|patients|subjects|people")
+_HOLDS = {NON_EVENTS: re.compile(r"(no|non|not) ?events?|no"), EVENTS: re.compile(r"events?|yes")}
 
 
-def check_totals(groups: list[Group], roles: Roles, unused: dict[str, Counter[Value]]) -> None:
-    """Refuse rows of totals. "Total" is also a kind of operation, so the name is not enough.
+def check_count_order(names: tuple[str, ...]) -> None:
+    """Refuse three columns of counts whose names speak against their places."""
+    if len(names) != 3:
+        return
+    words = [
+        re.sub(r"^(n|num|number)( of)? | (n|count)$", "", re.sub("[_.-]", " ", name.casefold()))
+        for name in names
+    ]
+    pair = plain_coding([from_text(word) for word in words[:MISSING]])
+    order = f"{option('count')} takes the non-events, the events and the missing, in that order"
+    for place, word in enumerate(words):
+        if _EVERYONE.fullmatch(word) and not (pair and place != MISSING):
+            raise PartidError(
+                f'{order}, but "{names[place]}" sounds like a total. Subtract the other two from '
+                "it first or, if it is no total, rename it.",
+                "count",
+            )
+    lost = [bool(MISSING_WORDS.fullmatch(word)) for word in words]
+    if (
+        (pair and list(pair.kinds.values()) == [EVENTS, NON_EVENTS])
+        or denies(words[EVENTS], words[NON_EVENTS])
+        or (any(lost) and not lost[MISSING] and not denies(words[NON_EVENTS], words[EVENTS]))
+        or any(
+            usual.fullmatch(word) and place != kind
+            for place, word in enumerate(words)
+            for kind, usual in _HOLDS.items()
+        )
+    ):
+        raise PartidError(
+            f"{order}, but the names {listing(names)} suggest another. Reorder them or, if this "
+            "order is meant, rename the columns.",
+            "count",
+        )
+
+
+def check_totals(
+    groups: list[Group], roles: Roles, unused: dict[str, Breakdown]
+) -> Iterator[Notice]:
+    """Refuse rows that are named as totals, and warn of any others that add up as totals do.
 
     `unused` has the people by the values of the columns that play no part.
     """
-    columns = unused | {name: people_by(groups, i) for i, name in enumerate(roles.factors)}
+    _check_named_totals(groups, roles, unused)
+    columns = dict(unused)
+    for position, name in enumerate(roles.factors[1:] if roles.count else (), 1):
+        columns[name] = {}
+        for group in groups:
+            add_to(columns[name], group.factors[position], group)
+    for name, levels in columns.items():
+        everyone = sum(levels.values(), Counter[tuple[str, str, int]]())
+        # Of two equal levels, each is the sum of the others.
+        for value, cells in levels.items() if len(levels) > 2 else ():
+            if cells + cells == everyone:
+                yield Notice(
+                    "possible_totals",
+                    f'In each arm, the counts for {listing([value.text])} in "{name}" are the sums '
+                    "of the others. If they are totals, everyone was counted twice: say "
+                    f"{option('where', f'{name}!={value.text}')}.",
+                )
+
+
+def _check_named_totals(groups: list[Group], roles: Roles, unused: dict[str, Breakdown]) -> None:
+    """The name is not enough, since "total" is also a kind of operation."""
+    columns = {
+        name: Counter({value: cells.total() for value, cells in levels.items()})
+        for name, levels in unused.items()
+    }
+    columns |= {name: people_by(groups, i) for i, name in enumerate(roles.factors)}
     if roles.outcome:
         columns[roles.outcome] = Counter()
         for group in groups:

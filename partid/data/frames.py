@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from partid.data.limits import FIRST_ROWS
 from partid.data.table import Column, Table, examples, numbered
 from partid.data.values import BLANK, Value, from_cell, labelled
 from partid.errors import PartidError
@@ -30,12 +31,14 @@ def frame_table(data: Any, mark: str | None) -> Table:
             FRAME_TITLE,
             list(data.column_names),
             lambda positions: [[arrow_column(data.column(i), mark) for i in positions]],
+            peek=lambda at: [arrow_column(data.column(i)[:FIRST_ROWS], mark) for i in at],
         )
     frame = _as_pandas(data)
     return Table(
         FRAME_TITLE,
         [str(name) for name in frame.columns],
         lambda positions: [[pandas_column(frame.iloc[:, i], mark) for i in positions]],
+        peek=lambda at: [pandas_column(frame.iloc[:FIRST_ROWS, i], mark) for i in at],
     )
 
 
@@ -194,12 +197,15 @@ def _polars_table(frame: Any, mark: str | None) -> Table:
             return Column([from_cell(cell, mark) for cell in cells], codes)
         return cells_column(series.to_list(), mark)
 
-    def read(positions: list[int]) -> list[list[Column]]:
-        return [
-            [column(series) for series in frame.select([names[i] for i in positions]).collect()]
-        ]
+    def read(rows: Any, positions: list[int]) -> list[Column]:
+        return [column(series) for series in rows.select([names[i] for i in positions]).collect()]
 
-    return Table(FRAME_TITLE, names, read)
+    return Table(
+        FRAME_TITLE,
+        names,
+        lambda at: [read(frame, at)],
+        peek=lambda at: read(frame.head(FIRST_ROWS), at),
+    )
 
 
 def _as_pandas(data: Any) -> pd.DataFrame:

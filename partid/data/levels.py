@@ -40,6 +40,14 @@ def plain_coding(values: Sequence[Value]) -> Plain | None:
     return None
 
 
+def denies(text: str, other: str) -> bool:
+    """Whether a text is the other's negation, as "non-responder" or "-" is."""
+    if (text, other) in (("-", "+"), ("−", "+"), ("–", "+")):
+        return True
+    text, other = (re.sub(r"[\W_]", "", each.casefold()) for each in (text, other))
+    return bool(other) and text in [no + other for no in ("no", "non", "not")]
+
+
 def spellings(people: Mapping[Value, int]) -> dict[str, str]:
     """For each level's key, its commonest spelling."""
     by_text: Counter[str] = Counter()

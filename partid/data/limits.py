@@ -13,3 +13,5 @@ SHEET_CELLS = 50_000_000
 SPELLINGS = 10 * LEVELS
 COMBINATIONS = 250_000
 ROWS_ABOVE_HEADER = 100
+# Searched for a repeated identifier, where no `id` is given.
+FIRST_ROWS = 10_000

@@ -1,24 +1,19 @@
 """Which values of the outcome are events, which are non-events, and which are missing."""
 
 import difflib
-import math
-import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from partid.core.cells import EVENTS, MISSING, NON_EVENTS
-from partid.data.levels import in_order, plain_coding, spellings
+from partid.data.codes import MISSING_WORDS, Scale, code_notices, is_suspect
+from partid.data.levels import denies, in_order, plain_coding, spellings
 from partid.data.options import DataOptions
 from partid.data.syntax import Comparison, parse_comparison
-from partid.data.values import Value, decimal_advice, from_text, listing
+from partid.data.values import Value, decimal_advice, from_text, list_advice, listing
 from partid.errors import Notice, PartidError, option
 
-_CODE = re.compile(r"-[1789]|9|-?(77+|88+|9+[6-9]|99+\.9+)")
-_MISSING_WORDS = re.compile(
-    r"[-–—?*_ ]+|n\.?[ade]\.?|nk|unk|null|ltfu|dk|.*\b(unknown|missing|lost|withdr[ae]wn?|refused"
-    r"|drop(ped)?[ -]?out|(do not|don't) know|no (data|answer)|unevaluable|non-?evaluable"
-    r"|not (done|known|assessed|evaluable|evaluated|available|applicable|recorded|reported))\b.*"
-)
+_ARGUMENTS = {NON_EVENTS: "non_event", EVENTS: "event"}
+_SIGNS = ("<", ">", "≤", "≥")
 
 
 @dataclass(frozen=True)
@@ -59,15 +54,14 @@ class Outcome:
         self._sides = {NON_EVENTS: _Side.of(options.non_event), EVENTS: _Side.of(options.event)}
         self._has_rule = any(side.rule for side in self._sides.values())
         self._stand_ins: dict[tuple[bool, ...], Value] = {}
-        self._low, self._high = math.inf, -math.inf
+        self._scale = Scale()
 
     def shorten(self, value: Value) -> Value:
         """One value for all the ordinary numbers that a comparison treats alike."""
         if not self._has_rule or value.number is None:
             return value
-        if self._named(value) is not None or _is_suspect(value):
+        if self._named(value) is not None or self._scale.holds_back(value):
             return value
-        self._low, self._high = min(self._low, value.number), max(self._high, value.number)
         sides = tuple(side.covers(value) for side in self._sides.values())
         return value if value.code else self._stand_ins.setdefault(sides, value)
 
@@ -100,14 +94,14 @@ class Outcome:
         self, kinds: dict[Value, int], rest: list[Value], people: dict[Value, int]
     ) -> Coding:
         if rest and (plain := plain_coding(rest)) is None:
-            usual = [value for value in rest if plain_coding([value]) and not _is_suspect(value)]
+            usual = [value for value in rest if plain_coding([value]) and not is_suspect(value)]
             odd = [value for value in rest if value not in usual]
             pair = plain_coding(usual)
             if pair and len(set(pair.kinds.values())) == 2:
                 raise self._third_value(odd, people)
             levels = in_order(spellings({value: people[value] for value in rest}).values())
             if len(levels) > 2 and (
-                suspects := [v for v in rest if _MISSING_WORDS.fullmatch(v.key)]
+                suspects := [v for v in rest if MISSING_WORDS.fullmatch(v.key)]
             ):
                 raise self._third_value(suspects, people)
             raise PartidError(
@@ -130,14 +124,19 @@ class Outcome:
     ) -> Coding:
         given = [kind for kind, side in self._sides.items() if side.levels]
         side, others = self._sides[given[-1]], {value.key for value in rest}
+        for kind in given:
+            self._check_form(kind, rest, people)
         if len(given) == 1:
             self._check_spelling(given[0], rest, people)
-        suspects = [value for value in rest if _is_suspect(value._replace(code=None))]
+        other = EVENTS if given == [NON_EVENTS] else NON_EVENTS
+        suspects = [value for value in rest if is_suspect(value._replace(code=None))]
+        if suspects and len(given) == len(others) == 1:
+            self._check_opposite(suspects[0], side, other)
+            suspects = []
         if rest and (len(given) == 2 or suspects or (len(others) > 1 and len(side.levels) == 1)):
             commonest = max(rest, key=lambda value: people[value])
             odd = rest if len(given) == 2 else [v for v in rest if v.key != commonest.key]
             raise self._third_value(suspects or odd, people)
-        other = EVENTS if given == [NON_EVENTS] else NON_EVENTS
         words = [
             " or ".join(level.text for level in self._sides[kind].levels)
             or f"not {' or '.join(level.text for level in side.levels)}"
@@ -155,9 +154,50 @@ class Outcome:
             )
         return coding
 
+    def _check_opposite(self, value: Value, side: _Side, kind: int) -> None:
+        """The one other level sounds like "not known", which "-" beside "+" is not."""
+        if not any(denies(value.key, v.key) or denies(v.key, value.key) for v in side.levels):
+            raise PartidError(
+                f'The only other value of "{self._name}" is "{value.text}", which may mean "not '
+                f'known". If it is a real outcome, say {option(_ARGUMENTS[kind], value.text)}. If '
+                f"it is not, say {option('missing', value.text)}.",
+                _ARGUMENTS[kind],
+            )
+
+    def _check_form(self, kind: int, rest: list[Value], people: dict[Value, int]) -> None:
+        """Refuse a comparison or a list that would be taken for a level that nobody has."""
+        argument = _ARGUMENTS[kind]
+        for level in self._sides[kind].levels if rest else ():
+            if any(value.matches(level) for value in people):
+                continue
+            if not level.text.startswith(_SIGNS) or any(v.text.startswith(_SIGNS) for v in people):
+                # A level may hold a comma, but then its parts are not levels themselves.
+                parts = map(from_text, (level.written or level.text).split(","))
+                listed = any(value.matches(part) for part in parts for value in rest)
+                mend = list_advice(argument, level) if listed else ""
+            elif all(value.number is None for value in rest):
+                mend = (
+                    " A comparison needs numbers, and these values are text. Make them plain "
+                    f"numbers, with no unit or % sign, or list the levels in {option(argument)}."
+                )
+            elif parse_comparison(level.text) is None:
+                mend = (
+                    f" A comparison takes one plain number, as in {option(argument, '>=0.5')}, "
+                    "which is how a spreadsheet stores 50%. To compare with another column, "
+                    "derive the outcome first."
+                )
+            else:
+                continue
+            if mend:
+                raise PartidError(self._nobody_has(level, people) + mend, argument)
+
+    def _nobody_has(self, level: Value, people: dict[Value, int]) -> str:
+        found = listing(in_order({value.text for value in people if value.text}))
+        return f'Nobody has "{level.written or level.text}" in "{self._name}", which holds {found}.'
+
     def _check_spelling(self, kind: int, rest: list[Value], people: dict[Value, int]) -> None:
         """A level that nobody has may be a rare event, or a slip that hides the real one."""
-        argument, other = ("event", "non_event") if kind == EVENTS else ("non_event", "event")
+        argument, other = _ARGUMENTS[kind], _ARGUMENTS[EVENTS if kind == NON_EVENTS else NON_EVENTS]
         others = {value.key for value in rest}
         for level in self._sides[kind].levels:
             if not rest or any(value.matches(level) for value in people):
@@ -170,11 +210,9 @@ class Outcome:
                 or plain_coding(rest)
                 or difflib.get_close_matches(level.key, others)
             ):
-                found = in_order({value.text for value in people if value.text})
                 raise PartidError(
-                    f'Nobody has "{level.text}" in "{self._name}", which holds {listing(found)}. '
-                    f"Correct {option(argument)} or, if it is right, name the other values with "
-                    f"{option(other)}.",
+                    f"{self._nobody_has(level, people)} Correct {option(argument)} or, if it is "
+                    f"right, name the other values with {option(other)}.",
                     argument,
                 )
 
@@ -184,7 +222,10 @@ class Outcome:
         if texts := [value for value in rest if value.number is None]:
             advice = decimal_advice(texts[0])
             raise self._refusal(texts, people, "which is not a number. Correct it", advice)
-        notices = self._check_codes(rest, people)
+        codes, doubted = self._scale.judge(rest)
+        if codes:
+            raise self._third_value(codes, people)
+        notices = code_notices(self._name, doubted)
         event, non_event = self._sides[EVENTS].rule, self._sides[NON_EVENTS].rule
         rules = {
             EVENTS: event or (non_event and non_event.opposite()),
@@ -208,29 +249,6 @@ class Outcome:
         }
         notices += self._one_sided(kinds, words[NON_EVENTS], words[EVENTS])
         return Coding(kinds, words[EVENTS], words[NON_EVENTS], notices)
-
-    def _check_codes(self, numbers: list[Value], people: dict[Value, int]) -> list[Notice]:
-        """Refuse a 99 or -9 that stands far from the other numbers, and warn of one nearer."""
-        refused, doubted = [], []
-        low, high = self._low, self._high
-        suspects = [(value.number or 0.0, value) for value in numbers if _is_suspect(value)]
-        for number, value in sorted(suspects, key=lambda pair: abs(pair[0])):
-            gap = max(low - number, number - high) if low <= high else 0.0
-            only_negative = number < 0 <= low <= high
-            far = gap > max((high - low) / 2, 2) or (only_negative and number < -1)
-            if far or _MISSING_WORDS.fullmatch(value.key):
-                refused.append(value)
-            elif gap > max((high - low) / 10, 1) or only_negative:
-                doubted.append(value.text)
-            else:
-                low, high = min(low, number), max(high, number)
-        if refused:
-            raise self._third_value(refused, people)
-        message = (
-            f'In "{self._name}", {listing(in_order(doubted))} lies outside the other values and '
-            f"was taken as a measurement. If it is a code, name it with {option('missing')}."
-        )
-        return [Notice("possible_missing_code", message)] if doubted else []
 
     def _described(
         self, kinds: dict[Value, int], people: dict[Value, int], fallback: Sequence[str]
@@ -273,8 +291,3 @@ class Outcome:
             f"that the outcome is missing, say {option('missing', texts[0])}.{advice}",
             "missing",
         )
-
-
-def _is_suspect(value: Value) -> bool:
-    """Whether a value looks like a code or a word for "not known"."""
-    return bool(_CODE.fullmatch(value.code or value.key) or _MISSING_WORDS.fullmatch(value.key))

@@ -79,13 +79,21 @@ def _table(
                 "the codes were used. The file may be cut short: check which code is which."
             )
             notices.append(Notice("labels_absent", message))
-        return [[column(cells[name], found.variable_value_labels.get(name, {})) for name in used]]
+        return [columns(used, cells, found)]
+
+    def peek(positions: list[int]) -> list[Column]:
+        used = [names[position] for position in positions]
+        first = limits.FIRST_ROWS
+        return columns(used, *_read(reader, content, title, request, usecols=used, row_limit=first))
+
+    def columns(used: list[str], cells: Any, found: Any) -> list[Column]:
+        return [column(cells[name], found.variable_value_labels.get(name, {})) for name in used]
 
     def column(cells: Any, labels: dict[object, str]) -> Column:
         coded = cells_column(list(cells), request.options.decimal or ".")
         return with_labels(coded, {from_cell(code): label for code, label in labels.items()})
 
-    return Table(title, names, read, notices=notices)
+    return Table(title, names, read, notices=notices, peek=peek)
 
 
 def _read(

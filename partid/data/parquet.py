@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from partid.data.frames import arrow_column
+from partid.data.limits import FIRST_ROWS
 from partid.data.request import Request
 from partid.data.table import Column, Table
 from partid.errors import PartidError
@@ -23,14 +24,14 @@ def parquet_table(content: bytes, title: str, request: Request) -> Table:
         )
         names = list(file.schema_arrow.names)
 
-    def read(positions: list[int]) -> Iterator[list[Column]]:
+    def read(positions: list[int], size: int = 2**18) -> Iterator[list[Column]]:
         used = [names[position] for position in positions]
         mark, rows = request.options.decimal or ".", 0
         with request.reading(title):
-            for batch in file.iter_batches(batch_size=2**18, columns=used):
+            for batch in file.iter_batches(batch_size=size, columns=used):
                 rows += batch.num_rows
                 yield [arrow_column(batch.column(name), mark) for name in used]
         if rows != file.metadata.num_rows:
             raise request.damaged(title, f"it has {rows:,} of its rows")
 
-    return Table(title, names, read)
+    return Table(title, names, read, peek=lambda at: next(read(at, FIRST_ROWS)))

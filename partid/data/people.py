@@ -9,8 +9,8 @@ from partid.core.cells import Integers
 from partid.data.options import DataOptions
 from partid.data.roles import IMPUTATION, VISIT, Roles, among
 from partid.data.table import Block, Column, Mask, Table, name_key, numbered
-from partid.data.tally import Tally, as_levels
-from partid.data.values import BLANK, Value, counted, counted_people, listing
+from partid.data.tally import Tally
+from partid.data.values import BLANK, FILL_IN, Value, counted, counted_people, listing
 from partid.data.where import Filter
 from partid.errors import Notice, PartidError, option
 from partid.trial import Account
@@ -38,7 +38,7 @@ class People:
         if subjects and self._subjects:
             ids.insert(0, _identifiers(self._subjects, self._id, subjects))
         joined = Column.joined(ids)
-        person = numbered(value.key for value in joined.values)[joined.codes]
+        person = numbered(value.identity for value in joined.values)[joined.codes]
         self._size = int(person.max(initial=-1)) + 1
         self._listed, self._person = np.split(person, [len(person) - len(self._data.rows)])
         self._rows = self._sum(self._person, self._data.rows)
@@ -62,9 +62,11 @@ class People:
             )
         own_row = np.full(self._size, -1)
         own_row[self._person[picked]] = np.flatnonzero(picked)
-        data = as_levels(self._data, self._roles)
+        data = tally.as_levels(self._data)
+        subjects = self._subjects and tally.as_levels(self._subjects)
         factors = {
-            name: self._factor(name, data, own_row, included) for name in self._roles.factors
+            name: self._factor(name, data, subjects, own_row, included)
+            for name in self._roles.factors
         }
         outcome = self._roles.outcome or ""
         others = {
@@ -214,12 +216,13 @@ class People:
             found.append(_at(column, row))
         return found[0] if len(found) == 1 else _reconciled(name, *found)
 
-    def _factor(self, name: str, data: Block, own_row: Integers, included: Mask) -> Column:
+    def _factor(
+        self, name: str, data: Block, subjects: Block | None, own_row: Integers, included: Mask
+    ) -> Column:
         if name in data.columns and not self._in_subjects(name) and (own_row[included] >= 0).all():
             column = data.columns[name]
             if self._agreed(column, column.where(_is_filled))[1].any():
                 return _at(column, own_row)
-        subjects = self._subjects and as_levels(self._subjects, self._roles)
         column = self._of_people(name, data, subjects)
         absent = int((included & (self._rows == 0)).sum())
         if absent and not self._in_subjects(name):
@@ -232,7 +235,7 @@ class People:
 
 
 def _is_filled(value: Value) -> bool:
-    return not (value.is_blank or value.is_na)
+    return value.is_filled
 
 
 def _at(column: Column, rows: Integers) -> Column:
@@ -274,7 +277,7 @@ def _identifiers(block: Block, name: str, table: Table) -> Column:
     if unusable.any():
         raise PartidError(
             f'"{name}" is missing in {counted(int(block.rows[unusable].sum()))} of {table.title}. '
-            "Every row must say whose it is: fill it in, or remove those rows.",
+            f"Every row must say whose it is. {FILL_IN}, or remove those rows.",
             "id",
         )
     return column

@@ -1,27 +1,23 @@
 """From a user's data to a `Trial`."""
 
-from collections.abc import Iterator
 from contextlib import ExitStack
 from dataclasses import replace
 
-import numpy as np
-
 from partid.data.assemble import Assembly
-from partid.data.count_tables import check_totals
+from partid.data.count_tables import check_count_order, check_totals
+from partid.data.layout import layout_notices
 from partid.data.options import DataOptions
 from partid.data.outcome import Outcome
 from partid.data.people import People
 from partid.data.request import Request
 from partid.data.roles import Roles, find_roles, required_names, wanted_names
 from partid.data.sources import open_table
-from partid.data.table import Table, name_key
-from partid.data.tally import Tally, as_levels
+from partid.data.table import Table
+from partid.data.tally import Tally
 from partid.data.values import counted
-from partid.data.where import Filter, filters_of
-from partid.errors import Notice, PartidError, option
+from partid.data.where import Filter, filters_of, passing
+from partid.errors import PartidError, option
 from partid.trial import Trial
-
-_FREQUENCIES = ("n", "count", "counts", "freq", "frequency", "_freq_")
 
 
 def read_trial(data: object, options: DataOptions) -> Trial:
@@ -34,25 +30,26 @@ def read_trial(data: object, options: DataOptions) -> Trial:
     with ExitStack() as stack:
         table, subjects = _open(data, options, stack)
         roles = find_roles(options, table, subjects)
+        check_count_order(roles.count)
         outcome = None
         if roles.outcome:
             outcome = Outcome(roles.outcome, options, roles.missing.get(roles.outcome, []))
-        filters, tally = filters_of(roles.where, roles.id), Tally(roles, outcome)
+        filters, tally = filters_of(roles), Tally(roles, outcome)
         people = People(table, subjects, roles, options) if roles.id else None
         read = people.count(filters, tally) if people else _count_rows(table, roles, filters, tally)
     groups = list(tally.groups())
     passed = sum(group.rows for group in groups if not group.added)
     _check_rows(table, filters, read, passed)
-    check_totals(groups, roles, tally.unused)
+    doubts = [*check_totals(groups, roles, tally.unused), *tally.check_cuts()]
     trial = Assembly(groups, roles, options).trial(outcome, read, read - passed)
     tables = [table, subjects] if subjects else [table]
     notices = [notice for each in tables for notice in each.notices]
     notices += [notice for each in filters for notice in each.notices()]
-    notices += people.notices(trial.account) if people else _layout_notices(table, roles, tally)
+    notices += people.notices(trial.account) if people else layout_notices(table, roles, tally)
     return replace(
         trial,
         sources=tuple(source for each in tables for source in each.sources),
-        notices=(*notices, *trial.notices),
+        notices=(*notices, *doubts, *trial.notices),
     )
 
 
@@ -80,10 +77,7 @@ def _count_rows(table: Table, roles: Roles, filters: list[Filter], tally: Tally)
     for rows in table.blocks(roles.positions(table)):
         block = rows.distinct()
         read += int(block.rows.sum())
-        passes = np.ones(len(block.rows), bool)
-        for each in filters:
-            passes &= each.passes(block.columns[each.name])
-        tally.add(as_levels(block.take(passes), roles).distinct())
+        tally.add(tally.as_levels(block.take(passing(filters, block))).distinct())
     return read
 
 
@@ -97,32 +91,4 @@ def _check_rows(table: Table, filters: list[Filter], read: int, passed: int) -> 
             f"No row meets all the conditions of {option('where')}, of {counted(read)} read. "
             "Loosen or correct them.",
             "where",
-        )
-
-
-def _layout_notices(table: Table, roles: Roles, tally: Tally) -> Iterator[Notice]:
-    """Signs that a row is not one person, or that not every person has a row."""
-    if roles.count:
-        return
-    if tally.several_visits:
-        yield Notice(
-            "several_visits",
-            f'The rows come from several values of "{min(tally.several_visits)}", and each '
-            "was counted as a person. If people have a row for each visit, pick one with "
-            f"{option('where')} and give {option('id')}.",
-        )
-    for name in dict.fromkeys(condition.column for condition in roles.where):
-        if name in (*roles.watched, roles.outcome):
-            yield Notice(
-                "absent_not_counted",
-                f'Rows were picked by "{name}", so people with no such row are left out, and not '
-                f"counted as missing. Give {option('id')} to count them.",
-            )
-            break
-    frequency = next((name for name in table.names if name_key(name) in _FREQUENCIES), None)
-    if frequency and all(group.rows == 1 for group in tally.groups()):
-        yield Notice(
-            "count_not_used",
-            "Each row was counted as one person. If this is a table of counts, say "
-            f"{option('count', frequency)}.",
         )

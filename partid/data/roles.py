@@ -15,6 +15,12 @@ WIDE_COUNTS = ("non_events", "events", "missing")
 _WIDE_FACTORS = ("treatment", "instrument", "covariates")
 IMPUTATION = "dtype"
 VISIT = re.compile(r"a?visit[ _.]?(n|no|num|number)?|week|time[ _.]?point|redcap_event_name")
+# Names for a person's identifier, the surest first.
+_IDENTIFIERS = (
+    re.compile(r"usubjid"),
+    re.compile(r"(subj(ect)?|pat(ient)?|participant|person)[ _.]?(id|no|nr|num|number|code)?"),
+    re.compile(r"(p|pt|record|case)?[ _.]?id|study[ _.]id|(pt|id)[ _.]?(no|nr|num|number)"),
+)
 
 
 def wanted_names(options: DataOptions) -> list[str]:
@@ -34,7 +40,9 @@ def required_names(options: DataOptions) -> list[str]:
 def columns_used(options: DataOptions, names: Iterable[str] | str) -> list[str]:
     """Those of a data frame's column names that `read_trial` may read."""
     wanted = {name_key(name) for name in wanted_names(options)}
-    every = [names] if isinstance(names, str) else names
+    every = [names] if isinstance(names, str) else list(names)
+    if likely_id := _likely_id(every, options):
+        wanted.add(name_key(likely_id))
     return [name for name in every if name_key(name) in wanted or _is_watched(name, options)]
 
 
@@ -45,6 +53,7 @@ class Roles:
     `watched` columns are read only to warn of imputed values and of several rows a person. In a
     table of counts they are all the columns, since any may mark rows of totals.
     `implied` are those taken from a table of counts without being named.
+    `likely_id` is named like a person's identifier, where no `id` is given.
     """
 
     outcome: str | None
@@ -53,6 +62,7 @@ class Roles:
     covariates: tuple[str, ...]
     count: tuple[str, ...]
     id: str | None
+    likely_id: str | None
     where: tuple[Condition, ...]
     watched: tuple[str, ...]
     implied: tuple[str, ...]
@@ -101,6 +111,7 @@ def find_roles(options: DataOptions, table: Table, subjects: Table | None) -> Ro
             for name in options.count or (() if options.outcome else WIDE_COUNTS)
         ),
         id=options.id and _named(options.id, "id", [table]),
+        likely_id=_likely_id(table.names, options),
         where=tuple(
             condition._replace(column=_named(condition.column, "where", both))
             for condition in map(parse_where, options.where)
@@ -128,6 +139,15 @@ def _is_watched(name: str, options: DataOptions) -> bool:
     return name_key(name) == IMPUTATION or VISIT.fullmatch(name_key(name)) is not None
 
 
+def _likely_id(names: Sequence[str], options: DataOptions) -> str | None:
+    if options.id or options.count or not options.outcome:
+        return None
+    parts = (options.outcome, options.treatment, options.instrument, *options.covariates)
+    free = [tidy(name) for name in names if not among(name, filter(None, parts))]
+    found = (name for usual in _IDENTIFIERS for name in free if usual.fullmatch(name_key(name)))
+    return next(found, None)
+
+
 def _implied(options: DataOptions, table: Table) -> dict[str, str]:
     if options.outcome:
         return {}
@@ -152,7 +172,7 @@ def _implied(options: DataOptions, table: Table) -> dict[str, str]:
 def _unnamed(role: str, table: Table) -> PartidError:
     return PartidError(
         f"Name the {role} column with {option(role)}. The columns of {table.title} are "
-        f"{listing(filter(None, table.names))}.",
+        f"{listing(filter(None, table.names))}.{_layout_advice(role, table)}",
         role,
     )
 
@@ -166,8 +186,21 @@ def _named(name: str, argument: str, tables: Sequence[Table]) -> str:
     raise PartidError(
         f'There is no column "{name}" in {" or ".join(table.title for table in tables)}. '
         + (f'Did you mean "{names[close[0]]}"? ' if close else "")
-        + f"Set {option(argument)} to one of the columns: {listing(names.values()) or 'none'}.",
+        + f"Set {option(argument)} to one of the columns: {listing(names.values()) or 'none'}."
+        + ("" if close else _layout_advice(argument, tables[0])),
         argument,
+    )
+
+
+def _layout_advice(role: str, table: Table) -> str:
+    """What helps with a cross-table, whose first column R leaves without a name."""
+    if not table.names or tidy(table.names[0]):
+        return ""
+    return " The first column has no name: to use it, write one in the header." + (
+        f" If there is a column of counts for each outcome, name no outcome, and give "
+        f"{option('count')} the non-events, events and missing."
+        if role == "outcome"
+        else ""
     )
 
 
@@ -201,11 +234,12 @@ def _add_cuts(roles: Roles, cuts: Iterable[str]) -> None:
 
 
 def _add_missing(roles: Roles, codes: Iterable[str]) -> None:
-    outcome = [roles.outcome] if roles.outcome else []
+    used = [roles.outcome] if roles.outcome else []
+    used += [*roles.factors, *(condition.column for condition in roles.where)]
     for text in codes:
         condition = parse_condition(text)
         name = None
         if condition and condition.sign == "=":
-            name = among(condition.column, [*outcome, *roles.factors])
+            name = among(condition.column, used)
             text = condition.value if name else text
         roles.missing.setdefault(name or roles.outcome or "", []).append(from_text(text))

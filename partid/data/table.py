@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from partid.core.cells import Integers
+from partid.data import limits
 from partid.data.values import Value, tidy
 from partid.errors import Notice
 from partid.trial import Source
@@ -78,6 +79,7 @@ class Table:
 
     `title` names the source in messages. `rows` is given where a row stands for several, and
     the source is then one block. `sources` and `notices` are complete once it has been read.
+    `peek` gives at least the first rows of some columns, where `read` is costly or cannot be rerun.
     """
 
     title: str
@@ -86,6 +88,7 @@ class Table:
     rows: Integers | None = None
     sources: list[Source] = field(default_factory=list)
     notices: list[Notice] = field(default_factory=list)
+    peek: Callable[[list[int]], list[Column]] | None = None
 
     def find(self, name: str) -> list[int]:
         """The positions of a name. Letter case counts only where it tells two columns apart."""
@@ -96,8 +99,19 @@ class Table:
         """The columns at these positions, under these names."""
         order = sorted(set(positions.values()))
         for columns in self.read(order):
-            rows = np.ones(len(columns[0].codes), np.int64) if self.rows is None else self.rows
-            yield Block({name: columns[order.index(i)] for name, i in positions.items()}, rows)
+            yield self._block(positions, dict(zip(order, columns, strict=True)))
+
+    def first_rows(self, positions: dict[str, int]) -> Block:
+        """The start of those columns, whether or not the table has been read."""
+        order = sorted(set(positions.values()))
+        columns = self.peek(order) if self.peek else next(iter(self.read(order)))
+        block = self._block(positions, dict(zip(order, columns, strict=True)))
+        return block.take(np.arange(min(len(block.rows), limits.FIRST_ROWS)))
+
+    def _block(self, positions: dict[str, int], columns: dict[int, Column]) -> Block:
+        size = len(next(iter(columns.values())).codes)
+        rows = np.ones(size, np.int64) if self.rows is None else self.rows
+        return Block({name: columns[i] for name, i in positions.items()}, rows)
 
 
 def name_key(name: str) -> str:

@@ -6,14 +6,17 @@ from functools import partial
 from typing import NamedTuple
 
 from partid.data import limits
-from partid.data.levels import interval
+from partid.data.codes import Scale, code_notices
+from partid.data.levels import in_order, interval
 from partid.data.outcome import Outcome
 from partid.data.roles import IMPUTATION, Roles
 from partid.data.table import Block, Column, name_key
-from partid.data.values import BLANK, Value, decimal_advice
-from partid.errors import PartidError, option
+from partid.data.values import BLANK, Value, decimal_advice, listing
+from partid.errors import Notice, PartidError, option
 
 _OTHERS = Value("(others)")
+# The people with each value of a column, by arm, outcome and column of counts.
+Breakdown = dict[Value, Counter[tuple[str, str, int]]]
 
 
 class Group(NamedTuple):
@@ -40,8 +43,30 @@ class Tally:
         self._totals: dict[tuple[tuple[Value, ...], Value, bool, bool], list[int]] = {}
         self._spellings: dict[str, set[Value]] = {}
         self.several_visits: set[str] = set()
-        self.unused: dict[str, Counter[Value]] = {}
-        self._first_visit: dict[str, str] = {}
+        self.unused: dict[str, Breakdown] = {}
+        self.visits: dict[str, str] = {}
+        self._scales = {name: Scale() for name in roles.cuts}
+
+    def as_levels(self, block: Block) -> Block:
+        """With the factors' missing values made blank, and their numbers cut."""
+        columns = dict(block.columns)
+        for name in set(self._roles.factors) & set(columns):
+            columns[name] = columns[name].map(partial(self._level, name))
+        return Block(columns, block.rows)
+
+    def check_cuts(self) -> Iterator[Notice]:
+        """Refuse a 999 that was cut as if it were a measurement, and warn of a doubtful one."""
+        for name, scale in self._scales.items():
+            sure, doubted = scale.judge(scale.held)
+            if texts := in_order(value.text for value in sure):
+                raise PartidError(
+                    f'"{name}" holds {listing(texts)}, which looks like a code and not a number to '
+                    f"cut. If it means missing, say {option('missing', f'{name}={texts[0]}')}: a "
+                    "code with no column's name is for the outcome alone. If it is real, group "
+                    "the column yourself.",
+                    "missing",
+                )
+            yield from code_notices(name, doubted)
 
     def add(self, block: Block, *, added: bool = False) -> None:
         """Count a block whose factors have been through `as_levels`."""
@@ -61,12 +86,16 @@ class Tally:
             strict=True,
         )
         counts = [_counts(name, block.columns[name]) for name in roles.count] or [[1] * size]
-        if roles.count:
-            self._watch_unused(block, counts)
-        for key, rows, *people in zip(keys, block.rows.tolist(), *counts, strict=True):
+        groups = []
+        by_row = zip(*counts, strict=True)
+        for key, rows, people in zip(keys, block.rows.tolist(), by_row, strict=True):
             totals = self._totals.setdefault(key, [0] * (1 + len(people)))
             for i, each in enumerate([1, *people]):
                 totals[i] += rows * each
+            if roles.count:
+                groups.append(Group(*key, rows, tuple(rows * each for each in people)))
+        if groups:
+            self._watch_unused(block, groups)
         if len(self._totals) > limits.COMBINATIONS:
             raise PartidError(
                 f"The data have over {limits.COMBINATIONS:,} combinations of levels, far past the "
@@ -79,32 +108,40 @@ class Tally:
         for key, (rows, *people) in self._totals.items():
             yield Group(*key, rows, tuple(people))
 
+    def _level(self, name: str, value: Value) -> Value:
+        roles = self._roles
+        if value.is_blank or any(value.matches(code) for code in roles.missing.get(name, [])):
+            return BLANK
+        if name not in roles.cuts:
+            return value
+        if value.number is None:
+            return BLANK if value.is_na else value
+        self._scales[name].holds_back(value)
+        return interval(value.number, roles.cuts[name])
+
     def _imputed(self, block: Block) -> list[bool]:
         for name in self._roles.watched:
             if name_key(name) == IMPUTATION and name in block.columns:
-                return list(block.columns[name].where(lambda v: not (v.is_blank or v.is_na)))
+                return list(block.columns[name].where(lambda value: value.is_filled))
         return [False] * len(block.rows)
 
     def _watch_visits(self, block: Block) -> None:
         for name in self._roles.watched:
             if name_key(name) != IMPUTATION and name in block.columns:
                 for value in block.columns[name].values:
-                    if value.text and self._first_visit.setdefault(name, value.key) != value.key:
+                    if value.text and self.visits.setdefault(name, value.key) != value.key:
                         self.several_visits.add(name)
 
-    def _watch_unused(self, block: Block, counts: list[list[int]]) -> None:
-        """Add up the people by each unused column, telling only a few ordinary values apart."""
+    def _watch_unused(self, block: Block, groups: list[Group]) -> None:
+        """Add up the people by each unused column, telling only so many ordinary values apart."""
         roles = self._roles
-        people = [
-            rows * sum(each) for rows, *each in zip(block.rows.tolist(), *counts, strict=True)
-        ]
         for name in roles.watched:
             if name not in (roles.outcome, *roles.factors, *roles.count):
-                totals = self.unused.setdefault(name, Counter())
-                for value, number in zip(_cells(block.columns[name]), people, strict=True):
-                    if value.text and number:
-                        apart = value in totals or len(totals) < 2 or value.may_be_total
-                        totals[value if apart else _OTHERS] += number
+                totals = self.unused.setdefault(name, {})
+                for value, group in zip(_cells(block.columns[name]), groups, strict=True):
+                    if value.text:
+                        apart = value in totals or len(totals) < limits.LEVELS or value.may_be_total
+                        add_to(totals, value if apart else _OTHERS, group)
 
     def _check_spellings(self, name: str, column: Column) -> None:
         seen = self._spellings.setdefault(name, set())
@@ -113,22 +150,12 @@ class Tally:
             raise too_many_levels(name, self._roles, f"over {limits.SPELLINGS:,} different values")
 
 
-def as_levels(block: Block, roles: Roles) -> Block:
-    """With the factors' missing values made blank, and their numbers cut."""
-
-    def level(value: Value, name: str) -> Value:
-        if value.is_blank or any(value.matches(code) for code in roles.missing.get(name, [])):
-            return BLANK
-        if name not in roles.cuts:
-            return value
-        if value.number is None:
-            return BLANK if value.is_na else value
-        return interval(value.number, roles.cuts[name])
-
-    columns = dict(block.columns)
-    for name in set(roles.factors) & set(columns):
-        columns[name] = columns[name].map(partial(level, name=name))
-    return Block(columns, block.rows)
+def add_to(breakdown: Breakdown, value: Value, group: Group) -> None:
+    """Count a group's people under a value."""
+    for i, people in enumerate(group.people):
+        if people:
+            cells = breakdown.setdefault(value, Counter())
+            cells[group.factors[0].key, group.outcome.key, i] += people
 
 
 def people_by(groups: Iterable[Group], position: int) -> Counter[Value]:

@@ -33,7 +33,7 @@ def text_table(stream: BinaryIO, head: bytes, title: str, request: Request) -> T
     # The csv module's limit is global: it is only ever raised.
     csv.field_size_limit(max(csv.field_size_limit(), limits.LINE_CHARACTERS))
     reader = _Reader(Lines(stream, head, title, request), title, request)
-    return Table(title, reader.names, reader.read, notices=reader.notices)
+    return Table(title, reader.names, reader.read, notices=reader.notices, peek=reader.peek)
 
 
 class _Reader:
@@ -45,12 +45,9 @@ class _Reader:
         if not first.strip():
             raise PartidError(f"There is nothing in {title}: it is empty.", request.argument)
         self._sep, self.names, self._line = _find_header(first, request)
+        self._check_not_spaced()
         self._body = "".join(first.split("\n", self._line)[self._line :])
-        sample = [
-            row
-            for row, _ in islice(_loose_rows(io.StringIO(self._body), self._sep), _SAMPLE_ROWS)
-            if _holds_text(row)
-        ]
+        sample = self._first_rows(_SAMPLE_ROWS)
         self._width = self._find_width(sample)
         self._mark = request.options.decimal or _decimal_mark(sample, self._sep)
         self._value = lru_cache(_REMEMBERED)(partial(from_text, mark=self._mark))
@@ -89,6 +86,24 @@ class _Reader:
                 "Check that the file was not cut short."
             )
             self.notices.append(Notice("possibly_cut_short", message))
+
+    def peek(self, positions: list[int]) -> list[Column]:
+        """The first rows of those columns, as far as the first block goes."""
+        rows = [row for row in self._first_rows(limits.FIRST_ROWS) if len(row) == self._width]
+        return [cells_column([row[i] for row in rows], self._mark) for i in positions]
+
+    def _first_rows(self, most: int) -> list[list[str]]:
+        rows = islice(_loose_rows(io.StringIO(self._body), self._sep), most)
+        return [row for row, _ in rows if _holds_text(row)]
+
+    def _check_not_spaced(self) -> None:
+        words = " ".join(self.names).replace('"', " ").split()
+        if len(self.names) == 1 and self._request.score(words)[0] > 1:
+            raise PartidError(
+                f"The columns of {self._title} seem to be split by spaces, as R's write.table "
+                f"leaves them. If so, say {option('sep', 'space')}.",
+                "sep",
+            )
 
     def _find_width(self, sample: list[list[str]]) -> int:
         """The cells a row, which differ from the header's only if every row shows why."""

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from partid.data.syntax import number_text
-from partid.errors import option
+from partid.errors import current_route, option
 
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060"))
 _POINT = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]{1,3})?")
@@ -28,23 +28,36 @@ _BLANK = re.compile(r"|\.[a-z_]?|nan|#n/a|<na>")
 _SPREADSHEET_ERROR = re.compile(r"#[a-z/0_]+[!?]|#{3,}|err:[0-9]+")
 _TOTAL = re.compile(r"(.* )?(sub-?)?totals?\b.*|sum|all( .*)?|overall|both|combined|\(all\)")
 _LISTED = 12
+FILL_IN = "Fill it in (a spreadsheet's merged cells leave all but their first row blank)"
 
 
 class Value(NamedTuple):
     """`text` is what is shown, and is empty where the cell is.
 
     `code` is the stored code behind a value label, and `rank` a factor's or code's own order.
+    `written` is a fraction as its text had it, such as 1.10, if that is not how it is shown.
     """
 
     text: str
     number: float | None = None
     code: str | None = None
     rank: float | None = None
+    written: str | None = None
 
     @property
     def key(self) -> str:
         """What two spellings of one level share."""
         return self.text.casefold()
+
+    @property
+    def identity(self) -> str:
+        """As `key`, but 1.1 and 1.10 differ, as they do in an identifier."""
+        return self.written.replace(",", ".") if self.written else self.key
+
+    @property
+    def is_filled(self) -> bool:
+        """Neither blank nor NA."""
+        return not (self.is_blank or self.is_na)
 
     @property
     def is_blank(self) -> bool:
@@ -92,7 +105,10 @@ def from_text(text: str, mark: str | None = ".") -> Value:
     number = _number(text.replace("−", "-"), mark)
     if number is None or not math.isfinite(number):
         return _BOOLEANS.get(text.lower()) or Value(text)
-    return Value(text, number) if _NAME.fullmatch(text) else _from_number(number)
+    if _NAME.fullmatch(text):
+        return Value(text, number)
+    value = _from_number(number)
+    return value if number.is_integer() or value.text == text else value._replace(written=text)
 
 
 def from_cell(cell: object, mark: str | None = ".") -> Value:
@@ -141,6 +157,14 @@ def decimal_advice(value: Value) -> str:
         f" If it is a number, say which mark is the decimal one: {option('decimal', ',')} or "
         f"{option('decimal', '.')}."
     )
+
+
+def list_advice(argument: str, value: Value) -> str:
+    """What to add to a message about a value that nobody has, if it may be several."""
+    if "," not in (value.written or value.text):
+        return ""
+    how = "repeat" if current_route() == "cli" else "give a list in"
+    return f" A comma does not separate values: for several, {how} {option(argument)}."
 
 
 def listing(texts: Iterable[str]) -> str:

@@ -3,9 +3,13 @@
 from collections.abc import Iterable, Iterator
 from itertools import islice
 
+import numpy as np
+
+from partid.data.codes import Scale, code_notices
+from partid.data.roles import Roles
 from partid.data.syntax import Condition, parse_comparison
-from partid.data.table import Column, Mask
-from partid.data.values import Value, decimal_advice, from_text, listing
+from partid.data.table import Block, Column, Mask
+from partid.data.values import Value, decimal_advice, from_text, list_advice, listing
 from partid.errors import Notice, PartidError, option
 
 _FEW_VALUES = 30
@@ -17,9 +21,11 @@ class Filter:
     It remembers what it has met, so that a mistyped value can be reported at the end.
     """
 
-    def __init__(self, name: str, conditions: Iterable[Condition], *, private: bool) -> None:
+    def __init__(self, name: str, conditions: Iterable[Condition], roles: Roles) -> None:
         self.name = name
-        self._private = private
+        self._private = name == roles.id
+        self._missing = roles.missing.get(name, [])
+        self._scale = Scale()
         self._equal: list[Value] = []
         self._unequal: list[Value] = []
         self._comparisons = []
@@ -29,6 +35,7 @@ class Filter:
             else:
                 (self._equal if sign == "=" else self._unequal).append(from_text(value))
         self._unmet = {*self._equal, *self._unequal}
+        self._matched: dict[Value, set[str]] = {}
         self._examples: set[str] = set()
         self._rows = 0
         self._na_as_blank = self._blank_compared = False
@@ -43,11 +50,16 @@ class Filter:
     def check(self) -> None:
         """Refuse equalities that no row met."""
         if self._rows and self._equal and self._unmet.issuperset(self._equal):
-            rule = next((v.text for v in self._equal if parse_comparison(v.text)), None)
+            for text in (value.text for value in self._equal):
+                if parse_comparison(text) or text.startswith("!="):
+                    raise PartidError(
+                        f'No row holds the text "{text}" in "{self.name}". To compare, write '
+                        f"{option('where', self.name + text)}.",
+                        "where",
+                    )
             raise PartidError(
                 f'No row has "{self.name}" equal to {self._shown(self._equal)}. Correct '
-                f"{option('where')}.{self._values()}"
-                + (f" To compare, write {option('where', self.name + rule)}." if rule else ""),
+                f"{option('where')}.{self._values()}{list_advice('where', self._equal[0])}",
                 "where",
             )
 
@@ -60,6 +72,14 @@ class Filter:
                 f'No row has "{self.name}" equal to {self._shown(unmet)}, which {option("where")} '
                 "names. Check its spelling.",
             )
+        if any(len(spellings) > 1 for spellings in self._matched.values()):
+            yield Notice(
+                "levels_merged",
+                f'In "{self.name}", one number written in several ways, as in 1.1 and 1.10, was '
+                f"taken as one value by {option('where')}. If they differ, rename them.",
+            )
+        sure, doubted = self._scale.judge(self._scale.held)
+        yield from code_notices(self.name, [v for v in sure + doubted if self._compares(v)])
         if self._na_as_blank:
             yield Notice("where_na", f'The text NA in "{self.name}" was taken for a blank.')
         if self._blank_compared:
@@ -76,7 +96,7 @@ class Filter:
             return False
         if not self._comparisons:
             return True
-        if value.is_blank or value.is_na:
+        if not value.is_filled or self._is_code(value):
             self._blank_compared = True
             return False
         if value.number is None:
@@ -86,19 +106,31 @@ class Filter:
                 + decimal_advice(value),
                 "where",
             )
-        return all(rule.holds(value.number) for rule in self._comparisons)
+        if not self._private:
+            self._scale.holds_back(value)
+        return self._compares(value)
+
+    def _compares(self, value: Value) -> bool:
+        return all(rule.holds(value.number or 0.0) for rule in self._comparisons)
+
+    def _is_code(self, value: Value) -> bool:
+        return any(value.matches(code) for code in self._missing)
 
     def _is(self, value: Value, named: Value) -> bool:
-        na_as_blank = named.is_blank and value.is_na
-        self._na_as_blank |= na_as_blank
-        if found := na_as_blank or value.matches(named):
+        if named.is_blank and self._is_code(value):
+            found = True
+        elif named.is_blank and value.is_na:
+            found = self._na_as_blank = True
+        elif (found := value.matches(named)) and value.number is not None:
+            self._matched.setdefault(named, set()).add(value.identity)
+        if found:
             self._unmet.discard(named)
         return found
 
     def _shown(self, values: Iterable[Value]) -> str:
         # A column of many values may identify people, even where it is not named as `id`.
         hidden = self._private or len(self._examples) > _FEW_VALUES
-        return "a certain value" if hidden else listing(value.text for value in values)
+        return "a certain value" if hidden else listing(v.written or v.text for v in values)
 
     def _values(self) -> str:
         if self._private or len(self._examples) > _FEW_VALUES:
@@ -106,9 +138,17 @@ class Filter:
         return f" The values are {listing(sorted(self._examples))}."
 
 
-def filters_of(conditions: Iterable[Condition], identifier: str | None) -> list[Filter]:
+def filters_of(roles: Roles) -> list[Filter]:
     """One filter for each column that has conditions."""
     by_column: dict[str, list[Condition]] = {}
-    for condition in conditions:
+    for condition in roles.where:
         by_column.setdefault(condition.column, []).append(condition)
-    return [Filter(name, each, private=name == identifier) for name, each in by_column.items()]
+    return [Filter(name, each, roles) for name, each in by_column.items()]
+
+
+def passing(filters: Iterable[Filter], block: Block) -> Mask:
+    """The rows that meet every condition."""
+    passes = np.ones(len(block.rows), bool)
+    for each in filters:
+        passes &= each.passes(block.columns[each.name])
+    return passes

@@ -32,6 +32,7 @@ _GRAVE = {
     "nothing_missing": Flag("Nothing missing", "Check that everyone randomised is in the data."),
     "several_visits": _MISREAD,
     "count_not_used": _MISREAD,
+    "possible_totals": _MISREAD,
     "possible_missing_code": _MISREAD,
     "possibly_cut_short": _MISREAD,
     "where_unmatched": _MISREAD,

@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 
 from partid.trial import Account
-from tests.data.helpers import COUNTS, codes, read, refusal, sample
+from tests.data.helpers import COUNTS, codes, read, refusal, sample, written
 
 LONG = sample().value_counts(dropna=False).rename("n").reset_index()
 WIDE = pd.DataFrame(
@@ -21,8 +21,68 @@ def test_a_long_table_is_its_rows_and_a_zero_makes_no_level():
     assert trial.account == Account(len(LONG) + 1, len(LONG) + 1, 10)
 
 
-def test_a_count_column_that_is_not_named_warns():
-    assert codes(read(LONG)) == ["count_not_used"]
+@pytest.mark.parametrize(
+    ("data", "formula", "name"),
+    [
+        (LONG, "y ~ arm | site", "n"),
+        (LONG.rename(columns={"n": "len"}), "y ~ arm", "len"),
+        (LONG.rename(columns={"n": "Anzahl"}), "y ~ arm | site", "Anzahl"),
+        (sample().groupby(["arm", "y"], dropna=False).size(), "y ~ arm", "0"),
+    ],
+)
+def test_a_count_column_that_is_not_named_warns(data, formula, name):
+    (notice,) = read(data, formula).notices
+    assert (notice.code, f'count="{name}"' in notice.message) == ("count_not_used", True)
+    assert read(data, formula, count=name).account.people == 10
+
+
+def read_wide(names, reader=read):
+    table = WIDE.set_axis(["arm", "site", *names.split()], axis=1)
+    return reader(table, "~ arm | site", count=names.split())
+
+
+@pytest.mark.parametrize(
+    ("names", "cause"),
+    [
+        ("events non_events missing", "Reorder"),
+        ("n_events others n_missing", "Reorder"),
+        ("yes no lost", "Reorder"),
+        ("1 0 NA", "Reorder"),
+        ("responders non.responders NA", "Reorder"),
+        ("missing well ill", "Reorder"),
+        ("n events missing", "like a total"),
+        ("well ill Total", "like a total"),
+    ],
+)
+def test_names_that_contradict_their_places(names, cause):
+    assert cause in read_wide(names, refusal)
+
+
+@pytest.mark.parametrize(
+    "names", ["no yes lost", "N Y NA", "0 1 NA", "1 2 3", "not_lost lost gone", "won lost missing"]
+)
+def test_names_that_do_not(names):
+    assert read_wide(names).counts.tolist() == COUNTS
+
+
+@pytest.mark.parametrize("formula", ["y ~ arm", "y ~ arm | site"])
+def test_totals_by_any_name_warn(formula):
+    table = pd.concat([LONG, LONG.assign(site="Gesamt")])
+    assert codes(read(table, formula, count="n")) == ["possible_totals"]
+    assert not codes(read(table, formula, count="n", where="site!=Gesamt"))
+
+
+def test_levels_that_only_resemble_totals():
+    twins = pd.concat([LONG.assign(site="a"), LONG.assign(site="b")])
+    assert not codes(read(twins, count="n"))
+    mirrored = pd.concat([LONG, LONG.assign(site="c", arm=1 - LONG.arm)])
+    assert not codes(read(mirrored, count="n"))
+
+
+def test_a_cross_table_with_no_name_for_the_arm(tmp_path):
+    path = written(tmp_path, '"","0","1","NA"\n"0",30,20,10\n"1",15,33,12\n')
+    assert "name no outcome" in refusal(path, "y ~ arm")
+    assert "first column has no name" in refusal(path, "~ arm", count=["0", "1", "NA"])
 
 
 def test_a_wide_table_with_named_columns():

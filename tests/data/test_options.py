@@ -94,9 +94,9 @@ def test_options_are_spelled_for_the_route():
 
 
 def test_columns_used_match_loosely_and_include_those_that_warn():
-    names = ["Y ", "ARM", "notes", "DTYPE", "AVISIT"]
+    names = ["Y ", "ARM", "notes", "DTYPE", "AVISIT", "STUDYID", "id", "USUBJID"]
     options = DataOptions.of(formula="y ~ arm")
-    assert columns_used(options, names) == ["Y ", "ARM", "DTYPE", "AVISIT"]
+    assert columns_used(options, names) == ["Y ", "ARM", "DTYPE", "AVISIT", "USUBJID"]
 
 
 def test_options_import_without_numpy():

@@ -65,10 +65,16 @@ def test_imputed_rows_warn_and_can_be_made_missing_even_with_one_row_each():
     assert by_arm(read_visits(data, "DTYPE=")) == [[1, 2, 2]] * 2
 
 
-def test_visits_counted_as_people_warn():
-    assert codes(read(VISITS.rename(columns={"occasion": "Visit"}), "y ~ arm")) == [
-        "several_visits"
-    ]
+def test_identifiers_that_are_equal_only_as_numbers_stay_apart():
+    ids = dict(zip(SUBJECTS.id, [f"1.{i}" for i in range(1, 13)], strict=True))
+    ids["P-1"] = "1.100"
+    data = VISITS.assign(id=VISITS.id.map(ids))
+    assert by_arm(read_visits(data)) == [[1, 2, 2]] * 2
+
+
+def test_an_identifier_meets_itself_as_a_float():
+    data = VISITS.assign(id=VISITS.id.str[2:] + ".0")
+    assert by_arm(read_visits(data, subjects=SUBJECTS.assign(id=range(12)))) == [[1, 2, 3]] * 2
 
 
 def test_a_value_written_once_needs_saying_and_then_covers_the_person():

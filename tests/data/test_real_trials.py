@@ -93,3 +93,9 @@ def test_a_population_flag_leaves_people_out():
     subjects = pyreadstat.read_xport(DATA / "adsl.xpt")[0]
     sizes = subjects[subjects["EFFFL"] == "Y"]["TRT01P"].value_counts()
     assert list(map(sum, by_arm(trial))) == [sizes[trial.control], sizes[trial.treated]]
+
+
+def test_one_row_a_person_is_not_taken_for_several_visits():
+    keywords = {"event": "<=4", "treated": "Xanomeline High Dose", "where": [*WEEK_24, "DTYPE="]}
+    trial = read(DATA / "adqscibc.xpt", "AVAL ~ TRTP", **keywords)
+    assert codes(trial) == ["absent_not_counted", "other_arms"]

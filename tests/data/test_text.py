@@ -115,7 +115,8 @@ def test_other_respellings(respell, tmp_path):
 def test_a_space_separates_only_when_asked(tmp_path):
     path = written(tmp_path, sample().to_csv(index=False, sep=" ", na_rep="NA"))
     assert read(path, sep="space").counts.tolist() == COUNTS
-    assert "no column" in refusal(path)
+    assert 'sep="space"' in refusal(path)
+    assert 'sep="space"' in refusal(written(tmp_path, '"y" "arm" "site"\n"1" 0 0 "a"\n'))
 
 
 @pytest.mark.parametrize(
