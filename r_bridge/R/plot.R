@@ -1,7 +1,7 @@
 # The interval plot is drawn by R, so that it needs no Python. The rest are Python's.
 
 plot.partid_fit <- function(x, kind = "intervals", ...) {
-  if (checked_text(kind, "kind") == "intervals") {
+  if (tolower(checked_text(kind, "kind")) == "intervals") {
     plot_intervals(x, ...)
   } else {
     show_pixels(python_figure(x, kind, NULL, list(...)))
@@ -62,8 +62,9 @@ plot_intervals <- function(fit, ..., effect = "risk_difference", models = NULL, 
   draw_intervals(table, guides, col)
   graphics::mtext(labels, 2, 0.5, at = seq_along(labels), las = 1,
                   cex = shrink * graphics::par("cex"))
-  graphics::title(main, xlab = if (is.null(xlab)) effect_labels[[measure$name]] else xlab,
-                  line = 2.5)
+  xlab <- if (is.null(xlab)) effect_labels[[measure$name]] else xlab
+  room <- (graphics::par("pin")[1] + 1.5 * line) / graphics::strwidth(xlab, "inches")
+  graphics::title(main, xlab = xlab, line = 2.5, cex.lab = min(1, room))
   interval_notes(fit)
 }
 

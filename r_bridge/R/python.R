@@ -49,13 +49,15 @@ reticulate_transport <- function() {
   bridge$call
 }
 
-# The Python that set-up chose: the one named in the installed package, or else
-# install_partid()'s own. Empty if there is neither.
+# The Python named in the installed package; or else install_partid()'s own, or
+# that of the `partid` command. Empty if there is none.
 bound_python <- function() {
   if (file.exists(binding_file())) {
     return(readLines(binding_file(), n = 1, warn = FALSE))
   }
-  Filter(file.exists, environment_python(default_environment()))
+  command <- normalizePath(Filter(nzchar, Sys.which("partid")))
+  beside <- file.path(dirname(command), basename(environment_python("")))
+  utils::head(Filter(file.exists, c(environment_python(default_environment()), beside)), 1)
 }
 
 binding_file <- function() {

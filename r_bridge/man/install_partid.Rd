@@ -22,7 +22,8 @@ partid_available()
 }
 \details{
 One R process holds one Python. If reticulate has started one already, or
-\env{RETICULATE_PYTHON} names one, partid uses that, and the core must be installed there.
+\env{RETICULATE_PYTHON} names one, partid uses that, and the core must be installed there. A package
+that was never bound uses the Python of the \command{partid} command on the \env{PATH}.
 }
 \value{
 \code{install_partid} gives the path of the environment's Python, invisibly.

@@ -17,9 +17,10 @@ partid_figure(fit, path, kind = "intervals", ...)
   \code{"familiar_analyses"}, \code{"sensitivity"}, \code{"acceptance_curves"} or
   \code{"limiting_posterior"}.}
 \item{path}{A .pdf, .svg or .png file.}
-\item{...}{For intervals and densities: \code{effect}, \code{models}, and a \code{margin} to mark.
-  For the tipping point: the arguments of \code{\link{partid_tipping_point}}. \code{plot} also
-  takes \code{main}, \code{xlab}, \code{xlim} and \code{col} for the intervals.}
+\item{...}{A \code{margin} to mark, for all but the acceptance curves. For intervals and densities:
+  \code{effect} and \code{models}. For the tipping point: the arguments of
+  \code{\link{partid_tipping_point}}. \code{plot} also takes
+  \code{main}, \code{xlab}, \code{xlim} and \code{col} for the intervals.}
 }
 \value{The fit, or the path, invisibly.}
 \examples{

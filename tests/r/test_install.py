@@ -1,5 +1,6 @@
 """Setting up, and what R says when the two halves do not meet."""
 
+import os
 import shutil
 import sys
 import zipfile
@@ -90,10 +91,20 @@ def test_with_no_python_a_kept_fit_is_still_read(binding, own_library, tmp_path)
     stopifnot(!isNamespaceLoaded("reticulate"))
     {SETUP_ERROR}
     """
-    output = succeeded(run_script("reticulate", code, tmp_path, R_LIBS=own_library))
+    folders = os.environ["PATH"].split(os.pathsep)
+    path = os.pathsep.join(each for each in folders if not shutil.which("partid", path=each))
+    output = succeeded(run_script("reticulate", code, tmp_path, R_LIBS=own_library, PATH=path))
     assert "Risk difference" in output
     assert "install_partid()" in output
     assert (binding or "no Python core yet") in output
+
+
+def test_a_package_that_was_never_bound_follows_the_partid_command(own_library, tmp_path):
+    (own_library / "partid" / "interpreter").unlink()
+    path = f"{PARTID.parent}{os.pathsep}{os.environ['PATH']}"
+    code = "cat(partid::partid_available())"
+    done = run_script("reticulate", code, tmp_path, R_LIBS=own_library, PATH=path)
+    assert succeeded(done) == "TRUE"
 
 
 def stand_in_wheel(folder, version):

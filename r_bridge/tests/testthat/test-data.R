@@ -23,6 +23,12 @@ test_that("haven's labels, tagged values and declared codes are read", {
   expect_cells(quick_fit(people, event = "Success"))
 })
 
+test_that("64-bit identifiers stay apart", {
+  skip_if_not_installed("bit64")
+  people$id <- bit64::as.integer64("9007199254740992") + seq_len(nrow(people))
+  expect_cells(quick_fit(people, id = "id"))
+})
+
 test_that("tibbles and data.tables are read, and left as they were", {
   skip_if_not_installed("tibble")
   skip_if_not_installed("data.table")
@@ -54,7 +60,8 @@ test_that("a factor's order is for display, and decides neither arm nor event", 
 test_that("labels arrive as they are, in any encoding", {
   odd <- c("NA", "q\"b\\ \U0001f600 \u4e2d")
   people$z <- odd[match(people$z, c("a", "b"))]
-  expect_identical(unique(quick_fit(people)$counts$instrument), odd)
+  expect_warning(fit <- quick_fit(people), "kept as a level", class = "partid_warning")
+  expect_identical(unique(fit$counts$instrument), odd)
   spellings <- c("Z\u00fcrich", iconv("Z\u00fcrich", "UTF-8", "latin1"), "Z\xfcrich")
   people$z <- ifelse(people$z == "NA", "Bern", rep_len(spellings, nrow(people)))
   expect_identical(unique(quick_fit(people)$counts$instrument), c("Bern", "Z\u00fcrich"))
