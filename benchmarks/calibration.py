@@ -58,7 +58,7 @@ class Calibration:
         # Rounding to a grid makes ties of risks that differ only by rounding error near 0 or 1.
         values = np.rint(values / _EQUAL)
         below, tied = (values < values[0]).sum(axis=0), (values == values[0]).sum(axis=0)
-        return np.asarray(below + tied * rng.random(len(QUANTITIES))) / len(values)
+        return np.asarray((below + tied * rng.random(len(QUANTITIES))) / len(values))
 
 
 def _case(name: str, prior: Saturated | Probit, **shape: int) -> tuple[str, Calibration]:

@@ -14,9 +14,9 @@ from benchmarks.measuring import NotRun
 
 _HEADINGS = ("Work", "partid", "Against", "Ratio", "Target", "Result", "Peak memory of each")
 _METHOD = (
-    "Each side runs in a new process with one BLAS thread, and fits no table twice. Short times are "
-    "medians over fresh tables. Times leave out imports, except for whole commands. Peak memory is "
-    "that of the largest process, with its interpreter."
+    "Each side runs in a new process with one BLAS thread, and fits no table twice. Short times "
+    "are medians over fresh tables. Times leave out imports, except for whole commands. Peak "
+    "memory is that of the largest process, with its interpreter."
 )
 
 
