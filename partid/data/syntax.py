@@ -18,8 +18,11 @@ _OPPOSITE = {"<": ">=", "<=": ">", ">": "<=", ">=": "<"}
 _CONDITION = re.compile(r"\s*(?:`([^`]+)`|([^=<>`]+?))\s*(==|!=|<=|>=|≤|≥|=|<|>)(.*)", re.DOTALL)
 _COMPARISON = re.compile(r"(<=|>=|≤|≥|<|>)(.+)")
 _SIGNS = {"==": "=", "≤": "<=", "≥": ">="}
-_TERM = r"\s*(?:`[^`]+`|[^~+|`*:^(),=]*[^~+|`*:^(),=\s])\s*"
-_FORMULA = re.compile(rf"({_TERM}|\s*)~({_TERM}(?:\+{_TERM})*+)(?:\|({_TERM}))?")
+# A term matches in one way only, so a formula that fails does so quickly. A possessive repeat
+# would not do: Python 3.11.2, which Debian 12 has, gets those wrong.
+_WORD = r"[^~+|`*:^(),=\s]+"
+_TERM = rf"\s*(?:`[^`]+`|{_WORD}(?:\s+{_WORD})*)\s*"
+_FORMULA = re.compile(rf"({_TERM}|\s*)~({_TERM}(?:\+{_TERM})*)(?:\|({_TERM}))?")
 
 
 def number_text(number: float) -> str:
