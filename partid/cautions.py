@@ -10,7 +10,9 @@ from partid import digits
 from partid.core.cells import MISSING, Floats
 from partid.core.effects import effect_of
 from partid.core.heckman import Heckman
+from partid.core.mar import Mar
 from partid.core.model import Model
+from partid.core.prior_shift import prior_shift
 from partid.errors import Notice, option
 from partid.record import Result
 from partid.settings import Settings
@@ -22,6 +24,7 @@ from partid.trial import Trial
 WEAK_P_VALUE = 0.05
 WEAK_SPREAD = 0.025
 THIN_PRIOR_SHARE = 0.15
+NOTABLE_SHIFT_IN_SDS = 0.5
 FEW_OUTCOMES = 3
 FEW_TAIL_DRAWS = 20
 
@@ -30,6 +33,7 @@ def cautions(trial: Trial, settings: Settings, results: Sequence[Result]) -> Ite
     """Every warning that applies, the gravest first."""
     yield from _contradicted(trial, results)
     yield from _nothing_missing(trial)
+    yield from _prior_shift(trial, results)
     yield from _thin_cells(trial, results)
     yield from _weak_instrument(trial, results)
     yield from _widened(trial, settings, results)
@@ -60,6 +64,31 @@ def _nothing_missing(trial: Trial) -> Iterator[Notice]:
             f"No outcome is missing among the {trial.counts.sum():,} people analysed. Check that "
             "this is everyone randomised, and that no outcome was filled in: people who have no "
             f"row are counted only with {option('id')} or {option('subjects')}.",
+        )
+
+
+def notable_prior_shift(trial: Trial, result: Result) -> float:
+    """How far the prior moves a model's Ψ, or 0 if that is small beside its uncertainty.
+
+    Sat's shift stands in for that of a restricted model.
+    """
+    model = result.model
+    if result.status != "ok" or result.risks is None or not isinstance(model, Mar | Model):
+        return 0.0
+    shift = prior_shift(trial.cells, model.prior, at_random=isinstance(model, Mar))
+    return shift if abs(shift) > NOTABLE_SHIFT_IN_SDS * effect_of(result.risks).std() else 0.0
+
+
+def _prior_shift(trial: Trial, results: Sequence[Result]) -> Iterator[Notice]:
+    shifts = {r.name: shift for r in results if (shift := notable_prior_shift(trial, r))}
+    if shifts:
+        yield Notice(
+            "prior_shift",
+            f"The prior drives the result of {digits.listed(list(shifts))}: it alone moves the "
+            f"risk difference by about {max(shifts.values(), key=abs):+.2g}, which is large beside "
+            "its uncertainty. It adds events to every cell, and they weigh most where cells are "
+            "small, events are rare or the arms are unequal. Leave out a covariate, merge levels "
+            f"or use a lighter {option('prior')}, and compare with the familiar analyses.",
         )
 
 

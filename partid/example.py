@@ -14,9 +14,9 @@ from partid.request import Request
 TITLE = "Acupuncture for chronic headache: an illustration"
 CAVEAT = (
     "An illustration of the method, not a finding: age group is not known to be a valid "
-    "instrument, and the negative bias is assumed for the example. A response is over 35% "
-    "improvement in headache at one year. Counts from Vickers et al., BMJ 2004;328:744, data "
-    "released with Trials 2006;7:15 (CC BY 2.0)."
+    "instrument, and the negative bias, with beta = (5, 2), is assumed for the example. A response "
+    "is over 35% improvement in headache at one year. Counts from Vickers et al., BMJ "
+    "2004;328:744, data released with Trials 2006;7:15 (CC BY 2.0)."
 )
 _COUNTS = {
     "usual care": {"under 40": (20, 15, 24), "40-49": (29, 12, 8), "50 plus": (46, 18, 24)},

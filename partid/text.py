@@ -9,6 +9,7 @@ from partid import digits
 from partid.core.effects import EFFECTS
 from partid.core.heckman import HeckmanMaximum
 from partid.errors import checked_choice
+from partid.faults import marked, marks_note
 from partid.record import Record
 from partid.tables import effective_draws, summary_table
 from partid.trial import Account, Trial
@@ -100,7 +101,7 @@ def _models(record: Record, effect: str) -> str:
         empty = result.bounds is not None and math.isnan(result.bounds.sum())
         rows.append(
             [
-                result.name,
+                marked(record, result),
                 digits.fixed(row["estimate"], decimals),
                 digits.span(row["conf_low"], row["conf_high"], decimals),
                 digits.probability(row["prob_positive"], effective_draws(result)),
@@ -114,6 +115,8 @@ def _models(record: Record, effect: str) -> str:
 
 
 def _legend(record: Record) -> Iterator[str]:
+    if note := marks_note(record, record.results):
+        yield note
     if any(result.evidence for result in record.results):
         yield "bounds: every effect that the assumption allows at the observed proportions."
         yield "accept: the acceptance rate of the paper's rejection sampler."

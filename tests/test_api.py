@@ -104,7 +104,7 @@ def test_ten_million_people_contradict_a_false_instrument():
     assert row["status"] == "contradicted"
     assert 1000 < row["log_bayes_factor"] < np.inf
     assert row["conf_low"] < row["estimate"] < row["conf_high"]
-    assert 0 < row["acceptance_rate"] < 1e-300
+    assert 0 < row["acceptance_rate"] <= 1e-300
     assert row["rate_is_upper_limit"]
     assert fit.to_dict()["summary"][2]["bayes_factor"] is None
 

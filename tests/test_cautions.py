@@ -24,6 +24,7 @@ def codes(counts, **options):
         ("rare_outcome", [[[50, 0, 9], [50, 1, 2]], [[40, 9, 9], [40, 9, 2]]], {"models": "mar"}),
         ("borderline", "example-2", {"models": "sat-or-1-pos", "draws": 1000}),
         ("nothing_missing", [[[50, 9, 0], [50, 9, 0]]] * 2, {"models": "mar"}),
+        ("prior_shift", [[[29, 1, 0]] * 10, [[87, 3, 1]] * 10], {"models": "mar"}),
         ("few_draws", "example-1", {"models": "mar", "draws": 100}),
     ],
 )

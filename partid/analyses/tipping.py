@@ -70,7 +70,7 @@ def tipping_point(
         question=question,
         level=level,
         seen_risks=(float(seen_risks[0]), float(seen_risks[1])),
-        has_missing=has_missing,
+        missing=(int(totals[0, MISSING]), int(totals[1, MISSING])),
         mar=mar,
         nearest=nearest,
         opposite=next(both, None),

@@ -61,12 +61,17 @@ class Tipping:
     question: Question
     level: float
     seen_risks: tuple[float, float]
-    has_missing: tuple[bool, bool]
+    missing: tuple[int, int]
     mar: Point
     nearest: Point | None
     opposite: Point | None
     control_only: Point | None
     treated_only: Point | None
+
+    @property
+    def has_missing(self) -> tuple[bool, bool]:
+        """Whether anyone is missing."""
+        return self.missing[CONTROL] > 0, self.missing[TREATED] > 0
 
     @property
     def grid_ends(self) -> tuple[float, float]:
@@ -149,8 +154,9 @@ class Tipping:
         against = f"against {share_text(self.seen_risks[arm])} of those seen"
         if abs(self.mar.missing_risks[arm] - self.seen_risks[arm]) >= _NOTABLE_GAP:
             against += f", or {share_text(self.mar.missing_risks[arm])} if missing at random"
+        share = share_text(point.missing_risks[arm])
         return (
-            f"{share_text(point.missing_risks[arm])} of the missing in the {_ARMS[arm]} arm",
+            f"{share} of the {self.missing[arm]:,} missing in the {_ARMS[arm]} arm",
             f"{against}; odds ratio {ratio_text(point.odds_ratios[arm])}",
         )
 

@@ -13,6 +13,7 @@ from partid import digits
 from partid.core.cells import Floats
 from partid.core.effects import effect_of, equal_tailed
 from partid.errors import PartidError, option
+from partid.faults import fault_of
 from partid.figures import forest
 from partid.figures.forest import BOUNDS, DOT, THICK, THIN, Marks, Scale
 from partid.figures.style import ACCENT, MUTED, PALE, PALE_ACCENT, WARNING, Chart, canvas, label
@@ -21,6 +22,7 @@ from partid.tables import summary_table
 
 SECOND_LEVEL = 0.8
 
+_UNUSABLE = {"contradicted": "contradicted", "set_aside": "set aside"}
 _CONTRADICTED: Marks = {"color": WARNING}
 _CROSS: Marks = DOT | {"marker": "X", "ms": 7.5, "color": WARNING}
 _PALE_WARNING = "#f3d9c6"
@@ -45,7 +47,7 @@ def intervals_chart(
         scale.draw(axes, [*ends, *_bound_ends(rows), *(row["estimate"] for row in rows)])
         forest.name_rows(axes, labels)
         for index, (row, each) in enumerate(zip(rows, spans, strict=True)):
-            refuted = row["status"] == "contradicted"
+            refuted = row["status"] in _UNUSABLE
             forest.draw_bounds(axes, index, row["bound_low"], row["bound_high"], f"bounds-{index}")
             for share, span in each.items():
                 marks = lines[share] | (_CONTRADICTED if refuted else {})
@@ -54,8 +56,10 @@ def intervals_chart(
         heading = f"Mean ({digits.percent(level)} interval)"
         forest.write_beside(axes, heading, [_numbers(row) for row in rows])
         keys = {"Mean": DOT} | {digits.percent(each): lines[each] for each in levels[::-1]}
-        if any(row["status"] == "contradicted" for row in rows):
-            keys["Contradicted"] = _CROSS
+        if marked := [
+            word for key, word in _UNUSABLE.items() if any(r["status"] == key for r in rows)
+        ]:
+            keys[" or ".join(marked).capitalize()] = _CROSS
         forest.add_legend(figure, keys | _bounds_key(rows, BOUNDS) | scale.keys)
     return Chart(figure, f"Interval plot of the {scale.name}. {_finding(rows, scale, level)}")
 
@@ -88,6 +92,7 @@ def densities_chart(
 
 def _rows(record: Record, scale: Scale, models: object) -> list[Any]:
     """The summary's rows for the chosen models, each with its draws of the effect."""
+    doubted = {r.name for r in record.results if r.status == "ok" and fault_of(record, r)}
     if models is not None:
         names = (
             [*models] if isinstance(models, Iterable) and not isinstance(models, str) else [models]
@@ -101,6 +106,7 @@ def _rows(record: Record, scale: Scale, models: object) -> list[Any]:
     rows = summary_table(record, scale.effect).to_dict("records")
     for row, result in zip(rows, record.results, strict=True):
         row["draws"] = None if result.risks is None else effect_of(result.risks, scale.effect)
+        row["status"] = "set_aside" if result.name in doubted else row["status"]
         row["empty"] = result.bounds is not None and np.isnan(result.bounds).any()
     return rows
 
@@ -136,6 +142,7 @@ def _finding(rows: list[Any], scale: Scale, level: float) -> str:
     sentences = [scale.tally(usable, f"{digits.percent(level)} interval")]
     for status, words in (
         ("contradicted", "The data contradict"),
+        ("set_aside", "Set aside:"),
         ("not_computed", "Not computed:"),
     ):
         if names := [row["model"] for row in rows if row["status"] == status]:
@@ -166,7 +173,7 @@ def _draw_ridge(axes: Axes, index: int, row: Any, values: Floats, heights: Float
     axes.axhline(base, color=PALE, linewidth=0.6, zorder=0)
     if not values.size or math.isnan(row["conf_low"] + row["conf_high"]):
         return
-    refuted = row["status"] == "contradicted"
+    refuted = row["status"] in _UNUSABLE
     tops = base - _RIDGE_HEIGHT * heights
     inside = np.unique(values.clip(row["conf_low"], row["conf_high"]))
     axes.fill_between(

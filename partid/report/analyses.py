@@ -9,9 +9,9 @@ from partid import digits
 from partid.analyses.conclusion import Question
 from partid.analyses.tipping_result import Tipping, ratio_text, share_text
 from partid.core.cells import CONTROL, TREATED
+from partid.faults import fault_of, faulty_rows, marked, marks_note
 from partid.record import Record
 from partid.report.estimates import Row
-from partid.report.faults import fault_of, faulty_rows, marked, marks_note
 from partid.report.parts import Table
 
 SETTINGS = {"sigma": "σ", "threshold": "t", "beta": "(a, b)", "prior": "the prior"}

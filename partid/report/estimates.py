@@ -5,8 +5,8 @@ from typing import Any
 
 from partid import digits
 from partid.core.effects import Effect
+from partid.faults import faulty_rows, marked, marks_note
 from partid.record import Record, Result
-from partid.report.faults import faulty_rows, marked, marks_note
 from partid.report.parts import Table
 from partid.tables import effective_draws, summary_table
 

@@ -4,6 +4,7 @@ The conclusion under test is the primary model's. With no primary model it is th
 random, the usual starting point, so no result has any say in which model leads.
 """
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
@@ -15,13 +16,15 @@ from partid.core.cells import MISSING
 from partid.core.dirichlet import checked_prior
 from partid.core.mar import Mar
 from partid.core.model import Model
+from partid.faults import faults_text
 from partid.record import Record, Result
+from partid.report.counts import trial_words
 from partid.report.estimates import Row, estimate_and_interval, summary_rows
-from partid.report.faults import faults_text
 from partid.report.options import ReportOptions
 from partid.report.standing import Standing, bounds_side, standings
 
 _MOST_NAMED = 6
+_TENFOLD_IN_BOTH_ARMS = math.sqrt(2) * math.log(10)
 
 
 @dataclass(frozen=True)
@@ -76,6 +79,7 @@ def findings_of(record: Record, options: ReportOptions, tipping: Tipping | None)
     case = _Case(record, question, models, primary, lead, unassuming, tipping)
     paragraphs = {
         "Estimate": " ".join(_estimate(case)),
+        "Its assumption" if lead is primary else "The primary model": _assumed(case),
         "Tipping point": _belief(case),
         "Across the models": " ".join(_across_models(case)),
         "Extreme cases": " ".join(_without_assumptions(case)),
@@ -105,6 +109,11 @@ def _headline(case: _Case) -> str:
     agreed = all(model.side == side for model in case.usable)
     if side == "spans":
         return _inconclusive(case, agreed)
+    if case.lead.shifted:
+        return (
+            f"No conclusion can be drawn: the appearance of {_claim(case.question, side)} comes "
+            "from the prior, not from the data."
+        )
     finding = f"The finding of {_claim(case.question, side)}"
     if case.tipping is None:
         if agreed:
@@ -116,7 +125,12 @@ def _headline(case: _Case) -> str:
         if bounds_side(case.unassuming, case.question) == side:
             return f"{finding} survives, whatever happened to those who are missing."
         return f"{finding} survives the missing outcomes, but only just."
-    return f"{finding} holds under {_every(case)}, but the missing outcomes could overturn it."
+    verdict = f"{finding} holds under {_every(case)}, but the missing outcomes could overturn it."
+    nearest = case.tipping.nearest
+    # Every tipping point is at least this far, so one of its two odds ratios is past the factor.
+    if nearest and case.tipping.mar.side == side and nearest.distance > _TENFOLD_IN_BOTH_ARMS:
+        verdict += " That would take odds over tenfold apart between an arm's missing and its seen."
+    return verdict
 
 
 def _inconclusive(case: _Case, agreed: bool) -> str:
@@ -145,6 +159,12 @@ def _every(case: _Case) -> str:
     return f"{'the one' if len(case.usable) == 1 else 'every'} model {which}"
 
 
+def _assumed(case: _Case) -> str:
+    if case.primary is None:
+        return ""
+    return case.primary.result.model.describe(trial_words(case.record.trial))
+
+
 def _estimate(case: _Case) -> Iterator[str]:
     lead, row = case.lead, case.lead.row
     if lead is case.primary:
@@ -169,7 +189,7 @@ def _estimate(case: _Case) -> Iterator[str]:
 def _per_hundred(difference: float) -> str:
     people = round(abs(difference) * 100)
     if people == 0:
-        return "under 1 event in 100 people"
+        return "a gap of under 1 event per 100 people"
     events = "event" if people == 1 else "events"
     return f"about {people} {'more' if difference > 0 else 'fewer'} {events} per 100 people treated"
 
@@ -209,12 +229,12 @@ def _without_assumptions(case: _Case) -> Iterator[str]:
     yield (
         "With no assumption about the missing, the risk difference could be anywhere from "
         f"{digits.span(row['bound_low'], row['bound_high'])} (its bounds), or "
-        f"{limits} allowing for chance."
+        f"{limits} allowing for chance and the prior."
     )
     if leaning := [model for model in case.usable if model.by_prior]:
         yield (
             f"Under {_names(leaning)} the interval clears {case.line} although the model's own "
-            "bounds, allowing for chance, do not. That rests on the prior, which takes extreme "
+            "bounds, widened in that way, do not. That rests on the prior, which takes extreme "
             "outcomes among the missing to be unlikely: it is not free of assumptions."
         )
 

@@ -24,6 +24,9 @@ _GRAVE = {
         "Imputed outcomes",
         "Some outcomes counted as seen were imputed, so more people are missing than is shown.",
     ),
+    "prior_shift": Flag(
+        "The prior moves the estimate", "Compare it with the familiar analyses, which use no prior."
+    ),
     "thin_cells": Flag(
         "Thin cells",
         "The groups are so small that the prior drives the results, and pulls the arms together.",

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from partid import digits
 from partid.core.heckman import ChiSquareTest, Heckman, HeckmanMaximum
 from partid.crosscheck import Crosscheck
+from partid.faults import fault_of
 from partid.heckman_terms import heckman_terms
 from partid.record import Record
-from partid.report.faults import fault_of
 from partid.report.parts import Table
 
 _NO_VALUE = "no value"

@@ -8,10 +8,10 @@ from partid.core.heckman import Heckman
 from partid.core.mar import Mar
 from partid.core.model import Model
 from partid.core.posterior import Estimator
+from partid.faults import fault_of, faulty_rows, marked, marks_note
 from partid.record import Record, Result
 from partid.report.counts import trial_words
 from partid.report.estimates import estimate_and_interval, summary_rows
-from partid.report.faults import fault_of, faulty_rows, marked, marks_note
 from partid.report.parts import Table
 from partid.tables import effective_draws
 

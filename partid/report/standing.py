@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from partid.analyses.conclusion import Question
-from partid.cautions import borderline_models
+from partid.cautions import borderline_models, notable_prior_shift
+from partid.faults import fault_of
 from partid.record import Record, Result
 from partid.report.estimates import Row, summary_rows
-from partid.report.faults import fault_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,6 +19,7 @@ class Standing:
     side         "above", "spans" or "below" the margin; None if it is set aside
     by_prior     whether its interval clears the margin although its bounds do not
     borderline   whether another seed could well change `side`
+    shifted      whether it clears the margin only because the prior moves its estimate
     """
 
     result: Result
@@ -27,6 +28,7 @@ class Standing:
     side: str | None = None
     by_prior: bool = False
     borderline: bool = False
+    shifted: bool = False
 
     @property
     def name(self) -> str:
@@ -54,4 +56,6 @@ def _standing(record: Record, result: Result, row: Row, question: Question) -> S
     has_bounds = result.bound_intervals is not None
     by_prior = side != "spans" and has_bounds and bounds_side(row, question) == "spans"
     borderline = bool(borderline_models([result], record.settings.level, question.margin))
-    return Standing(result, row, None, side, by_prior, borderline)
+    shift = notable_prior_shift(record.trial, result)
+    unshifted = question.side(row["conf_low"] - shift, row["conf_high"] - shift)
+    return Standing(result, row, None, side, by_prior, borderline, side not in ("spans", unshifted))

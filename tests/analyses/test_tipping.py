@@ -75,7 +75,7 @@ def test_sentences_for_an_effect_give_numbers_that_agree(counts, finding, seen):
     assert not re.search("benefit|harm|inferior|worse", tipping.statement)
     assert tipping.table.attrs == {"statement": tipping.statement}
     beliefs = re.findall(
-        r"(\d+)% of the missing in the (\w+) arm .*?against (\d+)% .*?odds ratio ([\d.]+)",
+        r"(\d+)% of the \d+ missing in the (\w+) arm .*?against (\d+)% .*?odds ratio ([\d.]+)",
         tipping.headline,
     )
     assert [(arm, int(share)) for _, arm, share, _ in beliefs] == [

@@ -241,3 +241,9 @@ def test_without_pango_only_the_pdf_is_refused_and_nothing_is_printed(other_proc
     assert run.stdout == b""
     assert re.search(rb"Pango.*Install it: .*pango", run.stderr)
     assert sorted(path.name for path in folder.iterdir()) == ["fit.json", "there.html"]
+
+
+def test_page_one_names_a_subgroup(tmp_path):
+    record = fit(FALSE_INSTRUMENT, where={"site": "a"}, models="mar", draws=1000)
+    (path,) = write_reports(record, [tmp_path / "a.html"], ReportOptions.of())
+    assert "It is asked of the rows with site=a." in visible_text(path.read_text())

@@ -58,7 +58,7 @@ def test_sat_clearing_zero_is_not_called_free_of_assumptions(step):
     assert sat.conf_low * sat.conf_high > 0 > sat.bound_low * sat.bound_high
     for primary in (None, "sat"):
         headline, text = said(record, primary=primary)
-        assert headline.endswith("every model fitted, but the missing outcomes could overturn it.")
+        assert "every model fitted, but the missing outcomes could overturn it." in headline
         assert f"anywhere from {sat.bound_low:.3f} to {sat.bound_high:.3f}" in text
         assert "Under sat the interval clears 0 although" in text
         assert "rests on the prior" in text
@@ -201,7 +201,7 @@ def test_a_fit_without_mar_and_sat_states_the_same_starting_point_and_bounds():
 
 def test_mar_alone_does_not_pass_for_robust():
     headline, _ = said(fit(FRAGILE, models="mar"))
-    assert headline.endswith("the one model fitted, but the missing outcomes could overturn it.")
+    assert "the one model fitted, but the missing outcomes could overturn it." in headline
 
 
 def test_nothing_missing():
@@ -224,3 +224,31 @@ def test_no_tipping_point_is_not_enough_where_the_limits_of_the_bounds_reach_the
     record, options = fit(FRAGILE), ReportOptions.of()
     untipped = replace(tipping_of(record, options), nearest=None)
     assert findings_of(record, options, untipped).headline.endswith("but only just.")
+
+
+@pytest.mark.parametrize(
+    ("arms", "margin"),
+    [
+        pytest.param(([(30, 0, 0)] * 10, [(90, 0, 0)] * 10), 0, id="no events"),
+        pytest.param(([(29, 1, 1)] * 3 + [(30, 0, 0)] * 7, [(88, 2, 0)] * 10), 0.025, id="margin"),
+    ],
+)
+def test_a_finding_that_the_prior_alone_makes_is_no_conclusion(arms, margin):
+    record = fit(arms, levels="abcdefghij", models=["mar", "sat"])
+    assert row(record, "mar").conf_high < margin
+    headline, _ = said(record, margin=margin, event_is="bad")
+    assert headline.startswith("No conclusion can be drawn")
+    assert "comes from the prior" in headline
+
+
+def test_a_finding_that_only_an_extreme_belief_overturns_says_so():
+    record = fit(([(160, 40, 90)], [(50, 150, 90)]), models="mar")
+    tipping = tipping_of(record, ReportOptions.of())
+    assert max(map(abs, tipping.nearest.log_odds_ratios)) > np.log(10)
+    assert "over tenfold apart" in said(record)[0]
+    assert said(fit(WEAK, models="mar"))[0].endswith("could overturn it.")
+
+
+def test_the_primary_models_assumption_is_stated():
+    _, text = said(fit(FRAGILE, bias="negative"), primary="sat-neg")
+    assert "is less common among those who are missing" in text

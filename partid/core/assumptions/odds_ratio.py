@@ -7,7 +7,7 @@ import numpy as np
 
 from partid.core.assumptions.base import Bias
 from partid.core.posterior import Words
-from partid.errors import checked_number
+from partid.errors import PartidError, checked_number
 
 
 @dataclass(frozen=True)
@@ -24,9 +24,15 @@ class OddsRatioBias(Bias):
     high: float
 
     def __post_init__(self) -> None:
-        rule = "a pair (low, high) with 0 ≤ low < high"
-        low = checked_number("odds_ratio", self.low, rule, lambda x: 0 <= x < np.inf)
-        high = checked_number("odds_ratio", self.high, rule, lambda x: x > low)
+        try:
+            low = checked_number("odds_ratio", self.low, "", lambda x: 0 <= x < np.inf)
+            high = checked_number("odds_ratio", self.high, "", lambda x: x > low)
+        except PartidError:
+            raise PartidError(
+                f"An odds-ratio range needs two numbers with 0 ≤ low < high, but has {self.low!r} "
+                f"and {self.high!r}. For one fixed odds ratio, use the tipping point.",
+                "odds_ratio",
+            ) from None
         object.__setattr__(self, "low", low)
         object.__setattr__(self, "high", high)
 
