@@ -85,7 +85,7 @@ def _prior_shift(trial: Trial, results: Sequence[Result]) -> Iterator[Notice]:
         yield Notice(
             "prior_shift",
             f"The prior drives the result of {digits.listed(list(shifts))}: it alone moves the "
-            f"risk difference by about {max(shifts.values(), key=abs):+.2g}, which is large beside "
+            f"risk difference by as much as {max(shifts.values(), key=abs):+.2g}, which is large beside "
             "its uncertainty. It adds events to every cell, and they weigh most where cells are "
             "small, events are rare or the arms are unequal. Leave out a covariate, merge levels "
             f"or use a lighter {option('prior')}, and compare with the familiar analyses.",
@@ -102,7 +102,7 @@ def _thin_cells(trial: Trial, results: Sequence[Result]) -> Iterator[Notice]:
             "thin_cells",
             f"The cells are so thin that the prior drives the result: {people.sum():,} people in "
             f"{people.size:,} cells, against a prior worth {pseudo:g} people in each. It carries "
-            f"{share:.0%} of the weight and pulls both arms toward the same risk. Merge levels, "
+            f"{share:.0%} of the weight and pulls every cell toward the same risk. Merge levels, "
             f"leave out a covariate, or try a lighter {option('prior')}.",
         )
 

@@ -149,7 +149,7 @@ _CHECKS: dict[str, Any] = {
     "bias": lambda value: checked_choice("bias", value, ("positive", "negative")),
     "method": lambda value: checked_choice("method", value, ("exact", "rejection")),
     "level": lambda value: checked_number(
-        "level", value, "between 0 and 1, such as 0.95", lambda x: 0 < x < 1
+        "level", value, "at least 0.5 and under 1, such as 0.95", lambda x: 0.5 <= x < 1
     ),
     "draws": lambda value: checked_whole("draws", value, 10, MOST_DRAWS),
     "threshold": lambda value: _numbers("threshold", value, (1, 2), "t, or a pair t_l, t_h"),

@@ -165,6 +165,7 @@ def test_awkward_tables_have_a_posterior(counts):
         ({"prior": (1, 1, 0, 1)}, "prior"),
         ({"kappa": -1}, "`kappa`"),
         ({"level": 95}, "such as 0.95"),
+        ({"level": 0.05}, "such as 0.95"),
         ({"draws": 10**9}, "whole number from 10 to 5,000,000"),
         ({"seed": -1}, "`seed`"),
         ({"seed": 1.5}, "`seed`"),

@@ -12,6 +12,7 @@ from partid import digits
 from partid.analyses.conclusion import Question
 from partid.analyses.tipping import tipping_point
 from partid.analyses.tipping_result import Tipping
+from partid.cautions import notable_prior_shift
 from partid.core.cells import MISSING
 from partid.core.dirichlet import checked_prior
 from partid.core.mar import Mar
@@ -179,6 +180,9 @@ def _estimate(case: _Case) -> Iterator[str]:
     yield f"{opening} risk difference is {estimate}, or {_per_hundred(row['estimate'])}."
     phrase = case.question.phrase(row["conf_low"], row["conf_high"])
     level = digits.percent(case.record.settings.level)
+    if lead.shifted:
+        shift = digits.fixed(notable_prior_shift(case.record.trial, lead.result))
+        phrase = f"would not lie {lead.side} {case.line} without the {shift} that the prior adds"
     yield f"Its {level} credible interval, {interval}, {phrase}."
     if lead.side == "spans" and not case.question.margin:
         yield "That does not show that the arms are alike."
@@ -240,7 +244,7 @@ def _without_assumptions(case: _Case) -> Iterator[str]:
 
 
 def _belief(case: _Case) -> str:
-    if case.tipping is None:
+    if case.tipping is None or case.lead.shifted:
         return ""
     mar_was_stated = isinstance(case.lead.result.model, Mar)
     return case.tipping.change if mar_was_stated else case.tipping.headline

@@ -29,7 +29,7 @@ _GRAVE = {
     ),
     "thin_cells": Flag(
         "Thin cells",
-        "The groups are so small that the prior drives the results, and pulls the arms together.",
+        "The groups are so small that the prior drives the results.",
     ),
     "absent_not_counted": _UNCOUNTED,
     "nothing_missing": Flag("Nothing missing", "Check that everyone randomised is in the data."),

@@ -236,7 +236,9 @@ def test_no_tipping_point_is_not_enough_where_the_limits_of_the_bounds_reach_the
 def test_a_finding_that_the_prior_alone_makes_is_no_conclusion(arms, margin):
     record = fit(arms, levels="abcdefghij", models=["mar", "sat"])
     assert row(record, "mar").conf_high < margin
-    headline, _ = said(record, margin=margin, event_is="bad")
+    headline, text = said(record, margin=margin, event_is="bad")
+    assert "that the prior adds" in text
+    assert "shows" not in text
     assert headline.startswith("No conclusion can be drawn")
     assert "comes from the prior" in headline
 
