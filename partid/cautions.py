@@ -85,10 +85,11 @@ def _prior_shift(trial: Trial, results: Sequence[Result]) -> Iterator[Notice]:
         yield Notice(
             "prior_shift",
             f"The prior drives the result of {digits.listed(list(shifts))}: it alone moves the "
-            f"risk difference by as much as {max(shifts.values(), key=abs):+.2g}, which is large beside "
-            "its uncertainty. It adds events to every cell, and they weigh most where cells are "
-            "small, events are rare or the arms are unequal. Leave out a covariate, merge levels "
-            f"or use a lighter {option('prior')}, and compare with the familiar analyses.",
+            f"risk difference by as much as {max(shifts.values(), key=abs):+.2g}, which is "
+            "large beside its uncertainty. It adds events to every cell, and they weigh most where "
+            "cells are small, events are rare or the arms are unequal. Leave out a covariate, "
+            f"merge levels or use a lighter {option('prior')}, and compare with the familiar "
+            "analyses.",
         )
 
 

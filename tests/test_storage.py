@@ -52,8 +52,9 @@ def test_every_released_format_opens_whole(version, tmp_path):
     loaded = partid.load(SAVED / f"fit-{version}.json")
     expected = json.loads((SAVED / f"fit-{version}-printed.json").read_text())
     found = loaded.to_dict()
-    for row, expected_row in zip(found["summary"], expected.pop("summary"), strict=True):
-        assert {key: row[key] for key in expected_row} == pytest.approx(expected_row, rel=1e-12)
+    then = pd.DataFrame(expected.pop("summary"))
+    now = pd.DataFrame(found["summary"])[then.columns]
+    pd.testing.assert_frame_equal(now, then, rtol=1e-12, atol=0)
     assert {key: found[key] for key in expected} == expected
     assert "sampleSelection" in loaded.report(tmp_path / "old.html").read_text()
 
