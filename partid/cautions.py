@@ -40,7 +40,7 @@ def cautions(trial: Trial, settings: Settings, results: Sequence[Result]) -> Ite
     yield from _borderline(settings, results)
     yield from _empty_bounds(results)
     yield from _rare_outcome(trial)
-    yield from _few_draws(settings)
+    yield from few_draws(settings)
 
 
 def _contradicted(trial: Trial, results: Sequence[Result]) -> Iterator[Notice]:
@@ -211,7 +211,8 @@ def _rare_outcome(trial: Trial) -> Iterator[Notice]:
         )
 
 
-def _few_draws(settings: Settings) -> Iterator[Notice]:
+def few_draws(settings: Settings) -> Iterator[Notice]:
+    """A warning if too few draws lie beyond each end of an interval."""
     needed = round(2 * FEW_TAIL_DRAWS / (1 - settings.level))
     if settings.draws < needed:
         yield Notice(

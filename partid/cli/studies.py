@@ -1,8 +1,11 @@
 """`partid simulate` and `partid plan-trial`."""
 
 import os
+import signal
+import threading
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -98,6 +101,20 @@ def plan_trial(**options: Any) -> None:
     _run(studies.plan_trial, planning_text, options, list(filter(None, [options["figure"]])))
 
 
+@contextmanager
+def _sigterm_as_ctrl_c() -> Iterator[None]:
+    """Left to itself, SIGTERM ends this process alone, and its workers hold the pipes open."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    before = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, before)
+
+
+@_sigterm_as_ctrl_c()
 def _run(
     study: Callable[..., "pd.DataFrame"],
     text: Callable[["pd.DataFrame"], str],
@@ -107,6 +124,7 @@ def _run(
     """Run a study, which writes `outputs` itself, and show its results."""
     from partid.export import write_csv
     from partid.files import check_outputs
+    from partid.studies.measures import runs_text
     from partid.studies.results import results_json
     from partid.text import paragraphs
 
@@ -127,7 +145,7 @@ def _run(
         click.echo(text(results))
     notes = [f"Warning: {warning}" for warning in results.attrs["warnings"]]
     if resumed := results.attrs["resumed_runs"]:
-        notes.append(f"Resumed: {resumed:,} finished runs were read back.")
+        notes.append(f"Resumed: read back {runs_text(resumed)}.")
     if notes:
         click.echo(paragraphs(notes), err=True)
     flags.echo_written([*outputs, write_csv(results, csv)] if csv else outputs)

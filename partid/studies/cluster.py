@@ -1,7 +1,9 @@
 """A Dask cluster as joblib's back end."""
 
+import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from threading import Event, Thread
 from typing import Any
 
 from joblib import parallel_config
@@ -10,12 +12,13 @@ from partid.errors import PartidError, option
 
 SECONDS_TO_CONNECT = 5.0
 SECONDS_FOR_A_WORKER = 30.0
+SECONDS_BETWEEN_LOOKS = 2.0
 
 
 @contextmanager
 def dask_backend(address: str) -> Iterator[None]:
     """Send joblib's work to the scheduler at `address`."""
-    with _connect(address) as client:
+    with _connect(address) as client, _saying_when_idle(client, address):
         _check_workers(client, address)
         with parallel_config(backend="dask", client=client):
             yield
@@ -27,7 +30,7 @@ def _connect(address: str) -> Any:
     except ImportError:
         raise PartidError(
             f"{option('scheduler')} needs Dask, which is not installed. Run "
-            f"`pip install 'partid[dask]'`, or use {option('jobs')} for this computer's cores.",
+            f"`pip install distributed`, or use {option('jobs')} for this computer's cores.",
             "scheduler",
         ) from None
     try:
@@ -38,6 +41,30 @@ def _connect(address: str) -> Any:
             f"{option('scheduler')} the address that `dask scheduler` prints, as tcp://HOST:PORT.",
             "scheduler",
         ) from None
+
+
+@contextmanager
+def _saying_when_idle(client: Any, address: str) -> Iterator[None]:
+    """Say so on standard error when the cluster has no worker, at the start or on losing them."""
+    done = Event()
+
+    def watch() -> None:
+        had_workers = True
+        # A lost scheduler is for the work itself to report.
+        with suppress(OSError):
+            while not done.wait(SECONDS_BETWEEN_LOOKS):
+                has_workers = bool(client.nthreads())
+                if had_workers and not has_workers:
+                    print(f"Waiting: the Dask cluster at {address} has no worker.", file=sys.stderr)
+                had_workers = has_workers
+
+    watcher = Thread(target=watch, daemon=True)
+    watcher.start()
+    try:
+        yield
+    finally:
+        done.set()
+        watcher.join(SECONDS_TO_CONNECT)
 
 
 def _check_workers(client: Any, address: str) -> None:

@@ -47,12 +47,15 @@ def published(row: Row, column: str) -> str:
 
 def largest_errors(results: pd.DataFrame) -> str:
     """The simulation errors in a sentence."""
-    if results.attrs["settings"]["runs"] == 1:
+    runs = results.attrs["settings"]["runs"]
+    if runs == 1:
         return "One run gives no simulation error."
     most = results[["coverage_all_mcse", "width_all_mcse"]].max()
     return (
         f"Over all runs, the simulation error is at most {most.iloc[0]:.3f} in coverage and "
-        f"{most.iloc[1]:.4f} in width. It is larger where few runs were computed."
+        f"{most.iloc[1]:.4f} in width. It is larger where few runs were computed. A coverage "
+        f"of 0 or 1 has no estimate of its error: from {runs:,} runs, the true one could be "
+        f"{1 - 0.05 ** (1 / runs):.2g} away (95% limit)."
     )
 
 

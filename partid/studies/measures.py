@@ -73,14 +73,19 @@ def geometric_mean(name: str, logs: Floats) -> dict[str, float]:
     return {name: value, f"{name}_mcse": value * error, **columns}
 
 
+def runs_text(count: float) -> str:
+    """A number of runs, as in "1 run" and "2,000 runs"."""
+    return f"{count:,.0f} run{'' if count == 1 else 's'}"
+
+
 def fit_warnings(case: str, model: str, runs: Measures) -> list[str]:
     """Sentences on the runs whose fit went wrong, so that none is lost unreported."""
     faults = {
-        "its sampler warned in {} runs, which are counted with the rest": runs.warned.sum(),
-        "it has no interval in {} runs, which count as not covering": np.isnan(runs.low).sum(),
+        "its sampler warned in {}, which are counted with the rest": runs.warned.sum(),
+        "it has no interval in {}, which count as not covering": np.isnan(runs.low).sum(),
     }
     return [
-        f"{case}, {model}: {fault.format(f'{count:,.0f} of {len(runs.low):,}')}."
+        f"{case}, {model}: {fault.format(f'{count:,.0f} of {runs_text(len(runs.low))}')}."
         for fault, count in faults.items()
         if count
     ]

@@ -1,6 +1,7 @@
 """Planning a trial: what each model could conclude, at each sample size."""
 
 import math
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, replace
 from functools import partial
@@ -8,8 +9,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from partid.cautions import few_draws
 from partid.core.cells import Floats, Integers
-from partid.core.effects import effect_of, equal_tailed
+from partid.core.effects import effect_bounds, effect_of, equal_tailed
 from partid.core.heckman import maximise
 from partid.core.mar import Mar
 from partid.core.model import Model
@@ -18,6 +20,7 @@ from partid.errors import PartidError, checked_number, checked_whole, option
 from partid.files import PathLike, check_outputs
 from partid.settings import MOST_SEED, Settings
 from partid.studies.measures import Measures, fit_warnings, mean, share
+from partid.studies.planning_cautions import prior_shifts, unsupported_floors
 from partid.studies.population import Population, as_observed
 from partid.studies.results import results_frame
 from partid.studies.runner import Runner
@@ -30,6 +33,7 @@ SIZES = (100, 200, 500, 1000, 2000, 5000)
 DRAWS = 2000
 _MOST_PEOPLE, _MOST_SIZES = 10_000_000, 50
 _FLOOR_DRAWS = 100_000
+_THOUSANDS_COMMA = re.compile(r"\b\d,\d{3}\b|\d,0\d\d\b")
 
 
 def plan_trial(
@@ -84,10 +88,11 @@ def plan_trial(
     Returns
     -------
     pandas.DataFrame
-        One row a model and size: the mean `width`; the chance that the interval lies wholly on the
-        truth's side of the margin (`conclusive`) or wholly on the other (`wrong`); `coverage`; and
-        the chance that the data contradict the model. Each has a simulation error, `_mcse`.
-        `floor_width`, `floor_low` and `floor_high` describe the interval with endless data.
+        One row a model and size: the mean `width`; the chance that the interval lies wholly `above`
+        the margin, wholly `below` it, on the truth's side (`conclusive`) or on the other (`wrong`);
+        `coverage`; and the chance that the data contradict the model's instrument assumption. Each
+        has a simulation error, `_mcse`. `floor_width`, `floor_low` and `floor_high` describe the
+        interval with endless data, and `bound_low` and `bound_high` the sharp bounds there.
 
     Examples
     --------
@@ -126,12 +131,22 @@ def plan_trial(
     }
     cases = {_case(n): partial(_run, population, arms[n], chosen, analysis) for n in arms}
     found = runner.run(cases, {**settings, "order": list(chosen)}, "Planning")
-    rows, notes = [], []
+    limits = {
+        n: _limits(m, scenario, replace(analysis, seed=found.seed)) for n, m in chosen.items()
+    }
+    expected = {size: population.expected(arms[size].astype(np.float64)) for size in arms}
+    notes = [
+        *unsupported_floors(limits, margin),
+        *prior_shifts(chosen, expected, found.seed),
+        *(notice.message for notice in few_draws(analysis)),
+    ]
+    rows = []
     for index, (name, model) in enumerate(chosen.items()):
-        floor = _floor(model, scenario, replace(analysis, seed=found.seed))
         for size in arms:
             fits = Measures(*found.values[_case(size)][:, index].T)
-            rows.append({"model": name, "size": size, **summarise(fits, margin), **floor})
+            if not (isinstance(model, Model) and model.instrument):
+                fits = fits._replace(contradicted=np.full(runner.runs, np.nan))
+            rows.append({"model": name, "size": size, **summarise(fits, margin), **limits[name]})
             notes += fit_warnings(_case(size), name, fits)
     settings |= {"sizes": list(arms), "margin": margin, "runs": runner.runs}
     frame = results_frame(rows, settings, found, notes)
@@ -147,6 +162,8 @@ def summarise(fits: Measures, margin: float) -> dict[str, Any]:
     right = (above & (side > 0)) | (below & (side < 0))
     return {
         **mean("width", fits.width[~np.isnan(fits.width)]),
+        **share("above", above),
+        **share("below", below),
         **share("conclusive", right),
         **share("wrong", (above | below) & ~right),
         **share("coverage", fits.covered),
@@ -159,6 +176,12 @@ def _case(size: int) -> str:
 
 
 def _checked_sizes(given: object) -> list[int]:
+    if isinstance(given, str) and _THOUSANDS_COMMA.search(given):
+        raise PartidError(
+            f"In {option('sizes')} a comma separates one size from the next, so {given!r} is not "
+            "read as thousands. Write 1000 for 1,000.",
+            "sizes",
+        )
     items = several(SIZES if given is None else given)
     if not 0 < len(items) <= _MOST_SIZES:
         raise PartidError(
@@ -197,16 +220,19 @@ def _run(
     return np.array(fits, dtype=np.float64)
 
 
-def _floor(model: Estimator, scenario: Scenario, analysis: Settings) -> dict[str, float]:
-    """The interval with endless data. It is NaN where those would refute the model."""
+def _limits(model: Estimator, scenario: Scenario, analysis: Settings) -> dict[str, float]:
+    """The interval and the bounds with endless data; NaN where those would refute the model."""
     cells = scenario.population().expected(_MOST_PEOPLE * scenario.arm_shares)
-    low = high = math.nan
+    low = high = least = most = math.nan
     if isinstance(model, Model | Mar):
-        risks = model.limiting_posterior(cells, Sampling(_FLOOR_DRAWS, analysis.seed)).risks
-        if risks is not None:
-            low, high = equal_tailed(effect_of(risks), analysis.level)
+        limit = model.limiting_posterior(cells, Sampling(_FLOOR_DRAWS, analysis.seed))
+        if limit.risks is not None:
+            low, high = equal_tailed(effect_of(limit.risks), analysis.level)
+        if limit.bounds is not None:
+            least, most = effect_bounds(limit.bounds, "risk_difference")
     elif scenario.instrument_strength != 1:
         # Heckman's interval closes on its maximum, if the instrument identifies the model.
         psi = maximise(cells).psi
         low = high = math.nan if psi is None else psi
-    return {"floor_width": high - low, "floor_low": low, "floor_high": high}
+    floor = {"floor_width": high - low, "floor_low": low, "floor_high": high}
+    return {**floor, "bound_low": least, "bound_high": most}

@@ -1,6 +1,7 @@
 """A trial's plan as a figure."""
 
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 from matplotlib.axes import Axes
@@ -10,11 +11,20 @@ from matplotlib.ticker import NullLocator, PercentFormatter
 from partid import digits
 from partid.figures.forest import add_legend
 from partid.figures.saving import save
-from partid.figures.style import canvas, label, series_style
+from partid.figures.style import MUTED, WARNING, canvas, label, series_style
 from partid.files import PathLike
+from partid.studies.measures import runs_text
 from partid.studies.planning_text import sides
 
 _MOST_TICKS = 6
+_CONTRADICTED: dict[str, Any] = {
+    "color": WARNING,
+    "linestyle": "none",
+    "marker": "o",
+    "markersize": 9,
+    "fillstyle": "none",
+    "clip_on": False,
+}
 
 
 def save_planning_figure(results: pd.DataFrame, path: PathLike) -> Path:
@@ -36,6 +46,17 @@ def planning_figure(results: pd.DataFrame) -> Figure:
             for column in ("width", "conclusive", "wrong"):
                 panels[column].plot(rows["size"], rows[column], **style)
             panels["floor"].plot(index, rows["floor_width"].iloc[0], **style)
+        refuted = results[results["contradicted"].astype(float) > 0.5]
+        keys = {
+            label(f"{name} *" if name in set(refuted["model"]) else str(name)): series_style(i)
+            for i, (name, _) in enumerate(models)
+        }
+        if len(refuted):
+            keys["* Contradicted in most runs"] = _CONTRADICTED
+            for column in ("width", "conclusive", "wrong"):
+                panels[column].plot(refuted["size"], refuted[column], **_CONTRADICTED)
+        runs = f"{runs_text(given['runs'])} at each size"
+        panels["width"].set_title(runs, loc="right", color=MUTED, fontsize="medium")
         panels["width"].set_title(f"Mean width of the {digits.percent(given['level'])} interval")
         panels["width"].set_ylim(bottom=0)
         panels["floor"].set(title="Floor", xlabel="Endless data", xticks=[], xlim=(-1, len(models)))
@@ -47,7 +68,6 @@ def planning_figure(results: pd.DataFrame) -> Figure:
             panels[column].yaxis.set_major_formatter(PercentFormatter(1))
         for column in ("width", "conclusive", "wrong"):
             _size_axis(panels[column], sorted(set(results["size"])))
-        keys = {label(str(name)): series_style(i) for i, (name, _) in enumerate(models)}
         add_legend(figure, keys, columns=4)
     return figure
 

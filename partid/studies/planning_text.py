@@ -6,16 +6,17 @@ from typing import Any
 import pandas as pd
 
 from partid import digits
+from partid.studies.measures import runs_text
 from partid.text import aligned, paragraphs
 
-_SHARES = ("conclusive", "wrong", "coverage", "contradicted")
+_SHARES = ("above", "below", "conclusive", "wrong", "coverage", "contradicted")
 
 
 def planning_text(results: pd.DataFrame) -> str:
     """The assumptions, a row for each model and size, and how to read them."""
     given = results.attrs["settings"]
     lines = [["model", "people", "width", *_SHARES]]
-    floors = [["model", "width", "interval"]]
+    floors = [["model", "width", "interval", "bounds"]]
     for model, block in results.groupby("model", sort=False):
         rows: list[Any] = block.to_dict("records")
         for row in rows:
@@ -23,13 +24,14 @@ def planning_text(results: pd.DataFrame) -> str:
             shares = [digits.fixed(row[column], 2) for column in _SHARES]
             lines.append([name, f"{row['size']:,.0f}", digits.fixed(row["width"]), *shares])
         width, *ends = (rows[0][f"floor_{part}"] for part in ("width", "low", "high"))
-        floors.append([str(model), digits.fixed(width), digits.span(*ends)])
+        bounds = digits.span(rows[0]["bound_low"], rows[0]["bound_high"])
+        floors.append([str(model), digits.fixed(width), digits.span(*ends), bounds])
     blocks = [
         paragraphs(_assumptions(given)),
         aligned(lines),
         f"The floor: the interval with endless data\n{aligned(floors)}",
         paragraphs(_legend(results)),
-        f"{given['runs']:,.0f} runs at each size, {given['draws']:,.0f} draws, "
+        f"{runs_text(given['runs'])} at each size, {given['draws']:,.0f} draws, "
         f"seed {int(given['seed'])}.",
     ]
     return "\n\n".join(blocks)
@@ -69,6 +71,11 @@ def _legend(results: pd.DataFrame) -> Iterator[str]:
     given = results.attrs["settings"]
     right, wrong = sides(given)
     yield f"width: the mean width of the {digits.percent(given['level'])} interval."
+    yield (
+        f"above, below: the chance that the interval lies wholly above, or wholly below, "
+        f"{given['margin']:g}. The side that your trial aims for gives its power, or its type I "
+        "error if the truth is not on that side."
+    )
     if right:
         yield f"conclusive: the chance that the interval lies wholly {right}, as the truth does."
     else:
@@ -76,6 +83,7 @@ def _legend(results: pd.DataFrame) -> Iterator[str]:
     yield f"wrong: the chance that it lies wholly {wrong}."
     yield "coverage: the chance that it holds the true difference."
     yield "contradicted: the chance that the data contradict the model's instrument assumption."
+    yield "bounds: the differences that endless data and the model's assumptions leave possible."
     if results["floor_width"].isna().any():
         yield "A model has no floor where endless data would refute it, or would not identify it."
     if given["runs"] > 1:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from partid.catalogue import PAPER, named_model
+from partid.cautions import few_draws
 from partid.core.cells import Floats, Integers
 from partid.core.mar import Mar
 from partid.core.posterior import Sampling
@@ -73,7 +74,8 @@ def simulate(
     >>> simulate(1, runs=50, seed=1, jobs=2, report="study1.html")
     """
     study = checked_whole("study", study, 1, len(STUDIES))
-    draws = Settings.of(draws=DRAWS if draws is None else draws).draws
+    analysis = Settings.of(level=LEVEL, draws=DRAWS if draws is None else draws)
+    draws = analysis.draws
     runner = Runner.of(runs=runs, seed=seed, jobs=jobs, scheduler=scheduler, checkpoint=checkpoint)
     if report is not None:
         from partid.studies.simulation_report import check_reports, write_simulation_reports
@@ -83,7 +85,7 @@ def simulate(
     settings = {"study": study, "people": PEOPLE, "level": LEVEL, "draws": draws}
     cases = {setting.name: partial(_run, setting, draws) for setting in STUDIES[study]}
     found = runner.run(cases, settings, f"Study {study}")
-    rows, notes = [], []
+    rows, notes = [], [notice.message for notice in few_draws(analysis)]
     for setting in STUDIES[study]:
         for model, values in zip(MODELS, found.values[setting.name].swapaxes(0, 1), strict=True):
             fits = Measures(*values.T)

@@ -43,7 +43,7 @@ def write_simulation_reports(results: pd.DataFrame, paths: Iterable[PathLike]) -
         "errors": largest_errors(results),
         "agreement": _agreement(results),
         "compared": [_compared(setting, rows) for setting, rows in blocks],
-        "every_run": [_every_run(setting, rows) for setting, rows in blocks],
+        "every_run": [_every_run(setting, rows, settings["runs"]) for setting, rows in blocks],
     }
     write("simulation.html", context, paths, ReportOptions.of())
 
@@ -60,8 +60,10 @@ def _compared(setting: Setting, rows: list[Row]) -> Table:
     )
 
 
-def _every_run(setting: Setting, rows: list[Row]) -> Table:
+def _every_run(setting: Setting, rows: list[Row], runs: int) -> Table:
     def with_error(row: Row, column: str) -> str:
+        if column == "coverage_all" and row[column] in (0, 1):
+            return f"{row[column] * runs:,.0f} of {runs:,}"
         return f"{digits.fixed(row[column])} ± {digits.fixed(row[f'{column}_mcse'])}"
 
     columns = ("coverage_all", "width_all")

@@ -4,6 +4,7 @@ import pandas as pd
 
 from partid import digits
 from partid.studies.comparison import COLUMNS, by_setting, largest_errors
+from partid.studies.measures import runs_text
 from partid.text import aligned, paragraphs
 
 _HEADINGS = (
@@ -40,7 +41,7 @@ def design_text(results: pd.DataFrame) -> str:
     """What was run, in one sentence."""
     given = results.attrs["settings"]
     return (
-        f"Study {given['study']}: {given['runs']:,} runs of {given['people']:,} people in each "
-        f"setting, {digits.percent(given['level'])} intervals from {given['draws']:,} draws, "
+        f"Study {given['study']}: {runs_text(given['runs'])} of {given['people']:,} people in "
+        f"each setting, {digits.percent(given['level'])} intervals from {given['draws']:,} draws, "
         f"seed {given['seed']}."
     )

@@ -43,10 +43,12 @@ partid_plan_trial(control_risk, treated_risk, missing, ..., missing_odds_ratio =
 }
 \value{
 A data frame with one row a model and size: the mean \code{width}; the chance that the interval
-lies wholly on the truth's side of the margin (\code{conclusive}) or wholly on the other
-(\code{wrong}); \code{coverage}; and the chance that the model is \code{contradicted}. Each has a
+lies wholly \code{above} the margin, wholly \code{below} it, on the truth's side
+(\code{conclusive}) or on the other (\code{wrong}); \code{coverage}; and the chance that the
+model's instrument assumption is \code{contradicted} (\code{NA} if it makes none). Each has a
 simulation error, ending in \code{_mcse}. The columns starting with \code{floor_} describe the
-interval with endless data. The attribute \code{"settings"} holds the options and the seed.
+interval with endless data, and \code{bound_low} and \code{bound_high} the sharp bounds there.
+The attribute \code{"settings"} holds the options and the seed.
 }
 \examples{
 if (partid_available()) withAutoprint({

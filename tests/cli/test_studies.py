@@ -1,4 +1,10 @@
 import json
+import os
+import signal
+import subprocess
+import sys
+import time
+from contextlib import suppress
 
 import pandas as pd
 import pytest
@@ -42,6 +48,7 @@ def test_simulate_prints_a_table_for_each_setting():
     assert text.count("\noracle ") == 4
     assert "Saturated generator, 40% missing, valid instrument, positive bias" in text
     assert "nan" not in text
+    assert "1 run of" in text
 
 
 def test_plan_trial_gives_pythons_numbers_in_every_form(tmp_path):
@@ -72,10 +79,30 @@ def test_the_same_command_resumes_after_an_interruption(tmp_path, monkeypatch):
     assert (stopped.exit_code, stopped.stdout) == (1, "")
     assert "Give the same command to resume" in stopped.stderr
     resumed = partid_command(f"{PLAN} --json")
-    assert "Resumed: 3 finished runs" in resumed.stderr
+    assert "Resumed: read back 3 runs" in resumed.stderr
     seed = strict(resumed.stdout)["settings"]["seed"]
     assert partid_command(f"{PLAN} --json --seed {seed}").stdout == resumed.stdout
     assert not list((tmp_path / "cache" / "partid").iterdir())
+
+
+@pytest.mark.skipif(os.name != "posix", reason="SIGTERM cannot be caught here")
+def test_sigterm_stops_the_workers_too(tmp_path):
+    kept = tmp_path / "runs"
+    line = f"-m partid {PLAN} --runs 100000 --jobs 2 --checkpoint runs".split()
+    with subprocess.Popen(
+        [sys.executable, *line], stderr=subprocess.PIPE, text=True, start_new_session=True
+    ) as command:
+        try:
+            while command.poll() is None and not (kept.exists() and "\n[" in kept.read_text()):
+                time.sleep(0.05)
+            command.terminate()
+            # The pipe closes only when every worker has gone.
+            errors = command.communicate(timeout=60)[1]
+        finally:
+            with suppress(ProcessLookupError):
+                os.killpg(command.pid, signal.SIGKILL)
+    assert command.returncode == 1
+    assert "Give the same command to resume" in errors
 
 
 def test_it_runs_where_there_is_no_cache_folder(tmp_path):
@@ -90,6 +117,9 @@ def test_it_runs_where_there_is_no_cache_folder(tmp_path):
         ("simulate --study 1 --jobs many", "--jobs must be a whole number"),
         ("simulate --study 1 --csv nowhere/a.csv", "there is no folder nowhere"),
         (f"{PLAN} --missing 20", "--missing must be at least 0 and under 1"),
+        (f"{PLAN} --sizes 1,000", "Write 1000 for 1,000"),
+        (f"{PLAN} --sizes 500,20,000", "Write 1000 for 1,000"),
+        (f"{PLAN} --level 0.05", "--level must be"),
         (f"{PLAN} --model sat-or-1", "Give --instrument-strength"),
         (f"{PLAN} --csv a.csv --checkpoint a.csv", "replace another file"),
     ],

@@ -32,10 +32,12 @@ def test_a_cluster_does_the_work_and_gives_the_same_results():
     assert_frame_equal(there, plan_trial(**SMALL), check_exact=True)
 
 
-def test_a_cluster_with_no_worker(monkeypatch):
-    monkeypatch.setattr(cluster, "SECONDS_FOR_A_WORKER", 0.2)
+def test_a_cluster_with_no_worker_says_so_once_and_then_stops(monkeypatch, capsys):
+    monkeypatch.setattr(cluster, "SECONDS_FOR_A_WORKER", 1)
+    monkeypatch.setattr(cluster, "SECONDS_BETWEEN_LOOKS", 0.01)
     with local_cluster(0) as local, pytest.raises(PartidError, match="no free worker"):
         plan_trial(**SMALL, scheduler=local.scheduler_address)
+    assert capsys.readouterr().err.count("Waiting: the Dask cluster") == 1
 
 
 def test_an_address_where_no_scheduler_answers(monkeypatch):
@@ -51,5 +53,5 @@ def test_an_address_where_no_scheduler_answers(monkeypatch):
 
 def test_without_the_extra(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    with pytest.raises(PartidError, match=r"pip install 'partid\[dask\]'"):
+    with pytest.raises(PartidError, match="`pip install distributed`"):
         plan_trial(**SMALL, scheduler="tcp://127.0.0.1:1")

@@ -81,6 +81,52 @@ def test_with_the_truth_on_the_margin_every_conclusion_is_wrong():
     assert results["wrong"].min() > 0
 
 
+def warned(results, words):
+    return [warning for warning in results.attrs["warnings"] if words in warning]
+
+
+@pytest.mark.parametrize(("margin", "above", "below"), [(0.1, 1, 0), (0.3, 0, 1)])
+def test_above_and_below_name_their_side(margin, above, below):
+    results = plan(models="mar", sizes=20_000, runs=1, margin=margin)
+    assert results[["above", "below"]].to_numpy().tolist() == [[above, below]]
+    assert f"wholly above, or wholly below, {margin}" in " ".join(planning_text(results).split())
+    assert "1 run at each size" in planning_text(results)
+
+
+@pytest.mark.parametrize(
+    ("margin", "count"), [(0.09, 1), (-0.09, 1), (0.1, 1), (0.11, 0), (0.05, 0)]
+)
+def test_a_floor_that_clears_the_margin_where_the_bounds_do_not(margin, count):
+    results = plan(control_risk=0.2, treated_risk=0.2, missing=0.1, margin=margin, sizes=99, runs=1)
+    assert_allclose(results[["bound_low", "bound_high"]], [[np.nan, np.nan], [-0.1, 0.1]])
+    assert len(warned(results, "the bounds do not, under sat (-0.100 to 0.100)")) == count
+
+
+def test_a_prior_that_moves_the_estimate_is_warned_of():
+    rare = {"control_risk": 0.02, "treated_risk": 0.02, "models": "mar", "runs": 1}
+    (warning,) = warned(plan(**rare, treated_share=0.75, sizes=[50, 20_000]), "prior drives")
+    assert "mar at 50 people" in warning
+    # Beta(1, 1) moves the risks of 9.6 and 30.4 people seen by 0.96 / 11.6 and 0.96 / 32.4.
+    assert "-0.053" in warning
+    assert not warned(plan(**rare, sizes=50), "prior drives")
+
+
+def test_too_few_draws_are_warned_of():
+    assert warned(plan(draws=20, sizes=100, runs=1), "20 draws are too few")
+    assert not warned(plan(draws=800, sizes=100, runs=1), "too few")
+
+
+def test_only_a_model_with_an_instrument_assumption_can_be_contradicted():
+    models = ["mar", "sat", "sat-pos", "sat-or-1"]
+    results = plan(instrument_strength=2, instrument_effect=10, models=models, sizes=3000, runs=2)
+    assert_allclose(results["contradicted"], [np.nan, np.nan, np.nan, 1])
+    figure = planning_figure(results)
+    keys = [text.get_text() for text in figure.legends[0].get_texts()]
+    assert keys[2:] == ["sat-pos", "sat-or-1 *", "* Contradicted in most runs"]
+    assert_allclose(figure.axes[0].lines[-1].get_ydata(), results["width"][3:])
+    assert figure.axes[0].get_title("right") == "2 runs at each size"
+
+
 def test_the_width_of_sat_falls_to_its_floor():
     results = plan(models="sat", sizes=[100, 1000, 1_000_000], runs=20, draws=5000)
     # With endless data, Ψ is 0.2 times the difference of two uniforms, plus a constant.

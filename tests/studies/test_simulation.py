@@ -98,10 +98,28 @@ def test_the_report_sets_our_figures_beside_the_papers(first, tmp_path):
     assert "--study 1 --runs 8 --draws 1000 --seed 1" in html
 
 
+def test_too_few_draws_are_warned_of(first, second):
+    assert "Set draws=400 or more" in second.attrs["warnings"][0]
+    assert not any("too few" in warning for warning in first.attrs["warnings"])
+
+
+def test_the_report_says_what_it_cannot_explain_or_estimate(first, second, tmp_path):
+    for name, results in (("first", first), ("second", second)):
+        write_simulation_reports(results, [tmp_path / f"{name}.html"])
+    one, two = ((tmp_path / f"{name}.html").read_text() for name in ("first", "second"))
+    assert "cannot see one much under 1e-5" in two
+    assert "Some differences are unexplained" in two
+    assert "1.000 ± 0.000" not in one
+    assert ">8 of 8<" in one
+    assert "from 8 runs, the true one could be 0.31 away" in one
+
+
 @pytest.mark.skipif(bool(pdf_problem()), reason="the PDF libraries are not installed")
 def test_the_report_as_a_pdf(first, tmp_path):
     write_simulation_reports(first, [tmp_path / "study.pdf"])
-    text = "".join(page.extract_text() for page in PdfReader(tmp_path / "study.pdf").pages)
+    pages = [page.extract_text() for page in PdfReader(tmp_path / "study.pdf").pages]
+    text = "".join(pages)
+    assert pages[-1].count("oracle") >= 2
     assert all(text.count(setting.name) == 2 for setting in STUDIES[1])
 
 
