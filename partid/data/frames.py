@@ -76,6 +76,7 @@ def frame_from_columns(
     columns: Iterable[Mapping[str, Any]],
     rows: Sequence[int] | int | None = None,
     names: Sequence[str] | str | None = None,
+    omitted: int = 0,
 ) -> Table:
     """A data frame that `read_trial` takes, from plain values that no bridge from R corrupts.
 
@@ -83,7 +84,7 @@ def frame_from_columns(
     `values`, a factor's in order and doubles perhaps as C's %a text; and for each row `codes`,
     from 0, and `missing`. From haven it may have `label_values` with their `labels`,
     `na_values` and `na_range`. `rows` is the number of rows that each row stands for, and
-    `names` lists all the columns of the frame, sent or not.
+    `names` lists all the columns of the frame, sent or not. `omitted` is as in `Table`.
     """
     sent = [(str(column["name"]), plain_column(column)) for column in columns]
     weights = None if rows is None else np.array(_as_list(rows), dtype=np.int64)
@@ -93,7 +94,9 @@ def frame_from_columns(
     every = [str(name) for name in _as_list(names)]
     every += [name for name, _ in sent if name not in every]
     by_name = dict(sent)
-    return Table(FRAME_TITLE, every, lambda at: [[by_name[every[i]] for i in at]], weights)
+    return Table(
+        FRAME_TITLE, every, lambda at: [[by_name[every[i]] for i in at]], weights, omitted=omitted
+    )
 
 
 def plain_column(column: Mapping[str, Any]) -> Column:

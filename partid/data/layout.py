@@ -1,4 +1,4 @@
-"""Signs, where no `id` is given, that a row is not one person or that some people have no row."""
+"""Signs that a row is not one person or that some people have no row."""
 
 from collections.abc import Iterator
 
@@ -7,7 +7,7 @@ import numpy as np
 from partid.data.roles import Roles
 from partid.data.table import Table, name_key, numbered
 from partid.data.tally import Tally
-from partid.data.values import listing
+from partid.data.values import counted, listing
 from partid.data.where import filters_of, passing
 from partid.errors import Notice, PartidError, option
 
@@ -16,7 +16,7 @@ _FREQUENCIES = ("n", "count", "counts", "freq", "frequency", "_freq_", "0", "siz
 
 
 def layout_notices(table: Table, roles: Roles, tally: Tally) -> Iterator[Notice]:
-    """The warnings, once the table has been counted."""
+    """The warnings where no `id` is given, once the table has been counted."""
     if roles.count:
         return
     picked_by = list(dict.fromkeys(condition.column for condition in roles.where))
@@ -47,6 +47,16 @@ def layout_notices(table: Table, roles: Roles, tally: Tally) -> Iterator[Notice]
             "count_not_used",
             "Each row was counted as one person. If this is a table of counts, say "
             f"{option('count', frequency)}.",
+        )
+
+
+def omitted_notices(table: Table) -> Iterator[Notice]:
+    """The warning that R's na.omit() has been over the table that should list everyone."""
+    if table.omitted:
+        yield Notice(
+            "absent_not_counted",
+            f"R's na.omit() or the like removed {counted(table.omitted)} from {table.title}. "
+            "Those people are left out, and not counted as missing. Give the data with their NAs.",
         )
 
 

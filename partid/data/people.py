@@ -60,6 +60,7 @@ class People:
                 "or remove the duplicates.",
                 "id",
             )
+        self._note_kept(filters, included, picked)
         own_row = np.full(self._size, -1)
         own_row[self._person[picked]] = np.flatnonzero(picked)
         data = tally.as_levels(self._data)
@@ -144,6 +145,13 @@ class People:
                 "where",
             )
         return included, picked
+
+    def _note_kept(self, filters: list[Filter], included: Mask, picked: Mask) -> None:
+        for each in filters:
+            if each.name in self._picks_people:
+                each.note_kept(self._of_people(each.name, self._data, self._subjects), included)
+            else:
+                each.note_kept(self._data.columns[each.name], picked)
 
     def _describes_people(self, picker: Filter) -> bool:
         name = picker.name

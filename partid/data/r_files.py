@@ -31,6 +31,8 @@ def r_table(content: bytes, title: str, request: Request) -> Table:
             for name, frame in frames.items()
         }
     chosen = request.choose(headers, "data frame", title)
+    with request.reading(title):
+        omitted = len(_cells(_attributes(frames[chosen]).get("na.action"), encoding))
 
     def column(position: int) -> Column:
         with request.reading(title):
@@ -43,7 +45,7 @@ def r_table(content: bytes, title: str, request: Request) -> Table:
             name = headers[chosen][position]
             return r_column(name, _TYPES.get(vector.info.type), _cells(vector, encoding), plain)
 
-    return Table(title, headers[chosen], lambda positions: [list(map(column, positions))])
+    return Table(title, headers[chosen], lambda at: [list(map(column, at))], omitted=omitted)
 
 
 def _named(item: Any, encoding: str) -> dict[str, Any]:

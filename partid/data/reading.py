@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from partid.data.assemble import Assembly
 from partid.data.count_tables import check_count_order, check_totals
-from partid.data.layout import layout_notices
+from partid.data.layout import layout_notices, omitted_notices
 from partid.data.options import DataOptions
 from partid.data.outcome import Outcome
 from partid.data.people import People
@@ -44,6 +44,7 @@ def read_trial(data: object, options: DataOptions) -> Trial:
     trial = Assembly(groups, roles, options).trial(outcome, read, read - passed)
     tables = [table, subjects] if subjects else [table]
     notices = [notice for each in tables for notice in each.notices]
+    notices += omitted_notices(tables[-1])
     notices += [notice for each in filters for notice in each.notices()]
     notices += people.notices(trial.account) if people else layout_notices(table, roles, tally)
     return replace(
@@ -77,7 +78,10 @@ def _count_rows(table: Table, roles: Roles, filters: list[Filter], tally: Tally)
     for rows in table.blocks(roles.positions(table)):
         block = rows.distinct()
         read += int(block.rows.sum())
-        tally.add(tally.as_levels(block.take(passing(filters, block))).distinct())
+        kept = block.take(passing(filters, block))
+        for each in filters:
+            each.note_kept(kept.columns[each.name], kept.rows)
+        tally.add(tally.as_levels(kept).distinct())
     return read
 
 

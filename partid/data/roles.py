@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from partid.data.options import DataOptions
-from partid.data.syntax import Condition, parse_condition, parse_cut, parse_where
+from partid.data.syntax import Condition, parse_condition, parse_cut, parse_where, term_advice
 from partid.data.table import Table, name_key
 from partid.data.values import Value, from_text, listing, tidy
 from partid.errors import PartidError, option
@@ -44,6 +44,14 @@ def columns_used(options: DataOptions, names: Iterable[str] | str) -> list[str]:
     if likely_id := _likely_id(every, options):
         wanted.add(name_key(likely_id))
     return [name for name in every if name_key(name) in wanted or _is_watched(name, options)]
+
+
+def column_glanced_at(options: DataOptions, names: Sequence[str]) -> str | None:
+    """The one of `columns_used` of which only the first rows are read, if there is one."""
+    likely_id = _likely_id(names, options)
+    if likely_id is None or among(likely_id, wanted_names(options)):
+        return None
+    return next(name for name in names if tidy(name) == likely_id)
 
 
 @dataclass(frozen=True)
@@ -181,10 +189,15 @@ def _named(name: str, argument: str, tables: Sequence[Table]) -> str:
     for table in tables:
         if positions := table.find(name):
             return tidy(table.names[positions[0]])
+    absent = f'There is no column "{name}" in {" or ".join(table.title for table in tables)}.'
+    compared = parse_condition(name)
+    known = compared and any(table.find(compared.column) for table in tables)
+    if known and (advice := term_advice(name, argument)):
+        raise PartidError(absent + advice, argument)
     names = {name_key(each): tidy(each) for table in tables for each in table.names if tidy(each)}
     close = difflib.get_close_matches(name_key(name), names, n=1)
     raise PartidError(
-        f'There is no column "{name}" in {" or ".join(table.title for table in tables)}. '
+        f"{absent} "
         + (f'Did you mean "{names[close[0]]}"? ' if close else "")
         + f"Set {option(argument)} to one of the columns: {listing(names.values()) or 'none'}."
         + ("" if close else _layout_advice(argument, tables[0])),
@@ -224,10 +237,17 @@ def _add_cuts(roles: Roles, cuts: Iterable[str]) -> None:
     for text in cuts:
         column, points = parse_cut(text)
         name = among(column, roles.factors[1:])
-        if name is None or name in roles.cuts:
+        if name is None:
+            mend = f'Add "{column}" to the formula, or to {option("covariates")}, or do not cut it.'
+            if among(column, [roles.outcome or ""]):
+                mend = f"To divide the outcome, say {option('event', f'>={points[0]:.15g}')}."
             raise PartidError(
-                f"{option('cut', text)} must name the instrument or a covariate, and each only "
-                f"once, with all its points, as in {option('cut', f'{column}=40,50')}.",
+                f"{option('cut', text)} must name the instrument or a covariate. {mend}", "cut"
+            )
+        if name in roles.cuts:
+            raise PartidError(
+                f'{option("cut")} names "{name}" twice. Name it once, with all its points, as in '
+                f"{option('cut', f'{column}=40,50')}.",
                 "cut",
             )
         roles.cuts[name] = points

@@ -23,7 +23,8 @@ def rpy2_table(frame: Any) -> Table:
         attributes["label_names"] = _cells(_call("names", _call("attr", vector, "labels", True)))
         return r_column(names[position], _type(vector), _cells(vector), attributes)
 
-    return Table(FRAME_TITLE, names, lambda positions: [list(map(column, positions))])
+    omitted = len(_cells(_call("attr", frame, "na.action", True)))
+    return Table(FRAME_TITLE, names, lambda at: [list(map(column, at))], omitted=omitted)
 
 
 def _call(function: str, *arguments: object) -> Any:

@@ -118,7 +118,8 @@ def parse_cut(text: str) -> tuple[str, tuple[float, ...]]:
             return condition.column, tuple(points)
     raise PartidError(
         f"{option('cut', text)} must name a column and the different numbers to cut it at, as in "
-        f"{option('cut', 'age=40,50')}.",
+        f"{option('cut', 'age=40,50')}. Give only the finite inner points, and not the ends: that "
+        "example makes <40, 40 to <50 and >=50.",
         "cut",
     )
 
@@ -127,10 +128,14 @@ def parse_formula(text: str) -> dict[str, str | list[str] | None]:
     """The columns of "outcome ~ treatment + covariates | instrument", by keyword."""
     match = _FORMULA.fullmatch(text)
     if match is None:
+        left, _, right = text.partition("~")
+        first, *others = re.split(r"[+|]", right)
+        terms = [(left, "outcome"), (first, "treatment"), *((t, "covariates") for t in others)]
         raise PartidError(
             f"Cannot read the formula {text!r}. Write outcome ~ treatment + covariates | "
             "instrument, with one instrument at most and column names only: no functions or "
-            "interactions. Put back-quotes round a name that holds punctuation.",
+            "interactions. Put back-quotes round a name that holds punctuation."
+            + "".join(term_advice(term, role) for term, role in terms),
             "formula",
         )
     treatment, *covariates = (_unquoted(term) for term in re.findall(_TERM, match[2]))
@@ -140,6 +145,33 @@ def parse_formula(text: str) -> dict[str, str | list[str] | None]:
         "covariates": covariates,
         "instrument": _unquoted(match[3]) if match[3] else None,
     }
+
+
+def term_advice(term: str, role: str) -> str:
+    """What to write in place of an R expression that stands where a column's name should."""
+    term = term.strip()
+    call = re.fullmatch(r"([\w.]*)\((.*)\)", term)
+    function, inner = (call[1].removeprefix("as."), call[2]) if call else (None, term)
+    if function == "cut":
+        return f" In place of cut(), name the column alone and give its points in {option('cut')}."
+    condition = parse_condition(inner.partition(",")[0])
+    if condition and (mend := _comparison_mend(condition, role)):
+        return f" In place of {term}, name {condition.column} alone and {mend}."
+    if function in ("factor", "ordered", "character"):
+        return f" Drop the call in {term}: a column's values are always taken as levels."
+    return ""
+
+
+def _comparison_mend(condition: Condition, role: str) -> str | None:
+    column, sign, value = condition
+    if role == "outcome":
+        name = "non_event" if sign == "!=" else "event"
+        return f"say {option(name, sign + value if sign in _COMPARE else value)}"
+    if role == "treatment":
+        return f"give the arms in {option('treated')} and {option('control')}"
+    if role in ("instrument", "covariates") and sign in _COMPARE:
+        return f"use {option('cut', f'{column}={value}')}, which makes <{value} and >={value}"
+    return None
 
 
 def _unquoted(term: str) -> str:

@@ -80,6 +80,7 @@ class Table:
     `title` names the source in messages. `rows` is given where a row stands for several, and
     the source is then one block. `sources` and `notices` are complete once it has been read.
     `peek` gives at least the first rows of some columns, where `read` is costly or cannot be rerun.
+    `omitted` is the number of rows that R says were removed for holding NA.
     """
 
     title: str
@@ -89,6 +90,7 @@ class Table:
     sources: list[Source] = field(default_factory=list)
     notices: list[Notice] = field(default_factory=list)
     peek: Callable[[list[int]], list[Column]] | None = None
+    omitted: int = 0
 
     def find(self, name: str) -> list[int]:
         """The positions of a name. Letter case counts only where it tells two columns apart."""

@@ -1,18 +1,30 @@
 """Picking rows by `where`."""
 
+import re
 from collections.abc import Iterable, Iterator
 from itertools import islice
 
 import numpy as np
 
+from partid.core.cells import Integers
 from partid.data.codes import Scale, code_notices
 from partid.data.roles import Roles
 from partid.data.syntax import Condition, parse_comparison
 from partid.data.table import Block, Column, Mask
-from partid.data.values import Value, decimal_advice, from_text, list_advice, listing
+from partid.data.values import (
+    Value,
+    counted,
+    counted_people,
+    decimal_advice,
+    from_text,
+    list_advice,
+    listing,
+)
 from partid.errors import Notice, PartidError, option
 
 _FEW_VALUES = 30
+# A value that runs on into another condition, as in "0 & age>40" or "0 | is.na(sex)".
+_JOINED = re.compile(r"([&|,;]|\s(and|or)\s).*([\w`]\s*!?[=<>≤≥]|is\.na\()", re.IGNORECASE)
 
 
 class Filter:
@@ -37,7 +49,9 @@ class Filter:
         self._unmet = {*self._equal, *self._unequal}
         self._matched: dict[Value, set[str]] = {}
         self._examples: set[str] = set()
-        self._rows = 0
+        self._rows = self._blanks_kept = 0
+        self._is_outcome = name == roles.outcome
+        self._counted = counted_people if roles.id else counted
         self._na_as_blank = self._blank_compared = False
 
     def passes(self, column: Column) -> Mask:
@@ -47,8 +61,19 @@ class Filter:
             self._examples.update(islice((value.text for value in column.values), _FEW_VALUES + 1))
         return column.where(self._holds)
 
+    def note_kept(self, column: Column, kept: Integers | Mask) -> None:
+        """Count the blanks that != let through. `kept` is how often each row is analysed."""
+        if self._unequal and not self._equal and not self._is_outcome:
+            self._blanks_kept += int(kept[column.where(self._lacks)].sum())
+
     def check(self) -> None:
-        """Refuse equalities that no row met."""
+        """Refuse conditions that were run together, and equalities that no row met."""
+        if any(_JOINED.search(value.text) for value in self._unmet):
+            raise PartidError(
+                f'The condition on "{self.name}" in {option("where")} runs on into another. Give '
+                "each condition separately: a row must meet those on every column.",
+                "where",
+            )
         if self._rows and self._equal and self._unmet.issuperset(self._equal):
             for text in (value.text for value in self._equal):
                 if parse_comparison(text) or text.startswith("!="):
@@ -59,7 +84,8 @@ class Filter:
                     )
             raise PartidError(
                 f'No row has "{self.name}" equal to {self._shown(self._equal)}. Correct '
-                f"{option('where')}.{self._values()}{list_advice('where', self._equal[0])}",
+                f"{option('where')}.{self._values()}{list_advice('where', self._equal[0])}"
+                + self._na_advice(),
                 "where",
             )
 
@@ -70,7 +96,13 @@ class Filter:
             yield Notice(
                 "where_unmatched",
                 f'No row has "{self.name}" equal to {self._shown(unmet)}, which {option("where")} '
-                "names. Check its spelling.",
+                f"names.{self._na_advice() or ' Check its spelling.'}",
+            )
+        if self._blanks_kept:
+            yield Notice(
+                "where_blank_kept",
+                f'Kept: {self._counted(self._blanks_kept)} with no value of "{self.name}", as a '
+                f"blank meets !=. To leave them out, add {option('where', self._blank('!='))}.",
             )
         if any(len(spellings) > 1 for spellings in self._matched.values()):
             yield Notice(
@@ -96,13 +128,14 @@ class Filter:
             return False
         if not self._comparisons:
             return True
-        if not value.is_filled or self._is_code(value):
+        if self._lacks(value):
             self._blank_compared = True
             return False
         if value.number is None:
+            held = "text" if self._may_identify() else self._shown([value])
             raise PartidError(
                 f'{option("where")} compares "{self.name}" with a number, but that column holds '
-                f"{self._shown([value])}. Correct it, or leave those rows out with a != condition."
+                f"{held}. Correct it, or leave those rows out with a != condition."
                 + decimal_advice(value),
                 "where",
             )
@@ -112,6 +145,9 @@ class Filter:
 
     def _compares(self, value: Value) -> bool:
         return all(rule.holds(value.number or 0.0) for rule in self._comparisons)
+
+    def _lacks(self, value: Value) -> bool:
+        return not value.is_filled or self._is_code(value)
 
     def _is_code(self, value: Value) -> bool:
         return any(value.matches(code) for code in self._missing)
@@ -127,15 +163,24 @@ class Filter:
             self._unmet.discard(named)
         return found
 
+    def _blank(self, sign: str) -> str:
+        return str(Condition(self.name, sign, ""))
+
+    def _na_advice(self) -> str:
+        for sign, named in (("=", self._equal), ("!=", self._unequal)):
+            if any(value.is_na for value in self._unmet.intersection(named)):
+                return f" For a missing value, write {option('where', self._blank(sign))}."
+        return ""
+
     def _shown(self, values: Iterable[Value]) -> str:
+        return "a certain value" if self._private else listing(v.written or v.text for v in values)
+
+    def _may_identify(self) -> bool:
         # A column of many values may identify people, even where it is not named as `id`.
-        hidden = self._private or len(self._examples) > _FEW_VALUES
-        return "a certain value" if hidden else listing(v.written or v.text for v in values)
+        return self._private or len(self._examples) > _FEW_VALUES
 
     def _values(self) -> str:
-        if self._private or len(self._examples) > _FEW_VALUES:
-            return ""
-        return f" The values are {listing(sorted(self._examples))}."
+        return "" if self._may_identify() else f" The values are {listing(sorted(self._examples))}."
 
 
 def filters_of(roles: Roles) -> list[Filter]:

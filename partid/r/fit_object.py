@@ -13,6 +13,7 @@ import pandas as pd
 
 from partid import storage, tables
 from partid.core.effects import EFFECTS, Effect, effect_of
+from partid.faults import fault_of
 from partid.record import Record
 from partid.text import fit_text
 
@@ -46,8 +47,11 @@ def fit_object(record: Record) -> dict[str, Any]:
 def _models(record: Record) -> pd.DataFrame:
     words = record.trial.words
     return pd.DataFrame(
-        [(each.name, each.spec, each.model.describe(words)) for each in record.results],
-        columns=["model", "spec", "assumption"],
+        [
+            (each.name, each.spec, each.model.describe(words), fault_of(record, each) or "")
+            for each in record.results
+        ],
+        columns=["model", "spec", "assumption", "fault"],
     )
 
 

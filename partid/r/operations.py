@@ -13,6 +13,8 @@ import pandas as pd
 from partid import crosscheck, storage, tables
 from partid.analyses import analysis_table
 from partid.data import DataOptions, columns_used, frame_from_columns
+from partid.data.limits import FIRST_ROWS
+from partid.data.roles import column_glanced_at
 from partid.errors import refuse_unknown
 from partid.example import example_counts
 from partid.fitting import with_crosscheck
@@ -24,11 +26,15 @@ Options = dict[str, Any]
 Data = str | dict[str, Any]
 
 
-def _columns(options: Options, names: list[str]) -> list[str]:
-    """Which of a data frame's columns R is to send."""
+def _columns(options: Options, names: list[str]) -> dict[str, Any]:
+    """Which of a data frame's columns R is to send, and of which one only the first rows."""
     refuse_unknown(options, OPTIONS, "fit_partid()")
-    reading = {name: value for name, value in options.items() if name in DATA_OPTIONS}
-    return columns_used(DataOptions.of(**reading), names)
+    reading = DataOptions.of(**{k: v for k, v in options.items() if k in DATA_OPTIONS})
+    return {
+        "used": columns_used(reading, names),
+        "glanced_at": column_glanced_at(reading, names),
+        "first_rows": FIRST_ROWS,
+    }
 
 
 def _fit(data: Data, subjects: Data | None, options: Options) -> dict[str, Any]:

@@ -52,8 +52,10 @@ checked_choice <- function(value, choices, argument) {
 refuse_dots <- function(...) {
   if (...length() > 0) {
     name <- c(setdiff(...names(), ""), "...")[1]
+    known <- setdiff(names(formals(sys.function(sys.parent())))[-1], "...")
     abort(
-      "`", name, "` holds an argument that is not used here. Check its name.",
+      "`", name, "` holds an argument that is not used here. Check its name",
+      if (length(known) > 0) paste0(": this takes `", paste(known, collapse = "`, `"), "`"), ".",
       argument = name
     )
   }

@@ -16,8 +16,14 @@ plain_data <- function(data, options, argument) {
     )
   }
   names <- as_utf8(replace(names(data), is.na(names(data)), ""))
-  used <- which(names %in% call_python("columns", options = options, names = I(names)))
-  columns <- lapply(used, function(i) plain_column(.subset2(data, i), names[i], argument))
+  wanted <- call_python("columns", options = options, names = I(names))
+  columns <- lapply(which(names %in% wanted$used), function(i) {
+    column <- .subset2(data, i)
+    if (names[i] %in% wanted$glanced_at) {
+      column <- first_cells(column, wanted$first_rows, nrow(data))
+    }
+    plain_column(column, names[i], argument)
+  })
   row <- row_numbers(lapply(columns, `[[`, "codes"), nrow(data))
   first <- !duplicated(row)
   list(
@@ -27,8 +33,16 @@ plain_data <- function(data, options, argument) {
       c(column, list(missing = I(codes == 0L)))
     }),
     rows = I(tabulate(row, sum(first))),
-    names = I(names)
+    names = I(names),
+    omitted = length(attr(data, "na.action", exact = TRUE))
   )
+}
+
+# A likely identifier is searched for repeats in its first rows alone. With the rest
+# blank, equal rows still cross as one. It plays no part, so its type is never refused.
+first_cells <- function(column, first, rows) {
+  cells <- tryCatch(plain_cells(column, "", "data"), partid_error = function(error) NA)
+  cells[replace(seq_len(rows), seq_len(rows) > first, NA), drop = TRUE]
 }
 
 # Equal rows get one number, in order of first appearance.

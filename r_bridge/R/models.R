@@ -65,6 +65,7 @@ model_term <- function(keyword, numbers) {
 }
 
 number_texts <- function(numbers, argument, lengths = 1) {
+  numbers <- in_order(numbers, argument)
   if (!is.numeric(numbers) || anyNA(numbers) || !length(numbers) %in% lengths) {
     abort(
       "`", argument, "` must be ", paste(lengths, collapse = " or "),
@@ -80,11 +81,41 @@ assumption_text <- function(assumption, kind, argument) {
   if (is.null(assumption)) {
     return(character())
   }
+  if (kind == "bias" && is_text(assumption) && !by_arms(assumption)) {
+    word <- tolower(assumption)
+    assumption <- if (word %in% directions) new_assumption(kind, word)
+  }
   if (!inherits(assumption, "partid_assumption") || assumption$kind != kind) {
     example <- c(instrument = "normal_instrument(0.3)", bias = "negative_bias()")[[kind]]
-    abort("`", argument, "` must be an assumption such as ", example, ".", argument = argument)
+    abort(
+      "`", argument, "` must be one assumption, such as ", example, ".",
+      if (argument == "bias") " For one arm, use `control_bias` or `treated_bias`.",
+      argument = argument
+    )
   }
   assumption$text
+}
+
+directions <- c("positive", "negative")
+
+by_arms <- function(bias) {
+  length(bias) > 1 || any(nzchar(names(bias)))
+}
+
+# The `bias` of a fit or a plan, which is one direction for both arms.
+bias_direction <- function(bias) {
+  if (inherits(bias, "partid_assumption") && bias$text %in% directions) {
+    return(bias$text)
+  }
+  if (by_arms(bias)) {
+    abort(
+      "`bias` is \"positive\" or \"negative\", with no name, for both arms. For any other ",
+      "assumption, or one arm, use partid_model(), as in ",
+      "models = partid_model(treated_bias = negative_bias()).",
+      argument = "bias"
+    )
+  }
+  bias
 }
 
 # The `models` of a fit as text. A name in the vector or list names its model.
@@ -92,9 +123,11 @@ model_texts <- function(models) {
   if (is.null(models)) {
     return(NULL)
   }
-  if (inherits(models, "partid_assumption") || !all(vapply(models, is_text, TRUE))) {
+  # c() takes an assumption apart, and leaves its kind among the texts.
+  if (!all(vapply(models, is_text, TRUE)) || any(models %in% c("instrument", "bias"))) {
     abort(
-      "`models` must hold names such as \"sat-or-1\", or models made by partid_model().",
+      "`models` must hold names such as \"sat-or-1\", or models made by partid_model(). An ",
+      "assumption goes inside that, as in partid_model(exact_instrument(), negative_bias()).",
       argument = "models"
     )
   }

@@ -1,5 +1,32 @@
 # A user's arguments as plain values. Python checks what they hold.
 
+quotes_advice <- "The name of a column, a level or a choice goes in quotes."
+
+# The options whose parts mean something by their place.
+part_names <- list(
+  count = c("non_events", "events", "missing"),
+  threshold = c("low", "high"),
+  beta = c("a", "b"),
+  prior = c("seen_non_event", "seen_event", "missing_non_event", "missing_event")
+)
+
+# `values` in the order of `parts`, if they have names. One value may bear a stray
+# name, as x["n"] does, so long as it does not claim to be one of the parts.
+in_order <- function(values, argument, parts = part_names[[argument]]) {
+  given <- names(values)
+  if (is.null(parts) || !any(nzchar(given)) || (length(values) == 1 && !given %in% parts)) {
+    return(values)
+  }
+  if (length(values) != length(parts) || !setequal(given, parts)) {
+    abort(
+      "The names in `", argument, "` must be ", quoted(parts), ", once each. Or give that order ",
+      "with no names.",
+      argument = argument
+    )
+  }
+  values[parts]
+}
+
 # `by_column` are the options whose names, if they have any, name columns.
 plain_options <- function(options, by_column = character()) {
   names <- as.character(names(options))
@@ -12,7 +39,7 @@ plain_options <- function(options, by_column = character()) {
   }
   plain <- lapply(seq_along(options), function(i) {
     convert <- if (names[i] %in% by_column) plain_mapping else plain_value
-    convert(options[[i]], names[i])
+    convert(in_order(options[[i]], names[i]), names[i])
   })
   stats::setNames(plain, names)[!vapply(options, is.null, TRUE)]
 }
@@ -27,7 +54,7 @@ plain_value <- function(value, argument) {
   if (!typeof(value) %in% c("NULL", "logical", "integer", "double", "character")) {
     abort(
       "`", argument, "` takes strings, numbers or logicals, but its class is ",
-      quoted(class(value)), ".",
+      quoted(class(value)), ". ", if (argument == "where") where_advice else quotes_advice,
       argument = argument
     )
   }

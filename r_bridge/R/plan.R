@@ -10,7 +10,7 @@ partid_plan_trial <- function(control_risk, treated_risk, missing, ..., missing_
     missing = by_arm(missing, "missing"), ...,
     missing_odds_ratio = by_arm(missing_odds_ratio, "missing_odds_ratio"),
     instrument_strength = instrument_strength, sizes = sizes, margin = margin,
-    models = model_texts(models), bias = bias, level = level, runs = runs,
+    models = model_texts(models), bias = bias_direction(bias), level = level, runs = runs,
     seed = checked_seed(seed)
   )))
   structure(answer$table, settings = answer$settings, class = c("partid_plan", "data.frame"))
@@ -18,14 +18,7 @@ partid_plan_trial <- function(control_risk, treated_risk, missing, ..., missing_
 
 # A pair is (control, treated), unless its names say otherwise.
 by_arm <- function(values, argument) {
-  arms <- c("control", "treated")
-  if (length(values) != 2 || is.null(names(values))) {
-    return(values)
-  }
-  if (!setequal(names(values), arms)) {
-    abort("The names in `", argument, "` must be ", quoted(arms), ".", argument = argument)
-  }
-  values[arms]
+  in_order(values, argument, c("control", "treated"))
 }
 
 plot.partid_plan <- function(x, ...) {

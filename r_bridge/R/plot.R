@@ -42,11 +42,11 @@ plot_intervals <- function(fit, ..., effect = "risk_difference", models = NULL, 
                            main = NULL, xlab = NULL, xlim = NULL, col = "#1b4f72") {
   refuse_dots(...)
   measure <- fit_effect(fit, effect)
-  table <- measure$table[model_rows(fit, models, "models"), ]
+  table <- cbind(measure$table, flag = model_flags(fit, measure$table$status))
+  table <- table[model_rows(fit, models, "models"), ]
   is_ratio <- measure$name != "risk_difference"
   guides <- c(as.numeric(is_ratio), checked_margin(margin, is_ratio))
-  flags <- ifelse(table$status == "ok", "", sprintf(" (%s)", chartr("_", " ", table$status)))
-  labels <- paste0(table$model, flags)
+  labels <- paste0(table$model, table$flag)
   inches <- max(graphics::strwidth(labels, "inches"))
   shrink <- min(1, 0.45 * graphics::par("fin")[1] / inches)
   line <- graphics::par("csi")
@@ -68,6 +68,13 @@ plot_intervals <- function(fit, ..., effect = "risk_difference", models = NULL, 
   interval_notes(fit)
 }
 
+# What follows the name of a model that should not be used. Some kept fits have no `fault`.
+model_flags <- function(fit, status) {
+  flags <- ifelse(status == "ok", "", sprintf(" (%s)", chartr("_", " ", status)))
+  faulty <- which(nzchar(fit$models[["fault"]]))
+  replace(flags, intersect(faulty, which(status == "ok")), " (do not use)")
+}
+
 checked_margin <- function(margin, is_ratio) {
   lowest <- if (is_ratio) 0 else -Inf
   if (!is.null(margin) && !(is.numeric(margin) && isTRUE(margin > lowest))) {
@@ -86,7 +93,7 @@ draw_intervals <- function(table, guides, col) {
   edges <- graphics::grconvertX(c(0, 1), "npc")
   inside <- function(values) pmin(pmax(values, edges[1]), edges[2])
   rows <- seq_len(nrow(table))
-  doubted <- table$status == "contradicted"
+  doubted <- nzchar(table$flag)
   graphics::rect(inside(table$bound_low), rows - 0.22, inside(table$bound_high), rows + 0.22,
                  col = "grey85", border = "grey85")
   graphics::abline(v = guides, lty = seq_along(guides), col = "grey45")

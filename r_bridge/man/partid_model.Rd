@@ -30,13 +30,15 @@ beta_bias(a = NULL, b = NULL)
 \item{instrument}{How far the risk may differ between the instrument's levels, within an arm.
   Under \code{exact_instrument()} it does not differ.}
 \item{bias}{How the risk among the missing compares with that among the seen, in both arms. It is
-  higher under \code{positive_bias()}, and lower under \code{negative_bias()}.}
+  higher under \code{positive_bias()}, and lower under \code{negative_bias()}, for which
+  \code{"positive"} and \code{"negative"} may stand.}
 \item{control_bias, treated_bias}{The same for one arm.}
 \item{prior}{Four prior counts, as in \code{\link{fit_partid}}.}
 \item{name}{What the results call the model, in lower case.}
 \item{threshold}{The largest odds ratio of the outcome between two levels. With two levels, it may
-  be a pair that limits the odds at the later level over those at the earlier. Levels are ordered
-  by number or else by code point, and not as a factor orders them.}
+  be a pair \code{c(low = , high = )} that limits the odds at the later level over those at the
+  earlier. Levels are ordered by number or else by code point, and not as a factor orders
+  them.}
 \item{sigma}{The standard deviation of the logarithm of that odds ratio.}
 \item{low, high}{The range of the odds of the event among the missing over those among the seen.
   They may be 0 and \code{Inf}.}

@@ -17,7 +17,8 @@
   \item{\code{partid_limiting_posterior}}{Each model with endless data: how much of its interval
     no sample size removes.}
 }
-Each has a figure: see \code{\link{plot.partid_fit}}.
+Each gives a plain data frame. For its figure, plot the fit and not that table, as in
+\code{plot(fit, "tipping_point")}: see \code{\link{plot.partid_fit}}.
 }
 \usage{
 partid_tipping_point(fit, margin = 0, event_is = NULL, odds_ratios = NULL)
@@ -44,6 +45,7 @@ if (partid_available()) withAutoprint({
                     treated = "acupuncture", draws = 1000, seed = 1)
   tipping <- partid_tipping_point(fit, event_is = "good")
   writeLines(strwrap(attr(tipping, "statement")))
+  plot(fit, "tipping_point", event_is = "good")
   partid_familiar_analyses(fit)[c("analysis", "conf_low", "conf_high")]
 })
 }

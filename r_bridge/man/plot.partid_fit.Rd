@@ -5,7 +5,8 @@
 \description{
 \code{plot} draws on the current device. R draws the intervals itself, with no Python; the other
 kinds are the report's figures, shown as images. \code{partid_figure} writes any of the report's
-figures to a file, as vectors if it is a PDF or SVG.
+figures to a file, as vectors if it is a PDF or SVG. Among R's intervals, a model that should not be
+used has a dotted line and a hollow point; \code{fit$models$fault} says why.
 }
 \usage{
 \method{plot}{partid_fit}(x, kind = "intervals", ...)

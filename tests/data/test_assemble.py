@@ -137,10 +137,10 @@ def test_limits_on_levels_and_strata():
         ("AGE>=65", 6, ["where_blank"]),
         (["age>60", "age<70"], 4, ["where_blank"]),
         ({"age": [60, 70.0]}, 4, []),
-        ("age!=65", 6, []),
+        ("age!=65", 6, ["where_blank_kept"]),
         ("age=", 2, []),
         (["age=60", "age=61"], 2, ["where_unmatched"]),
-        ("age!=61", 10, ["where_unmatched"]),
+        ("age!=61", 10, ["where_unmatched", "where_blank_kept"]),
     ],
 )
 def test_where(where, kept, notices):

@@ -56,7 +56,7 @@ test_that("the cross-check goes into the fit, or names what it lacks", {
 test_that("a plan gives each arm its own missing share", {
   skip_without_core()
   plan <- function(missing) {
-    partid_plan_trial(0.3, 0.5, missing, sizes = 200, runs = 10, draws = 200, seed = 1)
+    partid_plan_trial(0.3, 0.7, missing, sizes = 200, runs = 10, draws = 800, seed = 1)
   }
   planned <- plan(c(treated = 0.3, control = 0.1))
   expect_identical(planned, plan(c(0.1, 0.3)))

@@ -94,7 +94,7 @@ test_that("named options keep every value, and doubles every bit", {
   expect_cells(quick_fit(people, cut = list(z = 40)))
   people$y[is.na(people$y)] <- 99L
   expect_cells(quick_fit(people, missing = c(NA, 99)))
-  expect_identical(quick_fit(people, missing = 99, level = 0.1 + 0.2)$level, 0.1 + 0.2)
+  expect_identical(quick_fit(people, missing = 99, level = 0.1 + 0.7)$level, 0.1 + 0.7)
 })
 
 test_that("a column that cannot be read matters only if it is used", {

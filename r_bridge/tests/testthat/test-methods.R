@@ -62,3 +62,16 @@ test_that("the plot draws the fit's intervals and bounds, with each model's name
     expect_match(texts, "Treated: x = 0", all = FALSE)
   }
 })
+
+test_that("a refused argument is answered with those that are taken", {
+  skip_if_not_installed("generics")
+  expect_refusal(generics::tidy(quick_fit(), level = 0.9), "level", "`conf.level`")
+})
+
+test_that("the plot marks a Heckman model that should not be used", {
+  fit <- suppressWarnings(quick_fit(people, y ~ x + z, models = c("mar", "heckman")))
+  expect_identical(as.data.frame(fit)$status, c("ok", "ok"))
+  drawn <- drawing(plot(fit, models = 2:1))
+  expect_identical(drawn$C_mtext[[1]], c("heckman (do not use)", "mar"))
+  expect_identical(drawn$C_segments$lty, c(3, 1))
+})
