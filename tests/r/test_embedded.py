@@ -52,7 +52,7 @@ def test_partid_is_there_without_installing_and_reticulate_is_never_loaded(tmp_p
     """
     done = run_script("rpy2", code, tmp_path)
     assert done.returncode == 1
-    assert "`level` must be between 0 and 1" in done.stderr
+    assert "`level` must be at least 0.5" in done.stderr
     assert "Traceback" not in done.stderr
     assert not Path((tmp_path / "where").read_text().strip()).exists()
 
