@@ -68,7 +68,7 @@ plot_intervals <- function(fit, ..., effect = "risk_difference", models = NULL, 
   interval_notes(fit)
 }
 
-# What follows the name of a model that should not be used. Some kept fits have no `fault`.
+# What follows the name of a model that should not be used.
 model_flags <- function(fit, status) {
   flags <- ifelse(status == "ok", "", sprintf(" (%s)", chartr("_", " ", status)))
   faulty <- which(nzchar(fit$models[["fault"]]))
