@@ -10,9 +10,8 @@ from partid import digits
 from partid.core.cells import MISSING, Floats
 from partid.core.effects import effect_of
 from partid.core.heckman import Heckman
-from partid.core.mar import Mar
 from partid.core.model import Model
-from partid.core.prior_shift import prior_shift
+from partid.core.prior_shift import notable_shift
 from partid.errors import Notice, option
 from partid.record import Result
 from partid.settings import Settings
@@ -24,7 +23,6 @@ from partid.trial import Trial
 WEAK_P_VALUE = 0.05
 WEAK_SPREAD = 0.025
 THIN_PRIOR_SHARE = 0.15
-NOTABLE_SHIFT_IN_SDS = 0.5
 FEW_OUTCOMES = 3
 FEW_TAIL_DRAWS = 20
 
@@ -68,15 +66,10 @@ def _nothing_missing(trial: Trial) -> Iterator[Notice]:
 
 
 def notable_prior_shift(trial: Trial, result: Result) -> float:
-    """How far the prior moves a model's Ψ, or 0 if that is small beside its uncertainty.
-
-    Sat's shift stands in for that of a restricted model.
-    """
-    model = result.model
-    if result.status != "ok" or result.risks is None or not isinstance(model, Mar | Model):
+    """How far the prior moves a sound model's Ψ, or 0 if that is too little to matter."""
+    if result.status != "ok" or result.risks is None:
         return 0.0
-    shift = prior_shift(trial.cells, model.prior, at_random=isinstance(model, Mar))
-    return shift if abs(shift) > NOTABLE_SHIFT_IN_SDS * effect_of(result.risks).std() else 0.0
+    return notable_shift(result.model, trial.cells, effect_of(result.risks))
 
 
 def _prior_shift(trial: Trial, results: Sequence[Result]) -> Iterator[Notice]:

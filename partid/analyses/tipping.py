@@ -12,6 +12,7 @@ from partid.analyses.tipping_result import Point, Tipping
 from partid.core.cells import EVENTS, MISSING, Floats
 from partid.core.dirichlet import Prior, checked_prior
 from partid.core.mar import Mar
+from partid.core.prior_shift import notable_shift
 from partid.core.tipping import Shifts, Surface
 from partid.errors import PartidError, checked_number, option
 from partid.progress import progress_bar
@@ -72,6 +73,9 @@ def tipping_point(
         seen_risks=(float(seen_risks[0]), float(seen_risks[1])),
         missing=(int(totals[0, MISSING]), int(totals[1, MISSING])),
         mar=mar,
+        prior_shift=notable_shift(
+            Mar(_mar_prior(record)), record.trial.cells, surface.psi((0.0, 0.0))
+        ),
         nearest=nearest,
         opposite=next(both, None),
         control_only=next(control_only, None),

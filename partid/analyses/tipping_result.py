@@ -54,7 +54,8 @@ class Tipping:
 
     A point is None where there is none at any odds ratio: the search is not held to the grid.
     Where MAR is inconclusive, `opposite` is the nearest point with the other conclusion.
-    `seen_risks` is the observed share of the seen who had the event.
+    `seen_risks` is the observed share of the seen who had the event. `prior_shift` is how far
+    the prior moves MAR's estimate, or 0 if that is too little to matter.
     """
 
     table: pd.DataFrame
@@ -63,6 +64,7 @@ class Tipping:
     seen_risks: tuple[float, float]
     missing: tuple[int, int]
     mar: Point
+    prior_shift: float
     nearest: Point | None
     opposite: Point | None
     control_only: Point | None
@@ -124,6 +126,11 @@ class Tipping:
                 yield f"If only the {_ARMS[arm]} arm's missing differ from its seen, {change}."
 
     def _limits(self) -> Iterator[str]:
+        if self.prior_shift:
+            yield (
+                f"The prior alone moves the estimate by {self.prior_shift:+.2g}, which is large "
+                "beside its uncertainty, so none of this can be relied on."
+            )
         if self.nearest and not self.on_grid:
             grid = "this grid of odds ratios ({} to {})".format(*map(ratio_text, self.grid_ends))
             if (self.table["conclusion"] == self.mar.side).all():

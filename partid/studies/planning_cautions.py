@@ -4,13 +4,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from partid import digits
-from partid.cautions import NOTABLE_SHIFT_IN_SDS
 from partid.core.cells import Cells
 from partid.core.effects import effect_of
-from partid.core.mar import Mar
-from partid.core.model import Model
 from partid.core.posterior import Estimator, Sampling
-from partid.core.prior_shift import prior_shift
+from partid.core.prior_shift import notable_shift
 from partid.errors import option
 
 _DRAWS_FOR_AN_SD = 10_000
@@ -57,13 +54,7 @@ def prior_shifts(
 
 
 def _notable_shift(model: Estimator, cells: Cells, seed: int) -> float:
-    """The rule of a fit's own warning: Sat's shift stands in for that of a restricted model."""
-    if not isinstance(model, Mar | Model):
-        return 0.0
-    shift = prior_shift(cells, model.prior, at_random=isinstance(model, Mar))
-    if not shift:
-        return 0.0
     posterior = model.posterior(cells, Sampling(_DRAWS_FOR_AN_SD, seed))
     if posterior.risks is None or (posterior.evidence and posterior.evidence.contradicted):
         return 0.0
-    return shift if abs(shift) > NOTABLE_SHIFT_IN_SDS * effect_of(posterior.risks).std() else 0.0
+    return notable_shift(model, cells, effect_of(posterior.risks))

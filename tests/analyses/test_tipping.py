@@ -167,3 +167,9 @@ def test_rounding_never_claims_all_or_none():
     shares = [share_text(share) for share in (0, 1e-9, 0.0004, 0.37, 0.996, 1)]
     assert shares == ["0%", "under 0.001%", "0.040%", "37%", "99.60%", "100%"]
     assert [ratio_text(x) for x in (0.0371, 1.04, 2.34, 1234)] == ["0.037", "1.04", "2.3", "1,200"]
+
+
+def test_the_statement_says_when_the_prior_makes_the_conclusion():
+    no_events = record_of([[[30, 0, 1]] * 10, [[90, 0, 3]] * 10], models="mar")
+    assert "prior alone moves the estimate by -0.02," in tipping_point(no_events).statement
+    assert "prior alone" not in tipping_point(record_of(MORE)).statement
