@@ -15,7 +15,6 @@ from partid.core.prior_shift import notable_shift
 from partid.errors import Notice, option
 from partid.record import Result
 from partid.settings import Settings
-from partid.tables import effective_draws
 from partid.trial import Trial
 
 # An instrument is weak where chance explains its link to missingness, or where the missing share
@@ -160,7 +159,7 @@ def _ends(result: Result, level: float) -> tuple[Floats, Floats]:
     """The ends of Ψ's interval, and their simulation errors from nearby order statistics."""
     assert result.risks is not None
     tails = np.array([[(1 - level) / 2], [(1 + level) / 2]])
-    error = np.sqrt(tails * (1 - tails) / effective_draws(result))
+    error = np.sqrt(tails * (1 - tails) / result.effective_draws)
     shares = np.clip(tails + error * [-2, 0, 2], 0, 1)
     below, ends, above = np.quantile(effect_of(result.risks), shares).T
     return ends, (above - below) / 4
@@ -183,7 +182,7 @@ def _borderline(settings: Settings, results: Sequence[Result]) -> Iterator[Notic
 
 
 def _empty_bounds(results: Sequence[Result]) -> Iterator[Notice]:
-    names = [r.name for r in results if r.bounds is not None and np.isnan(r.bounds).any()]
+    names = [result.name for result in results if result.has_empty_bounds]
     if names:
         yield Notice(
             "empty_bounds",

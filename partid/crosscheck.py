@@ -11,6 +11,7 @@ from typing import Any, Literal
 
 import numpy as np
 
+from partid import r_session
 from partid.core.cells import EVENTS, MISSING, NON_EVENTS, Cells, Floats
 from partid.core.heckman import HeckmanMaximum, maximise
 from partid.core.heckman.design import check_table
@@ -18,7 +19,6 @@ from partid.core.heckman.likelihood import Likelihood
 from partid.core.heckman.maximum import TIE, finite_or_none
 from partid.errors import Notice, PartidError
 from partid.heckman_terms import heckman_terms
-from partid.r import session
 from partid.resources import shipped_folder
 from partid.trial import Trial
 
@@ -85,7 +85,7 @@ class Crosscheck:
 def crosscheck(trial: Trial) -> Crosscheck:
     """Fit the trial with sampleSelection through rpy2, and compare."""
     table = request(trial)
-    session.require_sample_selection()
+    r_session.require_sample_selection()
     return compare(trial, _ask_r(table))
 
 
@@ -152,7 +152,7 @@ def _scaled(cells: Cells) -> Cells:
 
 
 def _ask_r(table: dict[str, Any]) -> dict[str, list[Any]]:
-    robjects = session.robjects()
+    robjects = r_session.robjects()
     from rpy2.rinterface_lib.embedded import RRuntimeError
 
     def to_r(value: Any) -> Any:
@@ -161,7 +161,7 @@ def _ask_r(table: dict[str, Any]) -> dict[str, list[Any]]:
         return robjects.FloatVector([value])
 
     # The user's own converters are set aside, and R's global environment is left alone.
-    with robjects.default_converter.context(), session.output_to_stderr():
+    with robjects.default_converter.context(), r_session.output_to_stderr():
         # sampleSelection looks for model.frame where it is called from.
         scope = robjects.r('new.env(parent = asNamespace("stats"))')
         argument = robjects.ListVector({name: to_r(value) for name, value in table.items()})

@@ -60,6 +60,14 @@ def bayes_factor(log_factor: float) -> str:
     return f"{mantissa:.1f}e{exponent:+.0f}"
 
 
+def share(part: float, whole: float) -> str:
+    """A percentage that is 0% or 100% only where it is exactly so."""
+    if not whole:
+        return NOT_APPLICABLE
+    text = f"{part / whole:.0%}"
+    return {"0%": "<1%", "100%": ">99%"}.get(text, text) if 0 < part < whole else text
+
+
 def percent(level: float) -> str:
     """An interval's level: 95%, 97.5%."""
     return f"{100 * level:.10g}%"

@@ -5,13 +5,13 @@ from collections.abc import Iterable
 from partid import digits
 from partid.core.assumptions import ExactInstrument
 from partid.core.heckman import Heckman
+from partid.core.heckman.model import HIGHEST_R_HAT
 from partid.core.model import Model
 from partid.record import Record, Result
 
 _HECKMAN_FAULTS = {
     "heckman_poor_fit": "a poor fit to the data",
     "heckman_no_instrument": "unreliable without an instrument",
-    "heckman_not_converged": "not computed reliably",
     "crosscheck_disagrees": "in doubt, as R disagrees",
 }
 
@@ -24,6 +24,8 @@ def fault_of(record: Record, result: Result) -> str | None:
         return None
     codes = {notice.code for notice in record.notices}
     faults = [fault for code, fault in _HECKMAN_FAULTS.items() if code in codes]
+    if result.diagnostics.get("r_hat", 1) > HIGHEST_R_HAT:
+        faults.append("not computed reliably")
     # Heckman assumes an exact instrument and more, so it falls with that assumption.
     if any(
         other.status == "contradicted"

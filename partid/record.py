@@ -53,6 +53,16 @@ class Result:
         return parse_model(self.spec)
 
     @property
+    def effective_draws(self) -> float:
+        """The number of independent draws that the draws are worth."""
+        return self.diagnostics.get("effective_draws", 0 if self.risks is None else len(self.risks))
+
+    @property
+    def has_empty_bounds(self) -> bool:
+        """Whether the observed proportions fall outside what the model assumes."""
+        return self.bounds is not None and bool(np.isnan(self.bounds).any())
+
+    @property
     def status(self) -> Status:
         """Whether there is a posterior, and whether the data contradict its assumptions."""
         if self.risks is None:

@@ -11,6 +11,7 @@ import pandas as pd
 from partid.core.cells import CONTROL, TREATED
 from partid.core.effects import EFFECTS, Effect, effect_bounds, effect_of, equal_tailed
 from partid.errors import PartidError, checked_choice, option
+from partid.faults import fault_of
 from partid.record import Record, Result
 from partid.trial import Trial
 
@@ -44,12 +45,6 @@ def summary_table(record: Record, effect: str = "risk_difference") -> pd.DataFra
     return table.astype(dict.fromkeys(SUMMARY_COLUMNS[1:-2], float))
 
 
-def effective_draws(result: Result) -> float:
-    """The number of independent draws that a result's draws are worth."""
-    drawn = 0 if result.risks is None else len(result.risks)
-    return result.diagnostics.get("effective_draws", drawn)
-
-
 def _summary_row(result: Result, effect: Effect, level: float) -> dict[str, Any]:
     row: dict[str, Any] = {"model": result.name, "status": result.status}
     row["rate_is_upper_limit"] = bool(result.evidence and result.evidence.rate_is_upper_limit)
@@ -58,7 +53,7 @@ def _summary_row(result: Result, effect: Effect, level: float) -> dict[str, Any]
         with np.errstate(invalid="ignore", over="ignore"):
             row["estimate"] = draws.mean()
             row["conf_low"], row["conf_high"] = equal_tailed(draws, level)
-            row["mcse"] = draws.std(ddof=1) / math.sqrt(effective_draws(result))
+            row["mcse"] = draws.std(ddof=1) / math.sqrt(result.effective_draws)
         row["prob_positive"] = np.mean(effect_of(result.risks) > 0)
     if result.bounds is not None:
         row["bound_low"], row["bound_high"] = effect_bounds(result.bounds, effect)
@@ -150,6 +145,7 @@ def fit_json(record: Record, effect: str = "risk_difference") -> dict[str, Any]:
                 "model": result.name,
                 "spec": result.spec,
                 "assumption": result.model.describe(trial.words),
+                "fault": fault_of(record, result),
                 "diagnostics": result.diagnostics,
             }
             for result in record.results

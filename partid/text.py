@@ -1,6 +1,5 @@
 """A fit as plain text for a terminal."""
 
-import math
 import textwrap
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
@@ -11,7 +10,7 @@ from partid.core.heckman import HeckmanMaximum
 from partid.errors import checked_choice
 from partid.faults import marked, marks_note
 from partid.record import Record
-from partid.tables import effective_draws, summary_table
+from partid.tables import summary_table
 from partid.trial import Account, Trial
 
 WIDTH = 100
@@ -87,31 +86,37 @@ def _arms(trial: Trial) -> str:
     rows = [["arm", "people", "non-events", "events", "missing"]]
     for arm, counts in zip(("control", "treated"), trial.counts.sum(axis=(1, 2)), strict=True):
         cells = [f"{count:,}" for count in (counts.sum(), *counts)]
-        cells[-1] += f" ({counts[-1] / counts.sum():.0%})"
+        cells[-1] += f" ({digits.share(counts[-1], counts.sum())})"
         rows.append([arm, *cells])
     return aligned(rows)
 
 
 def _models(record: Record, effect: str) -> str:
     interval = f"{digits.percent(record.settings.level)} interval"
-    rows = [["model", "mean", interval, "P(psi>0)", "bounds", "accept", "BF", "status"]]
+    header = ["model", "mean", interval, "P(psi>0)", "bounds", "accept", "BF", "status"]
+    return aligned([header, *model_rows(record, effect)])
+
+
+def model_rows(record: Record, effect: str = "risk_difference") -> list[list[str]]:
+    """Each model's name, mean, interval, P(Ψ > 0), bounds, rate, Bayes factor and status."""
+    rows = []
     summary: list[Any] = summary_table(record, effect).to_dict("records")
     for result, row in zip(record.results, summary, strict=True):
         decimals = digits.decimals_supported(row["mcse"])
-        empty = result.bounds is not None and math.isnan(result.bounds.sum())
+        bounds = digits.span(row["bound_low"], row["bound_high"])
         rows.append(
             [
                 marked(record, result),
                 digits.fixed(row["estimate"], decimals),
                 digits.span(row["conf_low"], row["conf_high"], decimals),
-                digits.probability(row["prob_positive"], effective_draws(result)),
-                "empty" if empty else digits.span(row["bound_low"], row["bound_high"]),
+                digits.probability(row["prob_positive"], result.effective_draws),
+                "empty" if result.has_empty_bounds else bounds,
                 digits.rate(row["acceptance_rate"], row["rate_is_upper_limit"]),
                 digits.bayes_factor(row["log_bayes_factor"]),
                 row["status"],
             ]
         )
-    return aligned(rows)
+    return rows
 
 
 def _legend(record: Record) -> Iterator[str]:

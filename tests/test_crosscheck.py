@@ -9,10 +9,10 @@ import pytest
 from scipy.special import ndtr
 
 import partid.crosscheck
+from partid import r_session
 from partid.core.heckman import maximise
 from partid.crosscheck import compare, crosscheck, request
 from partid.errors import PartidError
-from partid.r import session
 from tests.core.heckman.tables import PRETERM, REFERENCE, random_cells, reference_counts, trial_of
 
 EXAMPLE = trial_of(reference_counts("example-1"))
@@ -21,7 +21,7 @@ EXAMPLE = trial_of(reference_counts("example-1"))
 @pytest.fixture
 def robjects():
     try:
-        return session.robjects()
+        return r_session.robjects()
     except PartidError as gap:
         pytest.skip(str(gap))
 
@@ -29,7 +29,7 @@ def robjects():
 @pytest.fixture
 def sample_selection(robjects):
     try:
-        session.require_sample_selection()
+        r_session.require_sample_selection()
     except PartidError as gap:
         pytest.skip(f"The live comparison did not run. {gap}")
 
@@ -171,7 +171,7 @@ def test_r_probits_match_our_fit_with_rho_at_zero(robjects):
 
 @pytest.mark.usefixtures("robjects")
 def test_a_failure_in_r_is_an_error_and_no_verdict(monkeypatch, capfd):
-    monkeypatch.setattr(session, "require_sample_selection", lambda: None)
+    monkeypatch.setattr(r_session, "require_sample_selection", lambda: None)
     with pytest.raises(PartidError, match=r"could not be run in R: .*(needs some events|install)"):
         crosscheck(trial_of(reference_counts("small") * [1, 0, 1]))
     assert capfd.readouterr().out == ""

@@ -39,6 +39,20 @@ class Question:
             f"more than {self._points}. For non-inferiority, give {option('margin', -self.margin)}."
         )
 
+    @property
+    def line(self) -> str:
+        """The value that an interval must clear."""
+        return "the margin" if self.margin else "0"
+
+    def claim(self, side: str | None) -> str:
+        """What an interval wholly on this side would show, as a noun."""
+        helps = side == self._better_side
+        if self.margin:
+            place = f"a risk difference {side} the margin of {self.margin:g}"
+            return f"non-inferiority ({place})" if helps and not self.caution else place
+        events = _EVENTS[str(side)]
+        return f"{'benefit' if helps else 'harm'} ({events})" if self.event_is else events
+
     def side(self, low: float, high: float) -> Side:
         """Where the interval lies. One that touches the margin spans it."""
         return "above" if low > self.margin else "below" if high < self.margin else "spans"

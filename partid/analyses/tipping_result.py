@@ -76,6 +76,12 @@ class Tipping:
         return self.missing[CONTROL] > 0, self.missing[TREATED] > 0
 
     @property
+    def prior_made(self) -> bool:
+        """Whether MAR's interval clears the margin only because the prior moves it."""
+        low, high = self.mar.conf_low - self.prior_shift, self.mar.conf_high - self.prior_shift
+        return self.mar.side not in ("spans", self.question.side(low, high))
+
+    @property
     def grid_ends(self) -> tuple[float, float]:
         """The grid's least and greatest odds ratio."""
         ratios = self.table["odds_ratio_control"]

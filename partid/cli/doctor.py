@@ -21,7 +21,7 @@ def doctor() -> None:
     Example:
       partid doctor
     """
-    from partid.r.session import probes
+    from partid.r_session import probes
     from partid.report import pdf_problem
 
     click.echo(f"partid {__version__}, Python {platform.python_version()} at {sys.executable}\n")

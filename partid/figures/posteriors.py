@@ -107,7 +107,7 @@ def _rows(record: Record, scale: Scale, models: object) -> list[Any]:
     for row, result in zip(rows, record.results, strict=True):
         row["draws"] = None if result.risks is None else effect_of(result.risks, scale.effect)
         row["status"] = "set_aside" if result.name in doubted else row["status"]
-        row["empty"] = result.bounds is not None and np.isnan(result.bounds).any()
+        row["empty"] = result.has_empty_bounds
     return rows
 
 

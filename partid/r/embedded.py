@@ -11,8 +11,9 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NoReturn
 
+from partid import r_session
 from partid.errors import PartidError
-from partid.r import bridge, session
+from partid.r import bridge
 from partid.r.install import ask_r, install_embedded
 
 # R's start-up script sets these, and an embedded R has no such script.
@@ -32,7 +33,7 @@ def run_script(script: str, arguments: Sequence[str]) -> NoReturn:
         raise PartidError("run-r does not work on Windows. Use `partid install-r` and Rscript.")
     if not (Path(script).is_file() and os.access(script, os.R_OK)):
         raise PartidError(f"Cannot read the R script {script}. Check the path.", "script")
-    rinterface = session.rpy2_module("rpy2.rinterface")
+    rinterface = r_session.rpy2_module("rpy2.rinterface")
     start = ["--no-echo", "--no-restore", "--no-save", f"--file={script}"]
     _start_r(rinterface, [*start, *(["--args", *arguments] if arguments else [])])
     # R removes its own temporary folder however the script ends.

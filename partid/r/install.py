@@ -10,9 +10,9 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
+from partid import r_session
 from partid.errors import PartidError, option
 from partid.files import PathLike, make_folder
-from partid.r import session
 from partid.resources import shipped_folder
 
 _QUICKLY = ("--no-docs", "--no-byte-compile", "--no-test-load", "--no-staged-install")
@@ -104,12 +104,12 @@ def _install(
 
 
 def _r_command(words: list[str], beside: Path | None, folder: Path | None = None) -> None:
-    r = Path(session.rscript()).with_stem("R")
+    r = Path(r_session.rscript()).with_stem("R")
     _run([str(r), "CMD", *words], f"R CMD {words[0]} failed", beside, folder)
 
 
 def _run_r(words: list[str], failure: str, beside: Path | None = None) -> str:
-    return _run([session.rscript(), *words], failure, beside)
+    return _run([r_session.rscript(), *words], failure, beside)
 
 
 def _run(command: list[str], failure: str, beside: Path | None, folder: Path | None = None) -> str:

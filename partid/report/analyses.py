@@ -116,7 +116,7 @@ def sensitivity_sentence(record: Record, frame: pd.DataFrame, question: Question
     moved = [
         name for name in usable if len(_sides(_rows(frame[frame["model"] == name]), question)) > 1
     ]
-    line = "the margin" if question.margin else "0"
+    line = question.line
     if not set(usable) & set(frame["model"]):
         return ""
     if not moved:

@@ -79,14 +79,6 @@ def cells_table(trial: Trial) -> Table:
     )
 
 
-def share(part: float, whole: float) -> str:
-    """A percentage that is 0% or 100% only where it is exactly so."""
-    if not whole:
-        return digits.NOT_APPLICABLE
-    text = f"{part / whole:.0%}"
-    return {"0%": "<1%", "100%": ">99%"}.get(text, text) if 0 < part < whole else text
-
-
 def _margins(trial: Trial, levels: np.ndarray, counts: Integers) -> Iterator[list[str]]:
     for j, factor in enumerate([*trial.covariates, *filter(None, [trial.instrument])]):
         for level in factor.display:
@@ -102,4 +94,4 @@ def _both_arms(counts: Integers) -> list[str]:
 
 
 def _with_share(part: int, whole: int) -> str:
-    return f"{part:,} ({share(part, whole)})" if whole else "0"
+    return f"{part:,} ({digits.share(part, whole)})" if whole else "0"

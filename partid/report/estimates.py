@@ -8,7 +8,8 @@ from partid.core.effects import Effect
 from partid.faults import faulty_rows, marked, marks_note
 from partid.record import Record, Result
 from partid.report.parts import Table
-from partid.tables import effective_draws, summary_table
+from partid.tables import summary_table
+from partid.text import model_rows
 
 Row = dict[str, Any]
 
@@ -17,7 +18,6 @@ _CAPTIONS = {
     "risk_ratio": "Risk ratio, treated over control.",
     "odds_ratio": "Odds ratio, treated over control.",
 }
-_STATUS = {"ok": "", "contradicted": "contradicted", "not_computed": "not computed"}
 
 
 def summary_rows(record: Record, effect: Effect = "risk_difference") -> list[tuple[Result, Row]]:
@@ -43,7 +43,7 @@ def effect_table(record: Record, effect: Effect, primary: str | None = None) -> 
     rows = []
     for result, row in summary_rows(record, effect):
         estimate, interval = estimate_and_interval(row, most)
-        chance = digits.probability(row["prob_positive"], effective_draws(result))
+        chance = digits.probability(row["prob_positive"], result.effective_draws)
         decimals = digits.decimals_supported(row["mcse"], most)
         rows.append(
             [
@@ -100,28 +100,17 @@ def evidence_table(record: Record) -> Table | None:
 
 def brief_table(record: Record) -> Table:
     """The table that a notebook shows."""
-    rows = [
-        [
-            result.name,
-            *estimate_and_interval(row),
-            digits.probability(row["prob_positive"], effective_draws(result)),
-            _bounds(result, row, 3),
-            digits.rate(row["acceptance_rate"], row["rate_is_upper_limit"]),
-            digits.bayes_factor(row["log_bayes_factor"]),
-            _STATUS[result.status],
-        ]
-        for result, row in summary_rows(record)
-    ]
     columns = ["Model", "Mean", f"{digits.percent(record.settings.level)} interval", "P(Ψ > 0)"]
     return Table(
         _CAPTIONS["risk_difference"],
         [*columns, "Bounds", "Acceptance rate", "Bayes factor", "Status"],
-        rows,
-        note="A Bayes factor is Sat (no assumption) over the model: above 1 counts against it.",
+        model_rows(record),
+        note=marks_note(record, record.results)
+        + "A Bayes factor is Sat (no assumption) over the model: above 1 counts against it.",
     )
 
 
 def _bounds(result: Result, row: Row, decimals: int) -> str:
-    if result.bounds is not None and math.isnan(result.bounds.sum()):
+    if result.has_empty_bounds:
         return "empty"
     return digits.span(row["bound_low"], row["bound_high"], decimals)

@@ -52,16 +52,14 @@ class _Case:
     def usable(self) -> list[Standing]:
         return [model for model in self.models if model.fault is None]
 
-    @property
-    def line(self) -> str:
-        """The value that an interval must clear."""
-        return "the margin" if self.question.margin else "0"
-
 
 def tipping_of(record: Record, options: ReportOptions) -> Tipping | None:
     """The tipping-point analysis; None where no outcome is missing."""
     if not record.trial.counts[..., MISSING].any():
         return None
+    primary = record.result(options.primary, "primary") if options.primary else None
+    if primary and isinstance(primary.model, Mar):
+        record = replace(record, results=(primary,))
     return tipping_point(record, margin=options.margin, event_is=options.event_is, odds_ratios=None)
 
 
@@ -112,10 +110,10 @@ def _headline(case: _Case) -> str:
         return _inconclusive(case, agreed)
     if case.lead.shifted:
         return (
-            f"No conclusion can be drawn: the appearance of {_claim(case.question, side)} comes "
+            f"No conclusion can be drawn: the appearance of {case.question.claim(side)} comes "
             "from the prior, not from the data."
         )
-    finding = f"The finding of {_claim(case.question, side)}"
+    finding = f"The finding of {case.question.claim(side)}"
     if case.tipping is None:
         if agreed:
             return f"{finding} stands: no outcome is missing."
@@ -145,16 +143,6 @@ def _inconclusive(case: _Case, agreed: bool) -> str:
     return f"{opening} under {start}: a conclusion depends on assuming something else."
 
 
-def _claim(question: Question, side: str | None) -> str:
-    helps = (side == "above") == (question.event_is == "good")
-    if question.margin:
-        place = f"a risk difference {side} the margin of {question.margin:g}"
-        is_non_inferior = question.event_is and helps and not question.caution
-        return f"non-inferiority ({place})" if is_non_inferior else place
-    events = f"{'more' if side == 'above' else 'fewer'} events with treatment"
-    return f"{'benefit' if helps else 'harm'} ({events})" if question.event_is else events
-
-
 def _every(case: _Case) -> str:
     which = "fitted" if len(case.usable) == len(case.models) else "that can be used"
     return f"{'the one' if len(case.usable) == 1 else 'every'} model {which}"
@@ -182,7 +170,8 @@ def _estimate(case: _Case) -> Iterator[str]:
     level = digits.percent(case.record.settings.level)
     if lead.shifted:
         shift = digits.fixed(notable_prior_shift(case.record.trial, lead.result))
-        phrase = f"would not lie {lead.side} {case.line} without the {shift} that the prior adds"
+        place = f"{lead.side} {case.question.line}"
+        phrase = f"would not lie {place} without the {shift} that the prior adds"
     yield f"Its {level} credible interval, {interval}, {phrase}."
     if lead.side == "spans" and not case.question.margin:
         yield "That does not show that the arms are alike."
@@ -201,9 +190,9 @@ def _per_hundred(difference: float) -> str:
 def _across_models(case: _Case) -> Iterator[str]:
     usable = case.usable
     places = {
-        "above": f"lies above {case.line}",
-        "spans": f"includes {case.line}",
-        "below": f"lies below {case.line}",
+        "above": f"lies above {case.question.line}",
+        "spans": f"includes {case.question.line}",
+        "below": f"lies below {case.question.line}",
     }
     groups = [
         (place, members)
@@ -219,7 +208,7 @@ def _across_models(case: _Case) -> Iterator[str]:
             which += " that can be used"
         yield f"The interval {groups[0][0]} under {which}."
     if close := [model for model in usable if model.borderline]:
-        yield f"Under {_names(close)} it ends within simulation error of {case.line}."
+        yield f"Under {_names(close)} it ends within simulation error of {case.question.line}."
     if aside := faults_text(case.record, case.record.results):
         yield f"Set aside: {aside}."
 
@@ -237,14 +226,15 @@ def _without_assumptions(case: _Case) -> Iterator[str]:
     )
     if leaning := [model for model in case.usable if model.by_prior]:
         yield (
-            f"Under {_names(leaning)} the interval clears {case.line} although the model's own "
-            "bounds, widened in that way, do not. That rests on the prior, which takes extreme "
-            "outcomes among the missing to be unlikely: it is not free of assumptions."
+            f"Under {_names(leaning)} the interval clears {case.question.line} although the "
+            "model's own bounds, widened in that way, do not. That rests on the prior, which takes "
+            "extreme outcomes among the missing to be unlikely: it is not free of assumptions."
         )
 
 
 def _belief(case: _Case) -> str:
-    if case.tipping is None or case.lead.shifted:
+    # A tipping point is about MAR's conclusion, so there is none to give if the prior made that.
+    if case.tipping is None or case.lead.shifted or case.tipping.prior_made:
         return ""
     mar_was_stated = isinstance(case.lead.result.model, Mar)
     return case.tipping.change if mar_was_stated else case.tipping.headline

@@ -13,7 +13,6 @@ from partid.record import Record, Result
 from partid.report.counts import trial_words
 from partid.report.estimates import estimate_and_interval, summary_rows
 from partid.report.parts import Table
-from partid.tables import effective_draws
 
 # For each kind of model, what one of them does and what several do.
 _KINDS = {
@@ -76,7 +75,7 @@ def four_models(record: Record) -> FourModels | None:
             *estimate_and_interval(summary[result]),
             digits.fixed(width, 2),
             f"{width / widths[1]:.0%}",
-            digits.probability(summary[result]["prob_positive"], effective_draws(result)),
+            digits.probability(summary[result]["prob_positive"], result.effective_draws),
         ]
         for result, width in zip(chosen, widths, strict=True)
     ]

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from partid.analyses.conclusion import Question
 from partid.cautions import few_draws
 from partid.core.cells import Floats, Integers
 from partid.core.effects import effect_bounds, effect_of, equal_tailed
@@ -16,7 +17,7 @@ from partid.core.heckman import maximise
 from partid.core.mar import Mar
 from partid.core.model import Model
 from partid.core.posterior import Estimator, Sampling
-from partid.errors import PartidError, checked_number, checked_whole, option
+from partid.errors import PartidError, checked_whole, option
 from partid.files import PathLike, check_outputs
 from partid.settings import MOST_SEED, Settings
 from partid.studies.measures import Measures, fit_warnings, mean, share
@@ -109,8 +110,7 @@ def plan_trial(
         treated_share=treated_share,
     )
     arms = {size: scenario.arm_sizes(size) for size in _checked_sizes(sizes)}
-    rule = "a risk difference between -1 and 1"
-    margin = checked_number("margin", margin or 0, rule, lambda x: -1 < x < 1)
+    margin = Question.of(margin).margin
     draws = DRAWS if draws is None else draws
     analysis = Settings.of(models=models, bias=bias, level=level, draws=draws)
     population = scenario.population()

@@ -13,10 +13,11 @@ import pytest
 
 from partid import storage
 from partid.crosscheck import Crosscheck, Row
+from partid.digits import share
 from partid.errors import Notice
 from partid.report import ReportOptions, render, write_reports
 from partid.report.content import report_content
-from partid.report.counts import cells_table, share
+from partid.report.counts import cells_table
 from partid.report.estimates import effect_table, evidence_table
 from partid.report.flags import flags
 from partid.report.heckman import heckman_section

@@ -254,3 +254,16 @@ def test_a_finding_that_only_an_extreme_belief_overturns_says_so():
 def test_the_primary_models_assumption_is_stated():
     _, text = said(fit(FRAGILE, bias="negative"), primary="sat-neg")
     assert "is less common among those who are missing" in text
+
+
+def test_no_tipping_point_is_given_for_a_conclusion_that_the_prior_made():
+    arms = [(28, 0, 2)] * 10, [(85, 0, 5)] * 10
+    record = fit(arms, levels="abcdefghij", models=["mar", "light=prior(.01,.01,.01,.01)"])
+    assert row(record, "mar").conf_high < 0
+    assert "benefit" not in said(record, primary="light", event_is="bad")[1]
+
+
+def test_a_primary_mar_has_its_own_tipping_point():
+    record = fit(([(14, 6, 3)], [(7, 13, 3)]), models=["mar", "strong=mar+prior(10,10,1,1)"])
+    tipping = tipping_of(record, ReportOptions.of(primary="strong"))
+    assert tipping.mar.estimate == pytest.approx(row(record, "strong").estimate)

@@ -21,7 +21,7 @@ from partid.core.heckman.ridge import Ridge
 from partid.core.posterior import Posterior, Sampling, Words
 from partid.errors import Notice, PartidError, option
 
-_HIGHEST_R_HAT = 1.05
+HIGHEST_R_HAT = 1.05
 _FEWEST_EFFECTIVE_DRAWS = 400
 
 
@@ -110,11 +110,11 @@ class Heckman:
         mend = f"Raise {option('draws')}"
         if self.sampler == "gibbs":
             mend += f", or use {option('models', 'heckman')}"
-        if diagnostics.get("r_hat", 1) > _HIGHEST_R_HAT:
+        if diagnostics.get("r_hat", 1) > HIGHEST_R_HAT:
             yield Notice(
                 "heckman_not_converged",
                 f"The Heckman sampler's chains disagree (R-hat {diagnostics['r_hat']:.2f}, over "
-                f"{_HIGHEST_R_HAT}), so its estimate and interval may be wrong. {mend}.",
+                f"{HIGHEST_R_HAT}), so its estimate and interval may be wrong. {mend}.",
             )
         if diagnostics["effective_draws"] < min(_FEWEST_EFFECTIVE_DRAWS, count / 2):
             yield Notice(

@@ -16,7 +16,7 @@ needs_r = pytest.mark.skipif(
 def said(statement, **environment):
     """All that goes to standard output, with the message of any PartidError."""
     code = (
-        "import sys\nfrom partid.errors import PartidError\nfrom partid.r.session import *\n"
+        "import sys\nfrom partid.errors import PartidError\nfrom partid.r_session import *\n"
         f"try: {statement}\nexcept PartidError as error: print('error:', error)"
     )
     inherited = {name: value for name, value in os.environ.items() if name != "R_HOME"}
