@@ -15,6 +15,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from partid import library_path
 from partid.errors import PartidError
 
 _INSTALL_R = (
@@ -55,7 +56,7 @@ def rpy2_module(name: str) -> Any:
     # Built without R's headers, rpy2 logs an "Error" and then works as well in its ABI mode.
     logging.getLogger("rpy2.rinterface_lib.openrlib").setLevel(logging.ERROR)
     try:
-        with output_to_stderr():
+        with output_to_stderr(), library_path.kept():
             return importlib.import_module(name)
     except Exception as error:  # A release that does not suit this R raises cffi's own error.
         raise PartidError(_rpy2_broken(str(error))) from error

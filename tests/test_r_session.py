@@ -74,3 +74,13 @@ def test_an_rpy2_that_cannot_be_imported_is_named(tmp_path, statement):
 def test_a_missing_sample_selection_is_named():
     hide = "robjects().r('.libPaths(character(), include.site = FALSE)')"
     assert 'install.packages("sampleSelection")' in said(f"{hide}; require_sample_selection()")
+
+
+@needs_r
+@pytest.mark.parametrize("own", [None, "/my/libraries"])
+def test_r_leaves_the_library_path_of_child_processes_alone(own, monkeypatch):
+    """With R's path, a worker can load the shared library of another Python."""
+    monkeypatch.delenv("LD_LIBRARY_PATH", raising=False)
+    given = {"LD_LIBRARY_PATH": own} if own else {}
+    statement = "robjects(); subprocess.run('echo ${LD_LIBRARY_PATH-None}', shell=True)"
+    assert said(statement, **given) == f"{own}\n"

@@ -17,6 +17,7 @@ from threadpoolctl import threadpool_limits
 from partid.core.cells import Floats
 from partid.core.posterior import Sampling
 from partid.errors import PartidError, checked_whole, option
+from partid.library_path import own_python_first
 from partid.progress import progress_bar
 from partid.studies.checkpoint import Checkpoint, Key
 from partid.studies.cluster import dask_backend
@@ -86,7 +87,7 @@ class Runner:
             backend, jobs = dask_backend(self.scheduler), -1
         else:
             backend, jobs = parallel_config("loky", inner_max_num_threads=1), self.jobs
-        with backend, threadpool_limits(1):
+        with backend, threadpool_limits(1), own_python_first():
             yield Parallel(jobs, return_as="generator_unordered")
 
 

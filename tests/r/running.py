@@ -20,7 +20,7 @@ def run(command, folder, stdin="", **variables):
     kept = {
         name: value
         for name, value in os.environ.items()
-        if name.startswith("R_LIBS") or not name.startswith(("R_", "RETICULATE", "LD_LIBRARY"))
+        if name.startswith("R_LIBS") or not name.startswith(("R_", "RETICULATE"))
     }
     return subprocess.run(
         command,
