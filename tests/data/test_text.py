@@ -139,7 +139,7 @@ def test_a_space_separates_only_when_asked(tmp_path):
         ("arm,sites,y\n0,a,1\n", 'Did you mean "sites"'),
         ("", "empty"),
         (CLEAN + "\0" * 50, "damaged"),
-        (gzip.compress(CLEAN.encode())[:-9], "cut short"),
+        (gzip.compress(CLEAN.encode(), mtime=0)[:-9], "cut short"),
         (CLEAN.encode("utf-16")[:-1], "cut short"),
     ],
 )
