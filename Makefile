@@ -17,7 +17,9 @@ DEBIAN_BENCH := jags r-cran-rjags
 demo: demo-setup
 	$(BIN)/partid demo --out reports
 
+# The tests start many Pythons, which would each compile partid if told to write no bytecode.
 test: test-setup
+	$(BIN)/python -m compileall -q partid
 	$(BIN)/pytest -n 2 --dist loadfile
 
 lint: test-setup

@@ -18,7 +18,7 @@ R_SCRIPT = """
 library(partid)
 arguments <- commandArgs(trailingOnly = TRUE)
 trial <- read.csv(arguments[1])
-fit <- fit_partid(response ~ group | age_group, trial, treated = "acupuncture", seed = 1)
+fit <- fit_partid(response ~ group, trial, treated = "acupuncture", seed = 1)
 partid_report(fit, arguments[2])
 """
 

@@ -1,9 +1,11 @@
 """HTML to PDF through WeasyPrint, which needs system libraries that may be absent."""
 
 import contextlib
+import gc
 import io
 import platform
 import sys
+from collections.abc import Iterator
 from importlib import import_module
 from typing import Any
 
@@ -54,7 +56,19 @@ def pdf_bytes(html: str) -> bytes:
         page = html.replace("</head>", f"<style>{css}</style></head>", 1)
         return weasyprint.HTML(string=page, url_fetcher=fetcher).render(cache=images)
 
-    return bytes(well_paged(lay_out).write_pdf(pdf_tags=True))
+    with _rare_collections():
+        return bytes(well_paged(lay_out).write_pdf(pdf_tags=True))
+
+
+@contextlib.contextmanager
+def _rare_collections() -> Iterator[None]:
+    """A layout makes so many objects that the usual search for garbage takes a sixth of it."""
+    thresholds = gc.get_threshold()
+    gc.set_threshold(100_000)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*thresholds)
 
 
 def _install_command() -> str:
