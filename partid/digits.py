@@ -2,6 +2,8 @@
 
 import math
 
+from partid.core.posterior import SMALLEST_RATE
+
 NOT_APPLICABLE = "–"
 
 
@@ -43,7 +45,7 @@ def rate(value: float, is_upper_limit: bool = False) -> str:
     if math.isnan(value):
         return NOT_APPLICABLE
     text = f"{value:#.2g}" if value >= 0.001 else f"{value:.1e}"
-    return f"<{text}" if is_upper_limit else text
+    return f"<{text}" if is_upper_limit or value == SMALLEST_RATE else text
 
 
 def bayes_factor(log_factor: float) -> str:

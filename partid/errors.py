@@ -2,7 +2,7 @@
 
 import difflib
 import json
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
@@ -66,6 +66,15 @@ def option(name: str, value: str | float | None = None) -> str:
     if value is None:
         return f"`{name}`"
     return f"{name}={shown}" if route == "python" else f"{name} = {shown}"
+
+
+def as_list(value: object) -> list[object]:
+    """An option that takes one value or many, as a list."""
+    if getattr(value, "ndim", None) == 0 or isinstance(value, str | bytes | Mapping):
+        return [value]
+    if isinstance(value, set | frozenset):
+        return sorted(value, key=str)
+    return list(value) if isinstance(value, Iterable) else [value]
 
 
 def checked_number(

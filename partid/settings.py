@@ -9,7 +9,15 @@ from typing import Any, Literal, Self
 from partid import catalogue
 from partid.core.cells import Cells
 from partid.core.posterior import Estimator, Method, Sampling
-from partid.errors import Notice, PartidError, checked_choice, checked_number, checked_whole, option
+from partid.errors import (
+    Notice,
+    PartidError,
+    as_list,
+    checked_choice,
+    checked_number,
+    checked_whole,
+    option,
+)
 
 MOST_DRAWS = 5_000_000
 MOST_CELL_DRAWS = 200_000_000
@@ -119,7 +127,7 @@ class Settings:
 def _model_texts(models: object, defaults: catalogue.Defaults) -> tuple[str, ...]:
     if models is None:
         return ()
-    texts = tuple(catalogue.model_text(model, defaults) for model in _several(models))
+    texts = tuple(catalogue.model_text(model, defaults) for model in as_list(models))
     if not texts:
         raise PartidError(
             f"{option('models')} is empty. Name a model, or leave it out for the defaults.",
@@ -128,14 +136,11 @@ def _model_texts(models: object, defaults: catalogue.Defaults) -> tuple[str, ...
     return texts
 
 
-def _several(value: object) -> list[object]:
-    return list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
-
-
 def _numbers(name: str, value: object, lengths: tuple[int, ...], rule: str) -> tuple[float, ...]:
     """Numbers given as one, a sequence, or text with commas."""
-    items = value.split(",") if isinstance(value, str) else _several(value)
-    if len(items) not in lengths:
+    items = value.split(",") if isinstance(value, str) else as_list(value)
+    # A set would lose the order of the numbers.
+    if len(items) not in lengths or isinstance(value, set | frozenset):
         raise PartidError(f"{option(name)} must be {rule}, but is {value!r}.", name)
     return tuple(checked_number(name, item, rule) for item in items)
 

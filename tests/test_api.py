@@ -161,6 +161,7 @@ def test_awkward_tables_have_a_posterior(counts):
         ({"sigmaa": 1}, "Did you mean 'sigma'"),
         ({"threshold": 0.5}, "threshold"),
         ({"beta": (0.5, 2)}, "beta"),
+        ({"beta": {4, 2}}, "beta"),
         ({"prior": (1, 1, 2)}, "four numbers"),
         ({"prior": (1, 1, 0, 1)}, "prior"),
         ({"kappa": -1}, "`kappa`"),

@@ -3,6 +3,7 @@ import math
 import pytest
 
 from partid import digits
+from partid.core.posterior import SMALLEST_RATE
 
 
 @pytest.mark.parametrize(
@@ -38,3 +39,4 @@ def test_digits_follow_the_simulation_error():
 
 def test_an_upper_limit_is_marked():
     assert digits.rate(3e-7, is_upper_limit=True) == "<3.0e-07"
+    assert digits.rate(SMALLEST_RATE) == "<1.0e-300"

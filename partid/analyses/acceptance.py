@@ -13,7 +13,7 @@ from partid.analyses.common import Row, affordable, frame, numbers
 from partid.core.cells import EVENTS, MISSING, Cells
 from partid.core.logits import expit
 from partid.core.model import Model
-from partid.core.posterior import Evidence
+from partid.core.posterior import SMALLEST_RATE, Evidence
 from partid.errors import PartidError
 from partid.progress import progress_bar
 from partid.record import Record
@@ -31,7 +31,6 @@ MISSING_SHARES = (0.8, 0.05, 0.5, 0.2, 0.35, 0.65)
 
 # A share this near to the trial's own would show only the rounding of its counts.
 _NEAREST_SHARE = 0.04
-_SMALLEST_RATE = 1e-300
 
 
 class _Case(NamedTuple):
@@ -118,7 +117,7 @@ def _evidence(case: _Case) -> Evidence | None:
 def _row(case: _Case, evidence: Evidence) -> Row:
     of_prior = case.curve == "prior"
     rate = evidence.prior_acceptance_rate if of_prior else evidence.acceptance_rate
-    underflows = rate is not None and rate <= _SMALLEST_RATE
+    underflows = rate is not None and rate <= SMALLEST_RATE
     return {
         "curve": case.curve,
         "model": case.name,

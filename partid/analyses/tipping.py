@@ -1,7 +1,7 @@
 """The tipping point: how unlike the seen the missing must be for the conclusion to change."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
@@ -14,7 +14,7 @@ from partid.core.dirichlet import Prior, checked_prior
 from partid.core.mar import Mar
 from partid.core.prior_shift import notable_shift
 from partid.core.tipping import Shifts, Surface
-from partid.errors import PartidError, checked_number, option
+from partid.errors import PartidError, as_list, checked_number, option
 from partid.progress import progress_bar
 from partid.record import Record
 
@@ -88,7 +88,7 @@ def tipping_point(
 def _checked_grid(odds_ratios: object) -> Floats:
     if isinstance(odds_ratios, str):
         odds_ratios = odds_ratios.split(",")
-    given = odds_ratios if isinstance(odds_ratios, Iterable) else [odds_ratios]
+    given = as_list(odds_ratios)
     rule = "finite numbers above 0, such as 0.5, 1, 2"
     grid = {checked_number("odds_ratios", x, rule, lambda x: 0 < x < math.inf) for x in given}
     if not 1 <= len(grid) <= MOST_ODDS_RATIOS:

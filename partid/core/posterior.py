@@ -12,6 +12,9 @@ from partid.errors import Notice
 
 Method = Literal["exact", "rejection"]
 
+SMALLEST_RATE = 1e-300
+"""An acceptance rate that would underflow is given as this upper limit."""
+
 
 @dataclass(frozen=True)
 class Sampling:

@@ -12,13 +12,12 @@ from partid.core.cells import Cells, Floats
 from partid.core.dirichlet import Prior, Shapes
 from partid.core.exact.accuracy import AccuracyError
 from partid.core.exact.stratum import ExactSampler
-from partid.core.posterior import Evidence, Posterior, Sampling
+from partid.core.posterior import SMALLEST_RATE, Evidence, Posterior, Sampling
 from partid.core.rejection import RejectionSampler, joint_rate, reason_to_give_up
 from partid.core.standardise import standardise
 from partid.errors import Notice, PartidError, option
 
 _ENDLESS = 1e9
-_SMALLEST_RATE = 1e-300
 
 
 @dataclass(frozen=True)
@@ -183,6 +182,6 @@ def _with_rates(
 ) -> Evidence:
     """A rate that would underflow is given as an upper limit."""
     rate, prior_rate = (
-        max(float(np.exp(min(log, 0))), _SMALLEST_RATE) for log in (log_rate, log_prior_rate)
+        max(float(np.exp(min(log, 0))), SMALLEST_RATE) for log in (log_rate, log_prior_rate)
     )
-    return Evidence(factor, instrument_factor, rate, prior_rate, is_limit or rate == _SMALLEST_RATE)
+    return Evidence(factor, instrument_factor, rate, prior_rate, is_limit or rate == SMALLEST_RATE)

@@ -3,12 +3,12 @@
 import codecs
 import numbers
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from typing import Any, Self
 
 from partid.data import syntax
-from partid.errors import PartidError, option
+from partid.errors import PartidError, as_list, option
 
 _SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "bar": "|", "space": " "}
 _CHOICES = {"incomplete": ("error", "drop", "level"), "decimal": (".", ",")}
@@ -140,7 +140,7 @@ def _normal(name: str, value: object, *, several: bool) -> Any:
         return _separator(value)
     if isinstance(value, Mapping) and name in ("where", "cut", "missing"):
         value = _conditions(name, value)
-    texts = [_text(name, each) for each in _listed(value)]
+    texts = [_text(name, each) for each in as_list(value)]
     if "" in texts and name not in _MAY_BE_BLANK:
         raise PartidError(f"{option(name)} is empty. Give it a value, or leave it out.", name)
     if name == "where":
@@ -152,14 +152,6 @@ def _normal(name: str, value: object, *, several: bool) -> Any:
     if len(texts) != 1:
         raise PartidError(f"{option(name)} takes one value, but has {len(texts)}.", name)
     return _checked(name, texts[0])
-
-
-def _listed(value: object) -> list[object]:
-    if getattr(value, "ndim", None) == 0 or isinstance(value, str | bytes | Mapping):
-        return [value]
-    if isinstance(value, set | frozenset):
-        return sorted(value, key=str)
-    return list(value) if isinstance(value, Iterable) else [value]
 
 
 def _text(name: str, value: object) -> str:
@@ -181,7 +173,7 @@ def _text(name: str, value: object) -> str:
 def _conditions(name: str, mapping: Mapping[object, object]) -> list[str]:
     conditions = []
     for column, value in mapping.items():
-        texts = [_text(name, each) for each in _listed(value)]
+        texts = [_text(name, each) for each in as_list(value)]
         if not texts:
             raise PartidError(f"{option(name)} lists no value for {column!r}. Give one.", name)
         for text in [",".join(texts)] if name == "cut" else texts:

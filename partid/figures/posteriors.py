@@ -1,7 +1,6 @@
 """Each model's posterior, as intervals (the paper's Figure 3) and as densities."""
 
 import math
-from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
@@ -12,7 +11,7 @@ from scipy.ndimage import gaussian_filter1d
 from partid import digits
 from partid.core.cells import Floats
 from partid.core.effects import effect_of, equal_tailed
-from partid.errors import PartidError, option
+from partid.errors import PartidError, as_list, option
 from partid.faults import fault_of
 from partid.figures import forest
 from partid.figures.forest import BOUNDS, DOT, THICK, THIN, Marks, Scale
@@ -94,9 +93,7 @@ def _rows(record: Record, scale: Scale, models: object) -> list[Any]:
     """The summary's rows for the chosen models, each with its draws of the effect."""
     doubted = {r.name for r in record.results if r.status == "ok" and fault_of(record, r)}
     if models is not None:
-        names = (
-            [*models] if isinstance(models, Iterable) and not isinstance(models, str) else [models]
-        )
+        names = as_list(models)
         if not names:
             raise PartidError(
                 f"{option('models')} is empty. Name a model, or leave it out for all.", "models"
