@@ -49,7 +49,9 @@ class Question:
         helps = side == self._better_side
         if self.margin:
             place = f"a risk difference {side} the margin of {self.margin:g}"
-            return f"non-inferiority ({place})" if helps and not self.caution else place
+            if self.event_is is None or self.caution:
+                return place
+            return f"{'non-inferiority' if helps else 'inferiority'} ({place})"
         events = _EVENTS[str(side)]
         return f"{'benefit' if helps else 'harm'} ({events})" if self.event_is else events
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -9,11 +10,13 @@ import pandas as pd
 from partid.analyses.common import Row, frame, limited_sampling, numbers, psi_columns
 from partid.analyses.conclusion import Question, Side
 from partid.analyses.tipping_result import Point, Tipping
-from partid.core.cells import EVENTS, MISSING, Floats
+from partid.core.cells import EVENTS, MISSING, Cells, Floats
 from partid.core.dirichlet import Prior, checked_prior
+from partid.core.effects import effect_of, equal_tailed
 from partid.core.mar import Mar
-from partid.core.prior_shift import notable_shift
-from partid.core.tipping import Shifts, Surface
+from partid.core.posterior import Sampling
+from partid.core.prior_shift import notable_shift, prior_shift
+from partid.core.tipping import Shifts, Surface, filled_in
 from partid.errors import PartidError, as_list, checked_number, option
 from partid.progress import progress_bar
 from partid.record import Record
@@ -44,16 +47,23 @@ def tipping_point(
     """Ψ over a grid of odds ratios, and the nearest points at which its conclusion changes."""
     question, level = Question.of(margin, event_is), record.settings.level
     grid = None if odds_ratios is None else _checked_grid(odds_ratios)
-    totals = record.trial.counts.sum(axis=(1, 2))
+    cells, model = record.trial.cells, Mar(_mar_prior(record))
+    totals = cells.counts.sum(axis=(1, 2))
     has_missing = bool(totals[0, MISSING]), bool(totals[1, MISSING])
     seen_risks = totals[:, EVENTS] / np.maximum(totals[:, :MISSING].sum(axis=1), 1)
     with progress_bar(4, "Tipping point") as bar:
         sampling = limited_sampling(record, _MOST_DRAWS, _MOST_CELL_DRAWS)
-        surface = Surface.of(record.trial.cells, _mar_prior(record), sampling)
+        surface = Surface.of(cells, model.prior, sampling)
         mar = _point(surface, (0.0, 0.0), question, level)
         found: list[list[Point]] = []
         for free in (has_missing, (has_missing[0], False), (False, has_missing[1])):
-            points = _tipping_points(surface, mar.side, question, level, free)
+            points = []
+            for point in _tipping_points(surface, mar.side, question, level, free):
+                raising = mar.side == "below" or point.side == "above"
+                extreme = filled_in(cells, free, raising=raising)
+                sides = _sides(model, extreme, sampling, question, level)
+                reached = point.side in sides if mar.side == "spans" else sides != {mar.side}
+                points.append(replace(point, by_prior=not reached))
             found.append(sorted(points, key=lambda point: point.distance))
             bar.update()
         both, control_only, treated_only = (iter(points) for points in found)
@@ -73,9 +83,8 @@ def tipping_point(
         seen_risks=(float(seen_risks[0]), float(seen_risks[1])),
         missing=(int(totals[0, MISSING]), int(totals[1, MISSING])),
         mar=mar,
-        prior_shift=notable_shift(
-            Mar(_mar_prior(record)), record.trial.cells, surface.psi((0.0, 0.0))
-        ),
+        prior_shift=notable_shift(model, cells, surface.psi((0.0, 0.0))),
+        prior_missing=sum(model.prior[2:]) * int(cells.counts.any(axis=(0, 3)).sum()),
         nearest=nearest,
         opposite=next(both, None),
         control_only=next(control_only, None),
@@ -106,6 +115,17 @@ def _mar_prior(record: Record) -> Prior:
     models = (result.model for result in record.results)
     priors = [model.prior for model in models if isinstance(model, Mar)]
     return priors[0] if priors and usual not in priors else usual
+
+
+def _sides(
+    model: Mar, cells: Cells, sampling: Sampling, question: Question, level: float
+) -> set[Side]:
+    """MAR's conclusion on this table, both with and without the shift that its prior adds."""
+    risks = model.posterior(cells, sampling).risks
+    assert risks is not None
+    low, high = equal_tailed(effect_of(risks), level)
+    shift = prior_shift(cells, model.prior, at_random=True)
+    return {question.side(low, high), question.side(low - shift, high - shift)}
 
 
 def _point(

@@ -14,6 +14,7 @@ from partid.core.cells import CONTROL, TREATED
 _ARMS = {TREATED: "treated", CONTROL: "control"}
 # A gap this large between the seen and MAR's missing would be mistaken for part of the departure.
 _NOTABLE_GAP = 0.025
+_NOTABLE_PRIOR_MISSING = 0.25
 
 
 @dataclass(frozen=True)
@@ -21,7 +22,8 @@ class Point:
     """Ψ at one pair of odds ratios. Pairs are (control, treated).
 
     `missing_risks` is the share of each arm's missing who had the event. At a tipping point,
-    `side` is the conclusion just past it.
+    `side` is the conclusion just past it, and `by_prior` says that no outcomes for the real
+    missing people would get there: it takes those whom the prior adds.
     """
 
     log_odds_ratios: tuple[float, float]
@@ -30,6 +32,7 @@ class Point:
     conf_low: float
     conf_high: float
     side: Side
+    by_prior: bool = False
 
     @property
     def odds_ratios(self) -> tuple[float, float]:
@@ -55,7 +58,8 @@ class Tipping:
     A point is None where there is none at any odds ratio: the search is not held to the grid.
     Where MAR is inconclusive, `opposite` is the nearest point with the other conclusion.
     `seen_risks` is the observed share of the seen who had the event. `prior_shift` is how far
-    the prior moves MAR's estimate, or 0 if that is too little to matter.
+    the prior moves MAR's estimate, or 0 if that is too little to matter. `prior_missing` is the
+    number of missing people that it adds to each arm.
     """
 
     table: pd.DataFrame
@@ -65,6 +69,7 @@ class Tipping:
     missing: tuple[int, int]
     mar: Point
     prior_shift: float
+    prior_missing: float
     nearest: Point | None
     opposite: Point | None
     control_only: Point | None
@@ -110,7 +115,11 @@ class Tipping:
                 "There is no tipping point at any odds ratio: that stands even if all of the "
                 "missing in one arm had the event, and none in the other."
             )
-        return f"At the nearest tipping point, {self._departure(self.nearest)}."
+        text = f"At the nearest tipping point, {self._departure(self.nearest)}."
+        fewest = min(filter(None, self.missing))
+        if not self.nearest.by_prior and self.prior_missing >= _NOTABLE_PRIOR_MISSING * fewest:
+            text += f" It is this near partly because {self._added}."
+        return text
 
     @property
     def statement(self) -> str:
@@ -155,6 +164,8 @@ class Tipping:
         arms = [arm for arm in _ARMS if point.log_odds_ratios[arm]]
         if not arms:
             return "any departure from missing at random can change that"
+        if point.by_prior:
+            return self._departure_by_prior(point, arms)
         first, *second = (self._belief(point, arm) for arm in arms)
         belief = f"{first[0]} had the event ({first[1]})"
         belief += "".join(f" and {who} did ({against})" for who, against in second)
@@ -162,6 +173,20 @@ class Tipping:
             return f"that conclusion is lost if {belief}"
         finding = self.question.finding(point.side)
         return f"the conclusion changes if {belief}; past that, the interval {finding}"
+
+    def _departure_by_prior(self, point: Point, arms: list[int]) -> str:
+        ratios = (f"{ratio_text(point.odds_ratios[arm])} in the {_ARMS[arm]} arm" for arm in arms)
+        change = f"the interval {self.question.finding(point.side)}"
+        return (
+            f"{'that conclusion is lost' if point.side == 'spans' else change} (odds ratio "
+            f"{' and '.join(ratios)}), but only because {self._added}: no outcomes for the people "
+            "who are really missing would do that"
+        )
+
+    @property
+    def _added(self) -> str:
+        people = "person" if self.prior_missing == 1 else "people"
+        return f"the prior counts as {self.prior_missing:g} more missing {people} in each arm"
 
     def _belief(self, point: Point, arm: int) -> tuple[str, str]:
         against = f"against {share_text(self.seen_risks[arm])} of those seen"

@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
 from scipy.optimize import brentq, minimize_scalar
 
-from partid.core.cells import CONTROL, TREATED, Cells, Floats
+from partid.core.cells import CONTROL, EVENTS, MISSING, NON_EVENTS, TREATED, Cells, Floats
 from partid.core.dirichlet import Prior, Shapes
 from partid.core.logits import expit, logit_beta_draws
 from partid.core.mar import Mar
@@ -117,6 +117,16 @@ class Surface:
         angle = _least(distance) if all(free) else math.pi / 2 if free[CONTROL] else 0.0
         found = distance(angle)
         return shifts(angle, found) if found < math.inf else None
+
+
+def filled_in(cells: Cells, free: tuple[bool, bool], *, raising: bool) -> Cells:
+    """The table once the `free` arms' missing have the outcomes that most raise, or lower, Ψ."""
+    counts = cells.counts.copy()
+    for arm in np.flatnonzero(free):
+        outcome = EVENTS if (arm == TREATED) == raising else NON_EVENTS
+        counts[arm, ..., outcome] += counts[arm, ..., MISSING]
+        counts[arm, ..., MISSING] = 0
+    return replace(cells, counts=counts)
 
 
 def _first_root(rising: Callable[[float], float]) -> float:

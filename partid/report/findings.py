@@ -13,8 +13,9 @@ from partid.analyses.conclusion import Question
 from partid.analyses.tipping import tipping_point
 from partid.analyses.tipping_result import Tipping
 from partid.cautions import notable_prior_shift
-from partid.core.cells import MISSING
+from partid.core.cells import MISSING, Cells
 from partid.core.dirichlet import checked_prior
+from partid.core.effects import effect_of, equal_tailed
 from partid.core.mar import Mar
 from partid.core.model import Model
 from partid.faults import faults_text
@@ -124,10 +125,15 @@ def _headline(case: _Case) -> str:
         if bounds_side(case.unassuming, case.question) == side:
             return f"{finding} survives, whatever happened to those who are missing."
         return f"{finding} survives the missing outcomes, but only just."
+    nearest = case.tipping.nearest if case.tipping.mar.side == side else None
+    if nearest and nearest.by_prior:
+        return (
+            f"{finding} survives the missing outcomes, although the prior's allowance for more "
+            "missing people could overturn it."
+        )
     verdict = f"{finding} holds under {_every(case)}, but the missing outcomes could overturn it."
-    nearest = case.tipping.nearest
     # Every tipping point is at least this far, so one of its two odds ratios is past the factor.
-    if nearest and case.tipping.mar.side == side and nearest.distance > _TENFOLD_IN_BOTH_ARMS:
+    if nearest and nearest.distance > _TENFOLD_IN_BOTH_ARMS:
         verdict += " That would take odds over tenfold apart between an arm's missing and its seen."
     return verdict
 
@@ -229,6 +235,24 @@ def _without_assumptions(case: _Case) -> Iterator[str]:
             f"Under {_names(leaning)} the interval clears {case.question.line} although the "
             "model's own bounds, widened in that way, do not. That rests on the prior, which takes "
             "extreme outcomes among the missing to be unlikely: it is not free of assumptions."
+        )
+        yield from _split_into_cells(case, leaning)
+
+
+def _split_into_cells(case: _Case, leaning: Sequence[Standing]) -> Iterator[str]:
+    """The prior takes each cell's missing to be unrelated, so more cells narrow Sat's interval."""
+    cells, settings = case.record.trial.cells, case.record.settings
+    sat = next((model for model in leaning if model.result.spec.startswith("sat")), None)
+    if sat is None or cells.strata * cells.levels == 1:
+        return
+    totals = Cells.of(cells.counts.sum(axis=(1, 2), keepdims=True))
+    risks = sat.result.model.posterior(totals, settings.sampling).risks
+    assert risks is not None
+    low, high = equal_tailed(effect_of(risks), settings.level)
+    if case.question.side(low, high) == "spans":
+        yield (
+            f"Under {sat.name} it also rests on splitting the trial into groups: on each arm's "
+            f"totals the interval is {digits.span(low, high, 2)}."
         )
 
 

@@ -267,3 +267,55 @@ def test_a_primary_mar_has_its_own_tipping_point():
     record = fit(([(14, 6, 3)], [(7, 13, 3)]), models=["mar", "strong=mar+prior(10,10,1,1)"])
     tipping = tipping_of(record, ReportOptions.of(primary="strong"))
     assert tipping.mar.estimate == pytest.approx(row(record, "strong").estimate)
+
+
+FEW_MISSING = (
+    [(92, 11, 2), (108, 15, 0), (78, 18, 0), (75, 9, 2)],
+    [(95, 10, 1), (114, 10, 0), (81, 15, 0), (68, 15, 4)],
+)
+
+
+@pytest.mark.parametrize("step", [1, -1])
+def test_the_real_missing_are_not_blamed_for_what_only_the_priors_missing_can_do(step):
+    options = {"levels": "abcd", "models": ["mar", "sat"]}
+    control, treated = FEW_MISSING
+    worst = [(a + k, b, 0) for a, b, k in control], [(a, b + k, 0) for a, b, k in treated]
+    filled = row(fit(worst[::step], **options), "mar")
+    assert 0.045 < max(step * filled.conf_low, step * filled.conf_high) < 0.055
+
+    record = fit(FEW_MISSING[::step], **options)
+    headline, text = said(record, margin=step * 0.06)
+    assert "survives the missing outcomes, although the prior's allowance" in headline
+    assert "only because the prior counts as 8 more missing people in each arm" in text
+    assert "missing in the treated arm had the event" not in text
+
+    headline, text = said(record, margin=step * 0.043)
+    assert "the missing outcomes could overturn it" in headline
+    assert "partly because the prior counts as 8 more missing people" in text
+    assert "more missing people" not in said(fit(FRAGILE))[1]
+
+
+def test_a_conclusion_that_the_real_missing_cannot_reach_is_not_offered():
+    record = fit(FEW_MISSING, levels="abcd", models="mar")
+    control, treated = FEW_MISSING
+    best = [(a, b + k, 0) for a, b, k in control], [(a + k, b, 0) for a, b, k in treated]
+    assert row(fit(best, levels="abcd", models="mar"), "mar").conf_high > 0.02
+    headline, text = said(record, margin=0.02)
+    assert headline.startswith("The trial is inconclusive")
+    assert "no outcomes for the people who are really missing would do that" in text
+
+
+def test_sat_that_clears_zero_only_once_split_into_cells_says_so():
+    split = fit(([(20, 10, 12)] * 4, [(12, 18, 12)] * 4), levels="abcd", models=["mar", "sat"])
+    totals = row(fit(([(80, 40, 48)], [(48, 72, 48)])), "sat")
+    assert totals.conf_low < 0 < row(split, "sat").conf_low
+    assert (
+        f"totals the interval is {totals.conf_low:.2f} to {totals.conf_high:.2f}" in said(split)[1]
+    )
+    assert "splitting" not in said(fit(FRAGILE))[1]
+    assert "splitting" not in said(fit([arm * 2 for arm in FRAGILE], models="sat"))[1]
+
+
+def test_being_worse_than_the_margin_is_named():
+    headline, _ = said(fit(ROBUST), margin=0.05, event_is="bad")
+    assert headline.startswith("The finding of inferiority (a risk difference above the margin")
