@@ -87,6 +87,12 @@ class Tipping:
         return self.mar.side not in ("spans", self.question.side(low, high))
 
     @property
+    def unshaken_side(self) -> Side | None:
+        """MAR's conclusion, if it has a tipping point that only the prior's missing can reach."""
+        only_by_prior = self.nearest and self.nearest.by_prior and self.mar.side != "spans"
+        return self.mar.side if only_by_prior else None
+
+    @property
     def grid_ends(self) -> tuple[float, float]:
         """The grid's least and greatest odds ratio."""
         ratios = self.table["odds_ratio_control"]

@@ -1,14 +1,18 @@
 """`partid fit` and `partid demo`."""
 
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 import click
 
 from partid.cli import flags
 from partid.cli.flags import flag, flag_once
+from partid.errors import PartidError, checked_choice, option
 
 if TYPE_CHECKING:
     from partid.record import Record
+
+_DECIDING = ("primary", "margin", "event_is")
 
 _column_flags = flags.together(
     flag("--outcome", "COLUMN", "The binary outcome."),
@@ -122,15 +126,16 @@ def fit(
     """
     from partid import storage, tables
     from partid.core.effects import EFFECTS
-    from partid.errors import checked_choice
     from partid.export import write_csv
     from partid.files import check_outputs
     from partid.report import ReportOptions, check_report_path, write_reports
     from partid.request import OPTIONS, Request
+    from partid.text import paragraphs
 
     effect = checked_choice("effect", options.pop("effect") or EFFECTS[0], EFFECTS)
     request = Request.of(**flags.given(options, OPTIONS))
-    layout = ReportOptions.of(**flags.given(options, options.keys() - OPTIONS))
+    for_report = flags.given(options, options.keys() - OPTIONS)
+    layout = ReportOptions.of(**for_report)
     request.check_primary(layout.primary)
     check_outputs([csv, save, *reports], inputs=[file, options["subjects"]])
     for path in reports:
@@ -143,6 +148,8 @@ def fit(
     if csv:
         written.append(write_csv(tables.summary_table(record, effect), csv))
     _show(record, effect, as_json)
+    for note in _report_notes(for_report, effect, reported=bool(reports), saved=bool(save)):
+        click.echo(paragraphs([f"Warning: {note}"]), err=True)
     flags.echo_written(written)
 
 
@@ -157,7 +164,6 @@ def demo(out: str | None, crosscheck: bool) -> None:
       partid demo
       partid demo --out first-look
     """
-    from partid.errors import PartidError
     from partid.example import TITLE, example_record
     from partid.files import make_folder
     from partid.report import ReportOptions, pdf_problem, write_reports
@@ -171,6 +177,21 @@ def demo(out: str | None, crosscheck: bool) -> None:
     flags.echo_written(written)
     if problem:
         raise PartidError(problem)
+
+
+def _report_notes(
+    given: dict[str, Any], effect: str, *, reported: bool, saved: bool
+) -> Iterator[str]:
+    """Where a report's flags do less than the user may think."""
+    if given and not reported:
+        yield f"There is no --report, so these had no effect: {', '.join(map(option, given))}."
+    if saved and (deciding := [name for name in given if name in _DECIDING]):
+        yield (
+            f"A saved fit does not keep {', '.join(map(option, deciding))}. Give the same to "
+            "`partid report`, or its verdict may differ."
+        )
+    if reported and "margin" in given and effect != "risk_difference":
+        yield "--margin is a risk difference, not a ratio. --effect does not change the report."
 
 
 def _show(record: "Record", effect: str, as_json: bool) -> None:

@@ -14,6 +14,8 @@ from partid.errors import Notice, PartidError, option
 
 _ARGUMENTS = {NON_EVENTS: "non_event", EVENTS: "event"}
 _SIGNS = ("<", ">", "≤", "≥")
+# Beside 0 and 1, more numbers than this are a measurement and not codes for the missing.
+_MOST_CODES = 4
 
 
 @dataclass(frozen=True)
@@ -97,7 +99,8 @@ class Outcome:
             usual = [value for value in rest if plain_coding([value]) and not is_suspect(value)]
             odd = [value for value in rest if value not in usual]
             pair = plain_coding(usual)
-            if pair and len(set(pair.kinds.values())) == 2:
+            is_measure = sum(value.number is not None for value in odd) > _MOST_CODES
+            if pair and len(set(pair.kinds.values())) == 2 and not is_measure:
                 raise self._third_value(odd, people)
             levels = in_order(spellings({value: people[value] for value in rest}).values())
             if len(levels) > 2 and (

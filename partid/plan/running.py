@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
-from partid import storage
+from partid import r_session, storage
 from partid.data import read_trial
 from partid.errors import PartidError
 from partid.export import write_csv
@@ -68,6 +68,8 @@ def run_plan(plan: Plan) -> list[Outcome]:
 def _check(analysis: Analysis) -> Outcome:
     trial = read_trial(analysis.data, analysis.request.reading)
     _, left_out = analysis.request.settings.choose(trial.cells)
+    if analysis.request.crosscheck:
+        r_session.require_sample_selection()
     return Outcome(analysis.name, warnings=tuple(n.message for n in (*trial.notices, *left_out)))
 
 

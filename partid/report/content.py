@@ -14,7 +14,7 @@ from partid.report.findings import findings_of, tipping_of
 from partid.report.flags import flags, warning_list
 from partid.report.heckman import heckman_section
 from partid.report.options import ReportOptions
-from partid.report.parts import Picture, isolated
+from partid.report.parts import Picture
 from partid.report.provenance import provenance_table, report_command
 from partid.text import account_text
 
@@ -35,7 +35,7 @@ def report_content(record: Record, options: ReportOptions) -> Content:
         "words": words,
         "settings": record.settings,
         "caveat": record.caveat,
-        "filters": ", ".join(map(isolated, record.reading.get("where", []))),
+        "filters": counts.filters_text(record),
         "question": question,
         "level": digits.percent(record.settings.level),
         "findings": findings_of(record, options, tipping),

@@ -8,11 +8,17 @@ import numpy as np
 from partid import digits
 from partid.core.cells import CONTROL, EVENTS, MISSING, TREATED, Integers
 from partid.core.posterior import Words
+from partid.record import Record
 from partid.report.parts import Table, isolated
 from partid.tables import COUNT_COLUMNS, count_rows
 from partid.trial import Trial
 
 MOST_ROWS = 300
+
+
+def filters_text(record: Record) -> str:
+    """The conditions that picked the rows; empty if there are none."""
+    return ", ".join(map(isolated, record.reading.get("where", [])))
 
 
 def trial_words(trial: Trial) -> Words:

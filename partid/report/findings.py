@@ -125,15 +125,15 @@ def _headline(case: _Case) -> str:
         if bounds_side(case.unassuming, case.question) == side:
             return f"{finding} survives, whatever happened to those who are missing."
         return f"{finding} survives the missing outcomes, but only just."
-    nearest = case.tipping.nearest if case.tipping.mar.side == side else None
-    if nearest and nearest.by_prior:
+    if case.tipping.unshaken_side == side:
         return (
             f"{finding} survives the missing outcomes, although the prior's allowance for more "
             "missing people could overturn it."
         )
     verdict = f"{finding} holds under {_every(case)}, but the missing outcomes could overturn it."
+    nearest = case.tipping.nearest
     # Every tipping point is at least this far, so one of its two odds ratios is past the factor.
-    if nearest and nearest.distance > _TENFOLD_IN_BOTH_ARMS:
+    if nearest and case.tipping.mar.side == side and nearest.distance > _TENFOLD_IN_BOTH_ARMS:
         verdict += " That would take odds over tenfold apart between an arm's missing and its seen."
     return verdict
 
@@ -230,7 +230,8 @@ def _without_assumptions(case: _Case) -> Iterator[str]:
         f"{digits.span(row['bound_low'], row['bound_high'])} (its bounds), or "
         f"{limits} allowing for chance and the prior."
     )
-    if leaning := [model for model in case.usable if model.by_prior]:
+    leaning = [m for m in case.usable if m.by_prior and m.side != case.tipping.unshaken_side]
+    if leaning:
         yield (
             f"Under {_names(leaning)} the interval clears {case.question.line} although the "
             "model's own bounds, widened in that way, do not. That rests on the prior, which takes "

@@ -9,11 +9,12 @@ from urllib.parse import quote
 
 from partid.files import PathLike
 from partid.record import Record
-from partid.report.counts import trial_words
+from partid.report.counts import filters_text, trial_words
 from partid.report.findings import findings_of, tipping_of
 from partid.report.flags import flags
 from partid.report.options import ReportOptions
 from partid.report.output import write
+from partid.report.parts import isolated
 
 
 @dataclass(frozen=True)
@@ -49,6 +50,9 @@ def _shown(entry: IndexEntry) -> dict[str, Any]:
     tipping = tipping_of(entry.record, entry.options)
     return shown | {
         "words": trial_words(entry.record.trial),
+        "filters": filters_text(entry.record),
+        "people": f"{entry.record.trial.counts.sum():,}",
+        "covariates": [isolated(factor.name) for factor in entry.record.trial.covariates],
         "findings": findings_of(entry.record, entry.options, tipping),
         "flags": flags(entry.record),
     }

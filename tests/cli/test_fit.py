@@ -144,3 +144,18 @@ def test_help_imports_nothing_heavy():
     imports = subprocess.run(command, capture_output=True, text=True, check=True).stderr
     assert "click" in imports
     assert "numpy" not in imports
+
+
+@pytest.mark.parametrize(
+    ("flags", "warning"),
+    [
+        ("--margin 0.1 --title T", "no --report, so these had no effect: --margin, --title."),
+        ("--event-is bad --report r.html --save f.json", "saved fit does not keep --event-is."),
+        ("--margin 0.8 --effect risk-ratio --report r.html", "--margin is a risk difference, not"),
+        ("--margin 0.1 --title T --report r.html", None),
+    ],
+)
+def test_report_flags_that_do_less_than_they_seem_to_are_named(flags, warning):
+    result = partid_command(f"{FIT} --model mar {flags}")
+    assert result.exit_code == 0
+    assert warning in " ".join(result.stderr.split()) if warning else "--" not in result.stderr

@@ -70,6 +70,7 @@ def test_codings(values, keywords, counts, words, notices):
         ([1, 7, "refused"], {"event": "<=4"}, 'missing="refused"'),
         ([1, 4, 7], {"event": "<4", "non_event": ">4"}, "neither"),
         ([1, 2], {}, 'holds "1", "2". Say which with `event`'),
+        (list(range(8)), {}, 'as in event="<=4"'),
         (["alive", "dead"], {}, "`event`"),
         (["yes", "no"], {"event": "yse"}, 'Nobody has "yse"'),
         (["yes"], {"event": "1"}, 'Nobody has "1"'),

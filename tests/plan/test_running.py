@@ -43,6 +43,8 @@ def test_a_failed_analysis_spoils_no_other(people):
     index = Path("reports/index.html").read_text()
     assert "absent" in index
     assert 'href="women.html"' in index
+    women = (people["sex"] == "F").sum()
+    assert f"{women} people, from the rows with <strong>sex=F</strong>." in index
     expected = partid.fit_partid(people[people["sex"] == "F"], "y ~ x", seed=3, draws=1000)
     assert partid.load("reports/women.json").summary().equals(expected.summary())
 
@@ -65,3 +67,12 @@ def test_a_wrong_plan_or_a_check_writes_nothing():
     Path("plan.toml").write_text(PLAN + "colour = 1")
     assert partid_command("run plan.toml").exit_code == 2
     assert not Path("reports").exists()
+
+
+def test_a_check_finds_that_a_cross_check_cannot_run(monkeypatch):
+    def absent():
+        raise partid.PartidError("Install sampleSelection.")
+
+    monkeypatch.setattr("partid.r_session.require_sample_selection", absent)
+    Path("plan.toml").write_text(PLAN + 'instrument = "z"\ncrosscheck = true\n')
+    assert "women: Install sampleSelection." in partid_command("run plan.toml --check").stderr

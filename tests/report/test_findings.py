@@ -288,6 +288,7 @@ def test_the_real_missing_are_not_blamed_for_what_only_the_priors_missing_can_do
     assert "survives the missing outcomes, although the prior's allowance" in headline
     assert "only because the prior counts as 8 more missing people in each arm" in text
     assert "missing in the treated arm had the event" not in text
+    assert "rests on the prior" not in text
 
     headline, text = said(record, margin=step * 0.043)
     assert "the missing outcomes could overturn it" in headline
