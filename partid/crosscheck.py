@@ -18,8 +18,9 @@ from partid.core.heckman.design import check_table
 from partid.core.heckman.likelihood import Likelihood
 from partid.core.heckman.maximum import TIE, finite_or_none
 from partid.errors import Notice, PartidError
-from partid.heckman_terms import heckman_terms
+from partid.heckman_terms import coefficient_labels
 from partid.resources import shipped_folder
+from partid.terminal import aligned
 from partid.trial import Trial
 
 Verdict = Literal["agree", "agree at the boundary", "R stopped at a lower likelihood", "disagree"]
@@ -62,17 +63,12 @@ class Crosscheck:
     def __str__(self) -> str:
         lines: list[tuple[str, ...]] = [("", "partid", "SE", "R", "SE")]
         lines += [(row.term, *map(_figure, astuple(row)[1:])) for row in self.rows]
-        first, *rest = (max(map(len, column)) for column in zip(*lines, strict=True))
-        table = [
-            "  ".join([term.ljust(first), *map(str.rjust, figures, rest)]).rstrip()
-            for term, *figures in lines
-        ]
         heading = (
             f"Heckman cross-check against sampleSelection {self.package_version} in "
             f"R {self.r_version}, on {self.people:,} people: {self.verdict}"
         )
         remarks = [fill(text, 88) for text in (self.explanation, self.scaling) if text]
-        return "\n".join([heading, *table, *remarks])
+        return "\n".join([heading, aligned(lines), *remarks])
 
     @property
     def notices(self) -> tuple[Notice, ...]:
@@ -196,14 +192,12 @@ def _read(answer: Mapping[str, Any], ours: HeckmanMaximum, people: int) -> dict[
 
 
 def _rows(trial: Trial, ours: HeckmanMaximum, theirs: dict[str, Floats]) -> tuple[Row, ...]:
-    selection, outcome = heckman_terms(trial)
-    terms = [*(f"Selection: {t}" for t in selection), *(f"Outcome: {t}" for t in outcome)]
     names = ("selection", "outcome", "rho", "psi")
     r_se = np.concatenate([theirs[f"{name}_se"] for name in names])
     *coefficients, psi = (
         Row(*figures)
         for figures in zip(
-            [*terms, _RHO, "Ψ"],
+            [*coefficient_labels(trial), _RHO, "Ψ"],
             [*ours.selection, *ours.outcome, ours.rho, ours.psi],
             [*ours.selection_se, *ours.outcome_se, ours.rho_se, ours.psi_se],
             map(finite_or_none, np.concatenate([theirs[name] for name in names])),

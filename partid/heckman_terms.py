@@ -23,6 +23,12 @@ def heckman_terms(trial: Trial) -> tuple[tuple[str, ...], tuple[str, ...]]:
     return (*shared, *instrument, *covariates), (*shared, *covariates)
 
 
+def coefficient_labels(trial: Trial) -> list[str]:
+    """The terms of both equations in one list, each with its equation's name."""
+    selection, outcome = heckman_terms(trial)
+    return [*(f"Selection: {t}" for t in selection), *(f"Outcome: {t}" for t in outcome)]
+
+
 def maximum_notices(trial: Trial, maximum: HeckmanMaximum) -> tuple[Notice, ...]:
     """What a reader should know before trusting the maximum."""
     return (*_about_rho(maximum), *_about_coefficients(trial, maximum), *_about_fit(maximum))

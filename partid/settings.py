@@ -124,6 +124,11 @@ class Settings:
         return models
 
 
+def checked_seed(value: object) -> int:
+    """A seed as a user gives it."""
+    return checked_whole("seed", value, 0, 2**63 - 1)
+
+
 def _model_texts(models: object, defaults: catalogue.Defaults) -> tuple[str, ...]:
     if models is None:
         return ()
@@ -150,7 +155,7 @@ def _positive(name: str, value: object) -> float:
 
 
 _CHECKS: dict[str, Any] = {
-    "seed": lambda value: checked_whole("seed", value, 0, 2**63 - 1),
+    "seed": checked_seed,
     "bias": lambda value: checked_choice("bias", value, ("positive", "negative")),
     "method": lambda value: checked_choice("method", value, ("exact", "rejection")),
     "level": lambda value: checked_number(

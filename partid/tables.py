@@ -15,6 +15,8 @@ from partid.faults import fault_of
 from partid.record import Record, Result
 from partid.trial import Trial
 
+Row = dict[str, Any]
+
 JSON_VERSION = 1
 COUNT_COLUMNS = ("non_events", "events", "missing")
 SUMMARY_COLUMNS = (
@@ -43,6 +45,12 @@ def summary_table(record: Record, effect: str = "risk_difference") -> pd.DataFra
     rows = [_summary_row(result, measure, record.settings.level) for result in record.results]
     table = pd.DataFrame(rows, columns=SUMMARY_COLUMNS)
     return table.astype(dict.fromkeys(SUMMARY_COLUMNS[1:-2], float))
+
+
+def summary_rows(record: Record, effect: str = "risk_difference") -> list[tuple[Result, Row]]:
+    """Each result beside its row of `Fit.summary`."""
+    rows: list[Any] = summary_table(record, effect).to_dict("records")
+    return list(zip(record.results, rows, strict=True))
 
 
 def _summary_row(result: Result, effect: Effect, level: float) -> dict[str, Any]:

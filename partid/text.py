@@ -1,19 +1,17 @@
 """A fit as plain text for a terminal."""
 
-import textwrap
-from collections.abc import Iterable, Iterator, Sequence
-from typing import Any
+from collections.abc import Iterator
 
 from partid import digits
 from partid.core.effects import EFFECTS
 from partid.core.heckman import HeckmanMaximum
 from partid.errors import checked_choice
 from partid.faults import marked, marks_note
-from partid.record import Record
-from partid.tables import summary_table
+from partid.record import Record, Result
+from partid.tables import Row, summary_rows
+from partid.terminal import aligned, paragraphs
 from partid.trial import Account, Trial
 
-WIDTH = 100
 _MEANING = {
     "risk_difference": "Risk difference (psi), treated minus control",
     "risk_ratio": "Risk ratio, treated over control",
@@ -42,22 +40,6 @@ def fit_text(record: Record, effect: str = "risk_difference", *, warnings: bool 
 def warnings_text(record: Record) -> str:
     """A paragraph for each warning."""
     return paragraphs(f"Warning: {notice.message}" for notice in record.notices)
-
-
-def paragraphs(texts: Iterable[str]) -> str:
-    """Each text wrapped, with its later lines indented."""
-    return "\n".join(
-        textwrap.fill(text, WIDTH, subsequent_indent="  ", break_on_hyphens=False) for text in texts
-    )
-
-
-def aligned(rows: Sequence[Sequence[str]]) -> str:
-    """A table with its first column flush left and the rest flush right."""
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return "\n".join(
-        "  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]).rstrip()
-        for row in rows
-    )
 
 
 def account_text(account: Account) -> str:
@@ -97,26 +79,36 @@ def _models(record: Record, effect: str) -> str:
     return aligned([header, *model_rows(record, effect)])
 
 
+def estimate_and_interval(row: Row, most: int = 3) -> list[str]:
+    """A row's estimate and interval, to the digits that its simulation error supports."""
+    decimals = digits.decimals_supported(row["mcse"], most)
+    return [
+        digits.fixed(row["estimate"], decimals),
+        digits.span(row["conf_low"], row["conf_high"], decimals),
+    ]
+
+
+def bounds_text(result: Result, row: Row, decimals: int = 3) -> str:
+    """A row's sharp bounds, or that they are empty."""
+    if result.has_empty_bounds:
+        return "empty"
+    return digits.span(row["bound_low"], row["bound_high"], decimals)
+
+
 def model_rows(record: Record, effect: str = "risk_difference") -> list[list[str]]:
     """Each model's name, mean, interval, P(Ψ > 0), bounds, rate, Bayes factor and status."""
-    rows = []
-    summary: list[Any] = summary_table(record, effect).to_dict("records")
-    for result, row in zip(record.results, summary, strict=True):
-        decimals = digits.decimals_supported(row["mcse"])
-        bounds = digits.span(row["bound_low"], row["bound_high"])
-        rows.append(
-            [
-                marked(record, result),
-                digits.fixed(row["estimate"], decimals),
-                digits.span(row["conf_low"], row["conf_high"], decimals),
-                digits.probability(row["prob_positive"], result.effective_draws),
-                "empty" if result.has_empty_bounds else bounds,
-                digits.rate(row["acceptance_rate"], row["rate_is_upper_limit"]),
-                digits.bayes_factor(row["log_bayes_factor"]),
-                row["status"],
-            ]
-        )
-    return rows
+    return [
+        [
+            marked(record, result),
+            *estimate_and_interval(row),
+            digits.probability(row["prob_positive"], result.effective_draws),
+            bounds_text(result, row),
+            digits.rate(row["acceptance_rate"], row["rate_is_upper_limit"]),
+            digits.bayes_factor(row["log_bayes_factor"]),
+            row["status"],
+        ]
+        for result, row in summary_rows(record, effect)
+    ]
 
 
 def _legend(record: Record) -> Iterator[str]:

@@ -59,6 +59,10 @@ class Question:
         """Where the interval lies. One that touches the margin spans it."""
         return "above" if low > self.margin else "below" if high < self.margin else "spans"
 
+    def clears_only_with(self, shift: float, low: float, high: float) -> bool:
+        """Whether the interval lies on one side of the margin, but would not without `shift`."""
+        return self.side(low, high) not in ("spans", self.side(low - shift, high - shift))
+
     def phrase(self, low: float, high: float) -> str:
         """A clause to follow "the 95% interval", which also says if it excludes 0."""
         side, of_zero = self.side(low, high), Question().side(low, high)

@@ -83,8 +83,8 @@ class Tipping:
     @property
     def prior_made(self) -> bool:
         """Whether MAR's interval clears the margin only because the prior moves it."""
-        low, high = self.mar.conf_low - self.prior_shift, self.mar.conf_high - self.prior_shift
-        return self.mar.side not in ("spans", self.question.side(low, high))
+        ends = self.mar.conf_low, self.mar.conf_high
+        return self.question.clears_only_with(self.prior_shift, *ends)
 
     @property
     def unshaken_side(self) -> Side | None:

@@ -130,7 +130,7 @@ def fit(
     from partid.files import check_outputs
     from partid.report import ReportOptions, check_report_path, write_reports
     from partid.request import OPTIONS, Request
-    from partid.text import paragraphs
+    from partid.terminal import paragraphs
 
     effect = checked_choice("effect", options.pop("effect") or EFFECTS[0], EFFECTS)
     request = Request.of(**flags.given(options, OPTIONS))

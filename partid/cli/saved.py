@@ -56,7 +56,7 @@ def analyse(
     from partid.export import write_csv
     from partid.files import check_outputs
     from partid.tables import strict_json
-    from partid.text import paragraphs
+    from partid.terminal import paragraphs
 
     check_outputs([csv, figure], inputs=[saved])
     record, chosen = storage.load(saved), flags.given(options)

@@ -126,7 +126,7 @@ def _run(
     from partid.files import check_outputs
     from partid.studies.measures import runs_text
     from partid.studies.results import results_json
-    from partid.text import paragraphs
+    from partid.terminal import paragraphs
 
     as_json, csv = options.pop("as_json"), options.pop("csv")
     check_outputs([csv, *outputs], inputs=[options["checkpoint"]])

@@ -25,8 +25,6 @@ def read_trial(data: object, options: DataOptions) -> Trial:
 
     `data` is a file's path, "-" for standard input, or a data frame of any kind.
     """
-    if options.formula is not None:
-        options = DataOptions.of(**vars(options))
     with ExitStack() as stack:
         table, subjects = _open(data, options, stack)
         roles = find_roles(options, table, subjects)

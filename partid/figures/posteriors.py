@@ -18,6 +18,7 @@ from partid.figures.forest import BOUNDS, DOT, THICK, THIN, Marks, Scale
 from partid.figures.style import ACCENT, MUTED, PALE, PALE_ACCENT, WARNING, Chart, canvas, label
 from partid.record import Record
 from partid.tables import summary_table
+from partid.text import estimate_and_interval
 
 SECOND_LEVEL = 0.8
 
@@ -129,9 +130,8 @@ def _row_label(row: Any) -> str:
 def _numbers(row: Any) -> str:
     if row["draws"] is None:
         return digits.NOT_APPLICABLE
-    decimals = digits.decimals_supported(row["mcse"])
-    interval = digits.span(row["conf_low"], row["conf_high"], decimals)
-    return f"{digits.fixed(row['estimate'], decimals)} ({interval})"
+    estimate, interval = estimate_and_interval(row)
+    return f"{estimate} ({interval})"
 
 
 def _finding(rows: list[Any], scale: Scale, level: float) -> str:

@@ -11,8 +11,8 @@ from partid.analyses.tipping_result import Tipping, ratio_text, share_text
 from partid.core.cells import CONTROL, TREATED
 from partid.faults import fault_of, faulty_rows, marked, marks_note
 from partid.record import Record
-from partid.report.estimates import Row
 from partid.report.parts import Table
+from partid.tables import Row
 
 SETTINGS = {"sigma": "σ", "threshold": "t", "beta": "(a, b)", "prior": "the prior"}
 _RANGED = ("estimate", "conf_low", "conf_high")

@@ -1,38 +1,20 @@
 """Each model's estimates as tables."""
 
 import math
-from typing import Any
 
 from partid import digits
 from partid.core.effects import Effect
 from partid.faults import faulty_rows, marked, marks_note
-from partid.record import Record, Result
+from partid.record import Record
 from partid.report.parts import Table
-from partid.tables import summary_table
-from partid.text import model_rows
-
-Row = dict[str, Any]
+from partid.tables import summary_rows
+from partid.text import bounds_text, estimate_and_interval, model_rows
 
 _CAPTIONS = {
     "risk_difference": "Risk difference (Ψ), treated minus control.",
     "risk_ratio": "Risk ratio, treated over control.",
     "odds_ratio": "Odds ratio, treated over control.",
 }
-
-
-def summary_rows(record: Record, effect: Effect = "risk_difference") -> list[tuple[Result, Row]]:
-    """Each result beside its row of `Fit.summary`."""
-    rows: list[Any] = summary_table(record, effect).to_dict("records")
-    return list(zip(record.results, rows, strict=True))
-
-
-def estimate_and_interval(row: Row, most: int = 3) -> list[str]:
-    """A row's estimate and interval, to the digits that its simulation error supports."""
-    decimals = digits.decimals_supported(row["mcse"], most)
-    return [
-        digits.fixed(row["estimate"], decimals),
-        digits.span(row["conf_low"], row["conf_high"], decimals),
-    ]
 
 
 def effect_table(record: Record, effect: Effect, primary: str | None = None) -> Table:
@@ -51,7 +33,7 @@ def effect_table(record: Record, effect: Effect, primary: str | None = None) -> 
                 estimate,
                 "not computed" if result.status == "not_computed" else interval,
                 *([chance] if is_difference else []),
-                _bounds(result, row, most),
+                bounds_text(result, row, most),
                 digits.span(row["bound_conf_low"], row["bound_conf_high"], decimals),
             ]
         )
@@ -108,9 +90,3 @@ def brief_table(record: Record) -> Table:
         note=marks_note(record, record.results)
         + "A Bayes factor is Sat (no assumption) over the model: above 1 counts against it.",
     )
-
-
-def _bounds(result: Result, row: Row, decimals: int) -> str:
-    if result.has_empty_bounds:
-        return "empty"
-    return digits.span(row["bound_low"], row["bound_high"], decimals)

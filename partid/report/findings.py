@@ -21,9 +21,10 @@ from partid.core.model import Model
 from partid.faults import faults_text
 from partid.record import Record, Result
 from partid.report.counts import trial_words
-from partid.report.estimates import Row, estimate_and_interval, summary_rows
 from partid.report.options import ReportOptions
 from partid.report.standing import Standing, bounds_side, standings
+from partid.tables import Row, summary_rows
+from partid.text import estimate_and_interval
 
 _MOST_NAMED = 6
 _TENFOLD_IN_BOTH_ARMS = math.sqrt(2) * math.log(10)

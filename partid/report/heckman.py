@@ -7,7 +7,7 @@ from partid import digits
 from partid.core.heckman import ChiSquareTest, Heckman, HeckmanMaximum
 from partid.crosscheck import Crosscheck
 from partid.faults import fault_of
-from partid.heckman_terms import heckman_terms
+from partid.heckman_terms import coefficient_labels
 from partid.record import Record
 from partid.report.parts import Table
 
@@ -80,12 +80,10 @@ def _posteriors(record: Record) -> Iterator[str]:
 
 
 def _coefficients(record: Record, maximum: HeckmanMaximum) -> Table:
-    selection, outcome = heckman_terms(record.trial)
-    terms = [*(f"Selection: {t}" for t in selection), *(f"Outcome: {t}" for t in outcome)]
     rows = [
         [term, _value(estimate), digits.fixed(error)][: 2 if maximum.at_boundary else 3]
         for term, estimate, error in zip(
-            [*terms, "Correlation, ρ", "Risk difference, Ψ"],
+            [*coefficient_labels(record.trial), "Correlation, ρ", "Risk difference, Ψ"],
             [*maximum.selection, *maximum.outcome, maximum.rho, maximum.psi],
             [*maximum.selection_se, *maximum.outcome_se, maximum.rho_se, maximum.psi_se],
             strict=True,

@@ -11,8 +11,9 @@ from partid.core.posterior import Estimator
 from partid.faults import fault_of, faulty_rows, marked, marks_note
 from partid.record import Record, Result
 from partid.report.counts import trial_words
-from partid.report.estimates import estimate_and_interval, summary_rows
 from partid.report.parts import Table
+from partid.tables import summary_rows
+from partid.text import estimate_and_interval
 
 # For each kind of model, what one of them does and what several do.
 _KINDS = {

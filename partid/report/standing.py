@@ -8,7 +8,7 @@ from partid.analyses.conclusion import Question
 from partid.cautions import borderline_models, notable_prior_shift
 from partid.faults import fault_of
 from partid.record import Record, Result
-from partid.report.estimates import Row, summary_rows
+from partid.tables import Row, summary_rows
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,5 +57,5 @@ def _standing(record: Record, result: Result, row: Row, question: Question) -> S
     by_prior = side != "spans" and has_bounds and bounds_side(row, question) == "spans"
     borderline = bool(borderline_models([result], record.settings.level, question.margin))
     shift = notable_prior_shift(record.trial, result)
-    unshifted = question.side(row["conf_low"] - shift, row["conf_high"] - shift)
-    return Standing(result, row, None, side, by_prior, borderline, side not in ("spans", unshifted))
+    shifted = question.clears_only_with(shift, row["conf_low"], row["conf_high"])
+    return Standing(result, row, None, side, by_prior, borderline, shifted)

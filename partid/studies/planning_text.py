@@ -7,7 +7,7 @@ import pandas as pd
 
 from partid import digits
 from partid.studies.measures import runs_text
-from partid.text import aligned, paragraphs
+from partid.terminal import aligned, paragraphs
 
 _SHARES = ("above", "below", "conclusive", "wrong", "coverage", "contradicted")
 

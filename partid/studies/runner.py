@@ -19,6 +19,7 @@ from partid.core.posterior import Sampling
 from partid.errors import PartidError, checked_whole, option
 from partid.library_path import own_python_first
 from partid.progress import progress_bar
+from partid.settings import checked_seed
 from partid.studies.checkpoint import Checkpoint, Key
 from partid.studies.cluster import dask_backend
 from partid.version import __version__
@@ -130,7 +131,7 @@ def _text(name: str, value: object, rule: str) -> str:
 
 _CHECKS: dict[str, Callable[[object], Any]] = {
     "runs": lambda value: checked_whole("runs", value, 1, MOST_RUNS),
-    "seed": lambda value: checked_whole("seed", value, 0, 2**63 - 1),
+    "seed": checked_seed,
     "jobs": _jobs,
     "scheduler": lambda value: _text("scheduler", value, "an address such as tcp://HOST:PORT"),
     "checkpoint": lambda value: Path(_text("checkpoint", value, "a path")).expanduser(),

@@ -5,7 +5,7 @@ import pandas as pd
 from partid import digits
 from partid.studies.comparison import COLUMNS, by_setting, largest_errors
 from partid.studies.measures import runs_text
-from partid.text import aligned, paragraphs
+from partid.terminal import aligned, paragraphs
 
 _HEADINGS = (
     "model",
