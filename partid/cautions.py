@@ -8,7 +8,7 @@ from scipy.special import chdtrc
 
 from partid import digits
 from partid.core.cells import MISSING, Floats
-from partid.core.effects import effect_of
+from partid.core.effects import effect_of, ends_and_errors
 from partid.core.heckman import Heckman
 from partid.core.model import Model
 from partid.core.prior_shift import notable_shift
@@ -156,13 +156,8 @@ def _widened(trial: Trial, settings: Settings, results: Sequence[Result]) -> Ite
 
 
 def _ends(result: Result, level: float) -> tuple[Floats, Floats]:
-    """The ends of Ψ's interval, and their simulation errors from nearby order statistics."""
     assert result.risks is not None
-    tails = np.array([[(1 - level) / 2], [(1 + level) / 2]])
-    error = np.sqrt(tails * (1 - tails) / result.effective_draws)
-    shares = np.clip(tails + error * [-2, 0, 2], 0, 1)
-    below, ends, above = np.quantile(effect_of(result.risks), shares).T
-    return ends, (above - below) / 4
+    return ends_and_errors(effect_of(result.risks), level, result.effective_draws)
 
 
 def borderline_models(results: Sequence[Result], level: float, margin: float = 0.0) -> list[str]:

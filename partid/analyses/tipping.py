@@ -12,7 +12,7 @@ from partid.analyses.conclusion import Question, Side
 from partid.analyses.tipping_result import Point, Tipping
 from partid.core.cells import EVENTS, MISSING, Cells, Floats
 from partid.core.dirichlet import Prior, checked_prior
-from partid.core.effects import effect_of, equal_tailed
+from partid.core.effects import effect_of, ends_and_errors
 from partid.core.mar import Mar
 from partid.core.posterior import Sampling
 from partid.core.prior_shift import notable_shift, prior_shift
@@ -32,6 +32,7 @@ MOST_ODDS_RATIOS = 101
 
 _USUAL_GRID: Floats = np.exp2(np.linspace(-5, 5, 21))
 _WIDE_GRID: Floats = np.exp2(np.linspace(-10, 10, 21))
+_ERRORS_TO_CLEAR = 3
 _MOST_DRAWS = 50_000
 _MOST_CELL_DRAWS = 4_000_000
 
@@ -120,12 +121,16 @@ def _mar_prior(record: Record) -> Prior:
 def _sides(
     model: Mar, cells: Cells, sampling: Sampling, question: Question, level: float
 ) -> set[Side]:
-    """MAR's conclusion on this table, both with and without the shift that its prior adds."""
+    """MAR's conclusions on this table, within simulation error and with or without its shift."""
     risks = model.posterior(cells, sampling).risks
     assert risks is not None
-    low, high = equal_tailed(effect_of(risks), level)
+    ends, errors = ends_and_errors(effect_of(risks), level, len(risks))
     shift = prior_shift(cells, model.prior, at_random=True)
-    return {question.side(low, high), question.side(low - shift, high - shift)}
+    return {
+        question.side(*(ends - by + sign * _ERRORS_TO_CLEAR * errors))
+        for by in (0, shift)
+        for sign in (-1, 1)
+    }
 
 
 def _point(

@@ -35,3 +35,12 @@ def equal_tailed(draws: Floats, level: float) -> tuple[float, float]:
     """The equal-tailed credible interval of `draws`."""
     low, high = np.quantile(draws, [(1 - level) / 2, (1 + level) / 2])
     return float(low), float(high)
+
+
+def ends_and_errors(draws: Floats, level: float, effective: float) -> tuple[Floats, Floats]:
+    """That interval's ends, and their simulation errors from nearby order statistics."""
+    tails = np.array([[(1 - level) / 2], [(1 + level) / 2]])
+    error = np.sqrt(tails * (1 - tails) / effective)
+    shares = np.clip(tails + error * [-2, 0, 2], 0, 1)
+    below, ends, above = np.quantile(draws, shares).T
+    return ends, (above - below) / 4

@@ -173,3 +173,13 @@ def test_the_statement_says_when_the_prior_makes_the_conclusion():
     no_events = record_of([[[30, 0, 1]] * 10, [[90, 0, 3]] * 10], models="mar")
     assert "prior alone moves the estimate by -0.02," in tipping_point(no_events).statement
     assert "prior alone" not in tipping_point(record_of(MORE)).statement
+
+
+def test_the_real_missing_are_not_cleared_by_simulation_error():
+    """The OPT trial's counts (Michalowicz et al. 2006). Filled in, its interval starts at 0.001."""
+    control = [[26, 65, 14], [68, 48, 7], [34, 34, 28], [37, 27, 22]]
+    treated = [[1, 88, 17], [7, 94, 23], [27, 47, 22], [11, 45, 31]]
+    for seed in range(10):
+        record = record_of([control, treated], models="mar", seed=seed, draws=2000)
+        assert not tipping_point(record, odds_ratios=[1]).nearest.by_prior
+    assert tipping_point(record, margin=-0.012, odds_ratios=[1]).nearest.by_prior
