@@ -11,9 +11,9 @@ import click
 import pandas as pd
 
 from benchmarks.markdown import table
-from partid import digits
 from partid.studies.comparison import COLUMNS, Row, by_setting, published
 from partid.studies.generators import STUDIES
+from partid.support import digits
 
 TOLERANCES = {"width": 0.03, "acceptance_rate": 0.08}
 _HEADINGS = (

@@ -18,9 +18,9 @@ from benchmarks.priors import (
     odds_ratio,
     threshold,
 )
-from partid.catalogue import named_model
 from partid.core.cells import Cells, Floats
 from partid.core.posterior import Estimator, Sampling
+from partid.families.catalogue import named_model
 
 FAMILY_WISE_LEVEL = 0.01
 DRAWS = 500

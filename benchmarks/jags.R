@@ -11,11 +11,11 @@ model <- "model {
   for (x in 1:2) {
     for (z in 1:2) {
       r[x, z] ~ dbeta(2, 2)
-      seen_risk[x, z] ~ dbeta(1, 1)
-      unseen_risk[x, z] ~ dbeta(1, 1)
+      observed_risk[x, z] ~ dbeta(1, 1)
+      unobserved_risk[x, z] ~ dbeta(1, 1)
       missing[x, z] ~ dbin(r[x, z], people[x, z])
-      events[x, z] ~ dbin(seen_risk[x, z], seen[x, z])
-      p[x, z] <- (1 - r[x, z]) * seen_risk[x, z] + r[x, z] * unseen_risk[x, z]
+      events[x, z] ~ dbin(observed_risk[x, z], observed[x, z])
+      p[x, z] <- (1 - r[x, z]) * observed_risk[x, z] + r[x, z] * unobserved_risk[x, z]
     }
     zero[x] ~ dnorm(logit(p[x, 2]) - logit(p[x, 1]), 1 / 0.4^2)
     risk[x] <- (1 - share) * p[x, 1] + share * p[x, 2]
@@ -25,7 +25,7 @@ model <- "model {
 }"
 data <- list(
   people = people, missing = counts[, , 3], events = counts[, , 2],
-  seen = people - counts[, , 3], zero = c(0, 0)
+  observed = people - counts[, , 3], zero = c(0, 0)
 )
 seconds <- system.time({
   chain <- jags.model(

@@ -15,7 +15,7 @@ from partid.core.cells import Floats, Integers
 InstrumentWeight = Callable[[Floats], Floats]
 """From risks `[proposal, level]`, a chance of acceptance for each proposal."""
 BiasWeight = Callable[[Floats, Floats], Floats]
-"""From the risks among the seen and among the missing, a chance of acceptance for each cell."""
+"""From the risks among the observed and among the missing, a chance of acceptance for each cell."""
 
 _PROPOSALS = 200
 
@@ -31,10 +31,10 @@ def normal(sigma: float) -> InstrumentWeight:
 
 
 def odds_ratio(low: float, high: float) -> BiasWeight:
-    """The odds among the missing over those among the seen are from `low` to `high`."""
+    """The odds among the missing over those among the observed are from `low` to `high`."""
 
-    def weight(seen: Floats, unseen: Floats) -> Floats:
-        ratio = unseen * (1 - seen) / (seen * (1 - unseen))
+    def weight(observed: Floats, unobserved: Floats) -> Floats:
+        ratio = unobserved * (1 - observed) / (observed * (1 - unobserved))
         return np.where((low < ratio) & (ratio < high), 1.0, 0.0)
 
     return weight
@@ -44,8 +44,8 @@ def beta(a: float, b: float) -> BiasWeight:
     """The Beta(a, b) density of the shifted difference, over its maximum."""
     mode = (a - 1) / (a + b - 2)
 
-    def weight(seen: Floats, unseen: Floats) -> Floats:
-        x = (unseen - seen + 1) / 2
+    def weight(observed: Floats, unobserved: Floats) -> Floats:
+        x = (unobserved - observed + 1) / 2
         return (x / mode) ** (a - 1) * ((1 - x) / (1 - mode)) ** (b - 1)
 
     return weight
@@ -81,22 +81,24 @@ class Saturated:
         return counts[..., :3], (risks * weights).sum(axis=(1, 2))
 
     def stratum(self, rng: np.random.Generator, levels: int, bias: BiasWeight | None) -> Floats:
-        """`[level, 4]`: the chances of a seen non-event and event, and a missing one of each."""
+        """`[level, 4]`: the chances of a non-event and an event, observed and then missing."""
         while True:
             cells = self._proposals(rng, levels)
             chance = np.ones(_PROPOSALS)
             if self.instrument:
                 chance *= self.instrument(cells[..., 1] + cells[..., 3])
             if bias:
-                seen, unseen = (cells[..., i + 1] / cells[..., i : i + 2].sum(-1) for i in (0, 2))
-                chance *= bias(seen, unseen).prod(axis=1)
+                observed, unobserved = (
+                    cells[..., i + 1] / cells[..., i : i + 2].sum(-1) for i in (0, 2)
+                )
+                chance *= bias(observed, unobserved).prod(axis=1)
             if len(accepted := np.flatnonzero(rng.random(_PROPOSALS) < chance)):
                 return np.asarray(cells[accepted[0]])
 
     def _proposals(self, rng: np.random.Generator, levels: int) -> Floats:
         cells = rng.dirichlet(self.alpha, (_PROPOSALS, levels))
         if self.exact:
-            # A Dirichlet's risk is independent of who is seen given the outcome. So equating the
+            # A Dirichlet's risk and who is observed given the outcome are apart. So equating the
             # risks multiplies their Beta densities, and leaves the rest as it is.
             events, non_events = sum(self.alpha[1::2]), sum(self.alpha[::2])
             risk = rng.beta(levels * (events - 1) + 1, levels * (non_events - 1) + 1, _PROPOSALS)
@@ -127,8 +129,8 @@ class Probit:
         arm = rng.integers(2, size=people)
         stratum, level = np.divmod(rng.choice(weights.size, people, p=weights.ravel()), levels)
         shared, own = rng.standard_normal((2, people))
-        seen = selection[arm, stratum] + instrument[level] + shared > 0
+        observed = selection[arm, stratum] + instrument[level] + shared > 0
         event = outcome[arm, stratum] + rho * shared + np.sqrt(1 - rho**2) * own > 0
         counts = np.zeros((2, strata, levels, 3), dtype=np.int64)
-        np.add.at(counts, (arm, stratum, level, np.where(seen, event, 2)), 1)
+        np.add.at(counts, (arm, stratum, level, np.where(observed, event, 2)), 1)
         return counts, ndtr(outcome) @ weights.sum(axis=1)

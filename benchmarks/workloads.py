@@ -18,16 +18,16 @@ import numpy as np
 import pandas as pd
 
 from partid.api import fit_partid
-from partid.catalogue import PAPER, named_model
 from partid.core.assumptions.base import NO_BIAS
 from partid.core.cells import Cells, Floats
 from partid.core.dirichlet import FLAT, Shapes
 from partid.core.effects import effect_of, equal_tailed
 from partid.core.heckman import maximise
 from partid.core.posterior import Method, Sampling
-from partid.core.rejection import RejectionSampler
-from partid.core.standardise import standardise
+from partid.core.saturated.rejection import RejectionSampler
+from partid.core.saturated.standardise import standardise
 from partid.data import DataOptions, read_trial
+from partid.families.catalogue import PAPER, named_model
 from partid.studies.generators import STUDIES
 from partid.studies.population import as_observed
 

@@ -20,9 +20,9 @@ if TYPE_CHECKING:
         PositiveBias,
         ThresholdInstrument,
     )
-    from partid.core.model import Model
-    from partid.example import example_counts
+    from partid.core.saturated.model import Model
     from partid.fit import Fit
+    from partid.fitting.example import example_counts
     from partid.studies.planning import plan_trial
     from partid.studies.simulation import simulate
 
@@ -49,8 +49,8 @@ __all__ = [
 # Names are imported on first use, so that `partid --help` does not wait for numpy and pandas.
 _HOMES = {
     "Fit": "fit",
-    "Model": "core.model",
-    "example_counts": "example",
+    "Model": "core.saturated.model",
+    "example_counts": "fitting.example",
     "fit_partid": "api",
     "load": "api",
     "plan_trial": "studies.planning",

@@ -4,12 +4,12 @@ import warnings
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from partid import storage
-from partid.core.model import Model
+from partid.core.saturated.model import Model
 from partid.errors import PartidWarning
-from partid.files import PathLike
 from partid.fit import Fit
-from partid.request import Request
+from partid.fitting.request import Request
+from partid.results import storage
+from partid.support.files import PathLike
 
 
 def fit_partid(
@@ -52,7 +52,7 @@ def fit_partid(
         Which levels these are. They are inferred only where the coding is plain.
     bias
         "positive" or "negative" adds the models in which the missing have more, or fewer,
-        events than the seen.
+        events than the observed.
     models
         Preset names, `Model` objects, compositions such as "normal(0.3)+positive", or "paper".
     level, draws, seed
@@ -67,7 +67,7 @@ def fit_partid(
     Raises
     ------
     PartidError
-        For input that cannot be used, with the cause and the mend.
+        For input that cannot be used, with the cause and the fix.
 
     Examples
     --------

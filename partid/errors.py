@@ -20,9 +20,9 @@ _SINGULAR_FLAGS = {
 
 
 class PartidError(ValueError):
-    """Input that partid cannot use. The message gives the cause and the mend.
+    """Input that partid cannot use. The message gives the cause and the fix.
 
-    `argument` is the Python name of the option at fault, where there is one.
+    `argument` is the Python name of the offending option, where there is one.
     """
 
     def __init__(self, message: str, argument: str | None = None) -> None:
@@ -35,7 +35,7 @@ class PartidWarning(UserWarning):
 
 
 @dataclass(frozen=True)
-class Notice:
+class FitWarning:
     """A warning as a fit keeps it. `code` is a stable snake_case name for its kind."""
 
     code: str
@@ -111,5 +111,5 @@ def refuse_unknown(given: Iterable[str], known: Collection[str], owner: str) -> 
     for name in given:
         if name not in known:
             close = difflib.get_close_matches(name, known, n=1)
-            mend = f"Did you mean {close[0]!r}?" if close else f"It takes {', '.join(known)}."
-            raise PartidError(f"{owner} has no option {name!r}. {mend}", name)
+            fix = f"Did you mean {close[0]!r}?" if close else f"It takes {', '.join(known)}."
+            raise PartidError(f"{owner} has no option {name!r}. {fix}", name)

@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from partid import storage, tables
 from partid.analyses import analysis_table
-from partid.crosscheck import Crosscheck, crosscheck
-from partid.files import PathLike
-from partid.fitting import with_crosscheck
-from partid.record import Record
-from partid.text import fit_text
+from partid.display.text import fit_text
+from partid.fitting.crosscheck import Crosscheck, crosscheck
+from partid.fitting.loop import with_crosscheck
+from partid.results import storage, tables
+from partid.results.record import Record
+from partid.support.files import PathLike
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -43,7 +43,7 @@ class Fit:
     @property
     def warnings(self) -> list[str]:
         """What a reader of these results should know, in plain words."""
-        return [notice.message for notice in self._record.notices]
+        return [warning.message for warning in self._record.warnings]
 
     @property
     def seed(self) -> int:
@@ -67,7 +67,7 @@ class Fit:
         event_is: str | None = None,
         odds_ratios: Sequence[float] | None = None,
     ) -> pd.DataFrame:
-        """Ψ over a grid of each arm's odds ratio of the event, missing against seen.
+        """Ψ over a grid of each arm's odds ratio of the event, missing against observed.
 
         `margin` is the value of Ψ that the conclusion is about, such as a non-inferiority margin.
         `event_is` is "good" or "bad". The nearest tipping point is stated in `attrs["statement"]`.
@@ -88,7 +88,7 @@ class Fit:
         return analysis_table(self._record, "acceptance_curves")
 
     def limiting_posterior(self) -> pd.DataFrame:
-        """Each model with endless data: how much of its interval no sample size removes."""
+        """Each model in the large-sample limit: how much of its interval no sample size removes."""
         return analysis_table(self._record, "limiting_posterior")
 
     def plot(
@@ -99,7 +99,7 @@ class Fit:
         `kind` is "intervals", "densities", or the name of one of the five analyses, whose
         options it takes.
         """
-        from partid.figures import plot
+        from partid.display.figures import plot
 
         return plot(self._record, kind, path, **options)
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from partid.core.cells import Cells, Integers
 from partid.core.posterior import Words
-from partid.errors import Notice
+from partid.errors import FitWarning
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,7 @@ class Account:
 
 
 @dataclass(frozen=True)
-class Source:
+class SourceFile:
     """A file that was read: its path as the user gave it, and the SHA-256 of its bytes."""
 
     name: str
@@ -67,8 +67,8 @@ class Trial:
     instrument: Factor | None = None
     covariates: tuple[Factor, ...] = ()
     strata: tuple[tuple[str, ...], ...] = ((),)
-    sources: tuple[Source, ...] = ()
-    notices: tuple[Notice, ...] = ()
+    sources: tuple[SourceFile, ...] = ()
+    warnings: tuple[FitWarning, ...] = ()
 
     @cached_property
     def cells(self) -> Cells:

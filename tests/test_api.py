@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import partid
-from partid.tables import SUMMARY_COLUMNS
+from partid.results.tables import SUMMARY_COLUMNS
 from tests.trials import REFERENCE, counts_frame, fit_counts, people_frame, real_trial
 
 SMALL = REFERENCE["small"]["counts"]
@@ -143,7 +143,7 @@ def test_a_sampler_that_gives_up_leaves_a_row_and_no_draws():
         pytest.param([[[9, 4, 3], [0, 0, 0]], [[5, 8, 2], [4, 4, 4]]], id="empty cell"),
         pytest.param([[[9, 4, 0], [7, 5, 0]], [[5, 8, 0], [4, 4, 0]]], id="nothing missing"),
         pytest.param([[[9, 0, 3], [7, 0, 1]], [[5, 0, 2], [4, 0, 4]]], id="no events"),
-        pytest.param([[[9, 4, 3], [0, 0, 8]], [[5, 8, 2], [0, 0, 4]]], id="a level unseen"),
+        pytest.param([[[9, 4, 3], [0, 0, 8]], [[5, 8, 2], [0, 0, 4]]], id="a level unobserved"),
     ],
 )
 def test_awkward_tables_have_a_posterior(counts):

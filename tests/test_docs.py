@@ -10,8 +10,8 @@ from pathlib import Path
 import pytest
 
 import partid
-from partid.request import OPTIONS
-from partid.tables import SUMMARY_COLUMNS
+from partid.fitting.request import OPTIONS
+from partid.results.tables import SUMMARY_COLUMNS
 from tests.trials import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -6,16 +6,16 @@ from typing import Any
 import pandas as pd
 
 from partid.analyses.acceptance import acceptance_table
-from partid.analyses.familiar import familiar_table
 from partid.analyses.limiting import limiting_table
 from partid.analyses.sensitivity import sensitivity_table
+from partid.analyses.standard import standard_table
 from partid.analyses.tipping import TIPPING_OPTIONS, tipping_table
 from partid.errors import PartidError, checked_choice, option, refuse_unknown
-from partid.record import Record
+from partid.results.record import Record
 
 _TABLES: dict[str, Callable[..., pd.DataFrame]] = {
     "tipping_point": tipping_table,
-    "familiar_analyses": familiar_table,
+    "familiar_analyses": standard_table,
     "sensitivity": sensitivity_table,
     "acceptance_curves": acceptance_table,
     "limiting_posterior": limiting_table,

@@ -12,11 +12,11 @@ from scipy.optimize import brentq
 from partid.analyses.common import Row, affordable, frame, numbers
 from partid.core.cells import EVENTS, MISSING, Cells
 from partid.core.logits import expit
-from partid.core.model import Model
 from partid.core.posterior import SMALLEST_RATE, Evidence
+from partid.core.saturated.model import Model
 from partid.errors import PartidError
-from partid.progress import progress_bar
-from partid.record import Record
+from partid.results.record import Record
+from partid.support.progress import progress_bar
 
 COLUMNS = {
     "curve": str,
@@ -69,16 +69,16 @@ def acceptance_table(record: Record) -> pd.DataFrame:
 def with_missing_share(cells: Cells, share: float) -> Cells:
     """The table with about this share missing, to the nearest whole people.
 
-    Each cell keeps its size and its risk among the seen. The odds of being missing are scaled by
+    Each cell keeps its size and its observed risk. The odds of being missing are scaled by
     one factor, so that the instrument predicts missingness as well as before.
     """
     people, missing = cells.counts.sum(axis=-1), cells.counts[..., MISSING]
-    seen, events = people - missing, cells.counts[..., EVENTS]
-    logits = np.log((missing + 0.5) / (seen + 0.5))
+    observed, events = people - missing, cells.counts[..., EVENTS]
+    logits = np.log((missing + 0.5) / (observed + 0.5))
     shift = brentq(lambda x: (people * (expit(logits + x) - share)).sum(), -100, 100)
     new_missing = np.rint(people * expit(logits + shift))
-    arm_risks = events.sum(axis=(1, 2)) / np.maximum(seen.sum(axis=(1, 2)), 1)
-    risks = np.where(seen > 0, events / np.maximum(seen, 1), arm_risks[:, None, None])
+    arm_risks = events.sum(axis=(1, 2)) / np.maximum(observed.sum(axis=(1, 2)), 1)
+    risks = np.where(observed > 0, events / np.maximum(observed, 1), arm_risks[:, None, None])
     new_events = np.rint((people - new_missing) * risks)
     counts = np.stack([people - new_missing - new_events, new_events, new_missing], axis=-1)
     return replace(cells, counts=counts.astype(np.int64))

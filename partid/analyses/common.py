@@ -10,7 +10,7 @@ import pandas as pd
 from partid.core.cells import Cells, Floats
 from partid.core.effects import equal_tailed
 from partid.core.posterior import Sampling
-from partid.record import Record
+from partid.results.record import Record
 
 Row = dict[str, Any]
 Value = TypeVar("Value")

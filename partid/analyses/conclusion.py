@@ -30,7 +30,7 @@ class Question:
         )
 
     @property
-    def caution(self) -> str | None:
+    def warning(self) -> str | None:
         """A sentence where the margin's sign is not that of a non-inferiority margin."""
         if not self.margin or self._margin_side != self._better_side:
             return None
@@ -49,7 +49,7 @@ class Question:
         helps = side == self._better_side
         if self.margin:
             place = f"a risk difference {side} the margin of {self.margin:g}"
-            if self.event_is is None or self.caution:
+            if self.event_is is None or self.warning:
                 return place
             return f"{'non-inferiority' if helps else 'inferiority'} ({place})"
         events = _EVENTS[str(side)]

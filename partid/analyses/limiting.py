@@ -1,4 +1,4 @@
-"""The limiting posterior: what each model would say with endless data at the same proportions."""
+"""The limiting posterior: each model's large-sample limit, at the observed proportions."""
 
 import math
 
@@ -6,10 +6,10 @@ import pandas as pd
 
 from partid.analyses.common import Row, frame, limited_sampling, numbers, psi_columns
 from partid.core.effects import effect_bounds, effect_of
-from partid.core.mar import Mar
-from partid.core.model import Model
-from partid.progress import progress_bar
-from partid.record import Record, Result
+from partid.core.saturated.mar import Mar
+from partid.core.saturated.model import Model
+from partid.results.record import Record, Result
+from partid.support.progress import progress_bar
 
 COLUMNS = {
     "model": str,

@@ -7,9 +7,9 @@ import pandas as pd
 
 from partid.analyses.common import frame, limited_sampling, numbers
 from partid.analyses.variants import PARAMETERS, Variant, variants
-from partid.progress import progress_bar
-from partid.record import Record, Result
-from partid.tables import summary_table
+from partid.results.record import Record, Result
+from partid.results.tables import summary_table
+from partid.support.progress import progress_bar
 
 COLUMNS = {
     "parameter": str,

@@ -1,4 +1,4 @@
-"""The tipping point: how unlike the seen the missing must be for the conclusion to change."""
+"""The tipping point: how unlike the observed the missing must be for the conclusion to change."""
 
 import math
 from collections.abc import Iterator
@@ -13,13 +13,13 @@ from partid.analyses.tipping_result import Point, Tipping
 from partid.core.cells import EVENTS, MISSING, Cells, Floats
 from partid.core.dirichlet import Prior, checked_prior
 from partid.core.effects import effect_of, ends_and_errors
-from partid.core.mar import Mar
 from partid.core.posterior import Sampling
-from partid.core.prior_shift import notable_shift, prior_shift
-from partid.core.tipping import Shifts, Surface, filled_in
+from partid.core.saturated.mar import Mar
+from partid.core.saturated.prior_shift import notable_shift, prior_shift
+from partid.core.saturated.tipping import Shifts, Surface, filled_in
 from partid.errors import PartidError, as_list, checked_number, option
-from partid.progress import progress_bar
-from partid.record import Record
+from partid.results.record import Record
+from partid.support.progress import progress_bar
 
 TIPPING_OPTIONS = ("margin", "event_is", "odds_ratios")
 COLUMNS = {
@@ -51,7 +51,7 @@ def tipping_point(
     cells, model = record.trial.cells, Mar(_mar_prior(record))
     totals = cells.counts.sum(axis=(1, 2))
     has_missing = bool(totals[0, MISSING]), bool(totals[1, MISSING])
-    seen_risks = totals[:, EVENTS] / np.maximum(totals[:, :MISSING].sum(axis=1), 1)
+    observed_risks = totals[:, EVENTS] / np.maximum(totals[:, :MISSING].sum(axis=1), 1)
     with progress_bar(4, "Tipping point") as bar:
         sampling = limited_sampling(record, _MOST_DRAWS, _MOST_CELL_DRAWS)
         surface = Surface.of(cells, model.prior, sampling)
@@ -81,7 +81,7 @@ def tipping_point(
         table=table,
         question=question,
         level=level,
-        seen_risks=(float(seen_risks[0]), float(seen_risks[1])),
+        observed_risks=(float(observed_risks[0]), float(observed_risks[1])),
         missing=(int(totals[0, MISSING]), int(totals[1, MISSING])),
         mar=mar,
         prior_shift=notable_shift(model, cells, surface.psi((0.0, 0.0))),

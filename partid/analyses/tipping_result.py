@@ -7,12 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from partid import digits
 from partid.analyses.conclusion import Question, Side
 from partid.core.cells import CONTROL, TREATED
+from partid.support import digits
 
 _ARMS = {TREATED: "treated", CONTROL: "control"}
-# A gap this large between the seen and MAR's missing would be mistaken for part of the departure.
+# A gap this large between the observed and MAR's missing would pass for part of the departure.
 _NOTABLE_GAP = 0.025
 _NOTABLE_PRIOR_MISSING = 0.25
 
@@ -36,7 +36,7 @@ class Point:
 
     @property
     def odds_ratios(self) -> tuple[float, float]:
-        """The odds of the event among the missing over those among the seen."""
+        """The odds of the event among the missing over those among the observed."""
         with np.errstate(over="ignore"):
             control, treated = np.exp(self.log_odds_ratios)
         return float(control), float(treated)
@@ -57,7 +57,7 @@ class Tipping:
 
     A point is None where there is none at any odds ratio: the search is not held to the grid.
     Where MAR is inconclusive, `opposite` is the nearest point with the other conclusion.
-    `seen_risks` is the observed share of the seen who had the event. `prior_shift` is how far
+    `observed_risks` is the share of the observed who had the event. `prior_shift` is how far
     the prior moves MAR's estimate, or 0 if that is too little to matter. `prior_missing` is the
     number of missing people that it adds to each arm.
     """
@@ -65,7 +65,7 @@ class Tipping:
     table: pd.DataFrame
     question: Question
     level: float
-    seen_risks: tuple[float, float]
+    observed_risks: tuple[float, float]
     missing: tuple[int, int]
     mar: Point
     prior_shift: float
@@ -130,7 +130,7 @@ class Tipping:
     @property
     def statement(self) -> str:
         """The headline, each arm alone, and anything that qualifies them."""
-        sentences = [self.headline, *self._other_points(), *self._limits(), self.question.caution]
+        sentences = [self.headline, *self._other_points(), *self._limits(), self.question.warning]
         return " ".join(filter(None, sentences))
 
     def _other_points(self) -> Iterator[str]:
@@ -144,7 +144,7 @@ class Tipping:
         if all(self.has_missing):
             for arm, point in ((TREATED, self.treated_only), (CONTROL, self.control_only)):
                 change = self._departure(point) if point else "no odds ratio changes the conclusion"
-                yield f"If only the {_ARMS[arm]} arm's missing differ from its seen, {change}."
+                yield f"If only the {_ARMS[arm]} arm's missing differ from its observed, {change}."
 
     def _limits(self) -> Iterator[str]:
         if self.prior_shift:
@@ -195,8 +195,8 @@ class Tipping:
         return f"the prior counts as {self.prior_missing:g} more missing {people} in each arm"
 
     def _belief(self, point: Point, arm: int) -> tuple[str, str]:
-        against = f"against {share_text(self.seen_risks[arm])} of those seen"
-        if abs(self.mar.missing_risks[arm] - self.seen_risks[arm]) >= _NOTABLE_GAP:
+        against = f"against {share_text(self.observed_risks[arm])} of those observed"
+        if abs(self.mar.missing_risks[arm] - self.observed_risks[arm]) >= _NOTABLE_GAP:
             against += f", or {share_text(self.mar.missing_risks[arm])} if missing at random"
         share = share_text(point.missing_risks[arm])
         return (

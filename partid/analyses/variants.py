@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 from partid.analyses.common import affordable
 from partid.core.assumptions import BetaBias, NormalInstrument, ThresholdInstrument
 from partid.core.cells import Cells
-from partid.core.mar import Mar
-from partid.core.model import Model
 from partid.core.posterior import Estimator
+from partid.core.saturated.mar import Mar
+from partid.core.saturated.model import Model
 from partid.errors import PartidError
 
 Change = tuple[Model | Mar, str, float]
@@ -84,11 +84,11 @@ def _beta(model: Estimator, step: tuple[float, float]) -> Change | None:
 
 
 def _prior(model: Estimator, step: tuple[float, float]) -> Change | None:
-    """Scale the prior counts of the seen, and of the missing."""
+    """Scale the prior counts of the observed, and of the missing."""
     if not isinstance(model, Model | Mar):
         return None
-    (a, b, c, d), (seen, missing) = model.prior, step
-    prior = a * seen, b * seen, c * missing, d * missing
+    (a, b, c, d), (observed, missing) = model.prior, step
+    prior = a * observed, b * observed, c * missing, d * missing
     return replace(model, prior=prior), _text(prior), sum(prior)
 
 

@@ -13,7 +13,7 @@ _EXTRAS = {"pyarrow": "Parquet files", "distributed": "simulation on a Dask clus
 
 @click.command()
 def doctor() -> None:
-    """Show what is installed, and the command that mends each gap.
+    """Show what is installed, and the command that fixes each gap.
 
     Fitting and HTML reports need none of what it looks for, so a gap is not a failure.
 
@@ -21,17 +21,17 @@ def doctor() -> None:
     Example:
       partid doctor
     """
-    from partid.r_session import probes
     from partid.report import pdf_problem
+    from partid.support.r_session import probes
 
     click.echo(f"partid {__version__}, Python {platform.python_version()} at {sys.executable}\n")
     problem = pdf_problem()
     _line("PDF libraries", None if problem else f"WeasyPrint {_version('weasyprint')}", problem)
     for probe in probes():
-        _line(probe.name, probe.version, probe.mend)
+        _line(probe.name, probe.version, probe.fix)
     for package, use in _EXTRAS.items():
-        mend = f"Needed only for {use}. Run: {sys.executable} -m pip install {package}"
-        _line(package, _version(package), mend)
+        fix = f"Needed only for {use}. Run: {sys.executable} -m pip install {package}"
+        _line(package, _version(package), fix)
 
 
 def _version(package: str) -> str | None:
@@ -41,5 +41,5 @@ def _version(package: str) -> str | None:
         return None
 
 
-def _line(name: str, version: str | None, mend: str | None) -> None:
-    click.echo(f"{'ok' if version else 'missing':8} {name:16} {version or mend}")
+def _line(name: str, version: str | None, fix: str | None) -> None:
+    click.echo(f"{'ok' if version else 'missing':8} {name:16} {version or fix}")

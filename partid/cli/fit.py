@@ -10,7 +10,7 @@ from partid.cli.flags import flag, flag_once
 from partid.errors import PartidError, checked_choice, option
 
 if TYPE_CHECKING:
-    from partid.record import Record
+    from partid.results.record import Record
 
 _DECIDING = ("primary", "margin", "event_is")
 
@@ -124,13 +124,13 @@ def fit(
           --treated "High Dose" --control Placebo --where "AVISIT=Week 24" --id USUBJID
       partid fit trial.csv --formula "y ~ arm | site" --model "normal(0.3)+odds-ratio(0.5,2)"
     """
-    from partid import storage, tables
     from partid.core.effects import EFFECTS
-    from partid.export import write_csv
-    from partid.files import check_outputs
+    from partid.fitting.request import OPTIONS, Request
     from partid.report import ReportOptions, check_report_path, write_reports
-    from partid.request import OPTIONS, Request
-    from partid.terminal import paragraphs
+    from partid.results import storage, tables
+    from partid.results.export import write_csv
+    from partid.support.files import check_outputs
+    from partid.support.terminal import paragraphs
 
     effect = checked_choice("effect", options.pop("effect") or EFFECTS[0], EFFECTS)
     request = Request.of(**flags.given(options, OPTIONS))
@@ -164,9 +164,9 @@ def demo(out: str | None, crosscheck: bool) -> None:
       partid demo
       partid demo --out first-look
     """
-    from partid.example import TITLE, example_record
-    from partid.files import make_folder
+    from partid.fitting.example import TITLE, example_record
     from partid.report import ReportOptions, pdf_problem, write_reports
+    from partid.support.files import make_folder
 
     folder = make_folder(out or "reports")
     record = example_record(crosscheck=crosscheck)
@@ -195,12 +195,12 @@ def _report_notes(
 
 
 def _show(record: "Record", effect: str, as_json: bool) -> None:
-    from partid.tables import fit_json
-    from partid.text import fit_text, warnings_text
+    from partid.display.text import fit_text, warnings_text
+    from partid.results.tables import fit_json
 
     if as_json:
         flags.echo_json(fit_json(record, effect))
     else:
         click.echo(fit_text(record, effect, warnings=False))
-    if record.notices:
+    if record.warnings:
         click.echo(warnings_text(record), err=True)

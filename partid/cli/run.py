@@ -31,7 +31,7 @@ def run(file: str, out: str | None, check: bool) -> None:
     """
     from partid.plan.reading import read_plan
     from partid.plan.running import check_data, run_plan
-    from partid.terminal import paragraphs
+    from partid.support.terminal import paragraphs
 
     with spelling("plan"):
         plan = read_plan(file, out)

@@ -20,9 +20,9 @@ def report(saved: str, out: tuple[str, ...], **options: Any) -> None:
       partid report fit.json trial.pdf trial.html
       partid report fit.json trial.pdf --primary sat-neg --event-is good --paper Letter
     """
-    from partid import storage
-    from partid.files import check_outputs
     from partid.report import ReportOptions, write_reports
+    from partid.results import storage
+    from partid.support.files import check_outputs
 
     layout = ReportOptions.of(**flags.given(options))
     check_outputs(out, inputs=[saved])
@@ -51,18 +51,18 @@ def analyse(
       partid analyse fit.json tipping-point --event-is good --figure tipping.svg
       partid analyse fit.json familiar-analyses --csv familiar.csv
     """
-    from partid import storage
     from partid.analyses import analysis_table
-    from partid.export import write_csv
-    from partid.files import check_outputs
-    from partid.tables import strict_json
-    from partid.terminal import paragraphs
+    from partid.results import storage
+    from partid.results.export import write_csv
+    from partid.results.tables import strict_json
+    from partid.support.files import check_outputs
+    from partid.support.terminal import paragraphs
 
     check_outputs([csv, figure], inputs=[saved])
     record, chosen = storage.load(saved), flags.given(options)
     table = analysis_table(record, analysis, **chosen)
     if figure:
-        from partid.figures import plot
+        from partid.display.figures import plot
 
         plot(record, analysis, figure, **chosen)
     if csv:

@@ -64,7 +64,8 @@ def simulate(**options: Any) -> None:
 @flag(
     "--missing-odds-ratio",
     "OR[,OR]",
-    "The true odds of the event among the missing over the seen; or control,treated. [default: 1]",
+    "The true odds of the event among the missing over the observed; or control,treated. [default: "
+    "1]",
 )
 @flag(
     "--instrument-strength",
@@ -86,7 +87,7 @@ def plan_trial(**options: Any) -> None:
     """Find what a trial could conclude at each size.
 
     Gives each model's expected width, its chance of a conclusive result and of a wrong one, and
-    the floor that is left with endless data.
+    the floor that is left in the large-sample limit.
 
     \b
     Examples:
@@ -122,11 +123,11 @@ def _run(
     outputs: list[str],
 ) -> None:
     """Run a study, which writes `outputs` itself, and show its results."""
-    from partid.export import write_csv
-    from partid.files import check_outputs
+    from partid.results.export import write_csv
     from partid.studies.measures import runs_text
     from partid.studies.results import results_json
-    from partid.terminal import paragraphs
+    from partid.support.files import check_outputs
+    from partid.support.terminal import paragraphs
 
     as_json, csv = options.pop("as_json"), options.pop("csv")
     check_outputs([csv, *outputs], inputs=[options["checkpoint"]])

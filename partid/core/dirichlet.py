@@ -23,30 +23,30 @@ def checked_prior(prior: object) -> Prior:
 
 
 class CellDraws(NamedTuple):
-    """Draws of the risk p, the risk among the seen π, and the missing share r."""
+    """Draws of the risk p, the risk among the observed π, and the missing share r."""
 
     risk: Floats
-    seen_risk: Floats
+    observed_risk: Floats
     missing_share: Floats
 
 
 class Proposals(NamedTuple):
     """Draws of the log odds of π, ω and r, each `[level, draw]`."""
 
-    seen: Floats
-    unseen: Floats
+    observed: Floats
+    unobserved: Floats
     missing: Floats
 
     def risk_logits(self) -> Floats:
         """The log odds of p = (1 − r)π + rω."""
-        seen, unseen = log_shares(self.seen), log_shares(self.unseen)
-        events, non_events = (log_add(seen[y], unseen[y] + self.missing) for y in range(2))
+        observed, unobserved = log_shares(self.observed), log_shares(self.unobserved)
+        events, non_events = (log_add(observed[y], unobserved[y] + self.missing) for y in range(2))
         return events - non_events
 
     def cell_draws(self) -> CellDraws:
         """The same draws as probabilities."""
-        seen, unseen, missing = map(expit, self)
-        return CellDraws(seen + missing * (unseen - seen), seen, missing)
+        observed, unobserved, missing = map(expit, self)
+        return CellDraws(observed + missing * (unobserved - observed), observed, missing)
 
 
 class Shapes(NamedTuple):
@@ -54,8 +54,8 @@ class Shapes(NamedTuple):
 
     events: Floats
     non_events: Floats
-    unseen_events: Floats
-    unseen_non_events: Floats
+    unobserved_events: Floats
+    unobserved_non_events: Floats
     missing: Floats
 
     @classmethod
@@ -71,7 +71,7 @@ class Shapes(NamedTuple):
         )
 
     @property
-    def seen(self) -> Floats:
+    def observed(self) -> Floats:
         """The second Beta parameter of r."""
         return self.events + self.non_events
 
@@ -79,6 +79,6 @@ class Shapes(NamedTuple):
         """Independent draws under no assumption."""
         return Proposals(
             logit_beta_draws(rng, self.events, self.non_events, size),
-            logit_beta_draws(rng, self.unseen_events, self.unseen_non_events, size),
-            logit_beta_draws(rng, self.missing, self.seen, size),
+            logit_beta_draws(rng, self.unobserved_events, self.unobserved_non_events, size),
+            logit_beta_draws(rng, self.missing, self.observed, size),
         )

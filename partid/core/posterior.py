@@ -8,7 +8,7 @@ from typing import Literal, Protocol, runtime_checkable
 import numpy as np
 
 from partid.core.cells import Cells, Floats
-from partid.errors import Notice
+from partid.errors import FitWarning
 
 Method = Literal["exact", "rejection"]
 
@@ -70,7 +70,7 @@ class Posterior:
     bound_draws: Floats | None = None
     evidence: Evidence | None = None
     diagnostics: dict[str, float] = field(default_factory=dict)
-    notices: tuple[Notice, ...] = ()
+    warnings: tuple[FitWarning, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -8,15 +8,15 @@ import numpy as np
 
 from partid.core.cells import MISSING, Integers
 from partid.data import limits
-from partid.data.arms import choose_arms
-from partid.data.count_tables import unpack_implied
-from partid.data.levels import MISSING_LEVEL, factor_of, in_order, spellings
+from partid.data.coding.arms import choose_arms
+from partid.data.coding.levels import MISSING_LEVEL, factor_of, in_order, spellings
+from partid.data.coding.outcome import Coding, Outcome
 from partid.data.options import DataOptions
-from partid.data.outcome import Coding, Outcome
-from partid.data.roles import WIDE_COUNTS, Roles
-from partid.data.tally import Group, people_by, too_many_levels
+from partid.data.rows.count_tables import unpack_implied
+from partid.data.rows.roles import WIDE_COUNTS, Roles
+from partid.data.rows.tally import Group, people_by, too_many_levels
 from partid.data.values import FILL_IN, Value, counted, counted_people, decimal_advice, listing
-from partid.errors import Notice, PartidError, option
+from partid.errors import FitWarning, PartidError, option
 from partid.trial import Account, Factor, Trial
 
 _FEW_LEVELS = 10
@@ -29,7 +29,7 @@ class Assembly:
         self._groups, self._roles = unpack_implied(list(groups), roles)
         self._options = options
         self._dropped: dict[str, int] = {}
-        self._notices: list[Notice] = []
+        self._warnings: list[FitWarning] = []
 
     def trial(self, outcome: Outcome | None, read: int, filtered: int) -> Trial:
         """The trial, where `read` rows were read and `filtered` of them did not pass."""
@@ -48,7 +48,7 @@ class Assembly:
         instrument = factors.pop(0) if self._roles.instrument else None
         coding = self._coding(outcome)
         strata, counts = self._count(arms, instrument, factors, coding)
-        self._check_seen(arms, counts)
+        self._check_observed(arms, counts)
         analysed = sum(group.rows for group in self._groups)
         return Trial(
             counts=counts,
@@ -62,7 +62,7 @@ class Assembly:
             instrument=instrument,
             covariates=tuple(factors),
             strata=strata,
-            notices=(*self._notices, *coding.notices, *self._row_notices(coding)),
+            warnings=(*self._warnings, *coding.warnings, *self._row_warnings(coding)),
         )
 
     def _note_implied(self) -> None:
@@ -71,7 +71,7 @@ class Assembly:
         implied += [] if options.covariates else roles.covariates
         if options.treatment and implied:
             message = f"The table of counts is also divided by {listing(implied)}, which was used."
-            self._notices.append(Notice("column_implied", message))
+            self._warnings.append(FitWarning("column_implied", message))
 
     def _pick_arms(self) -> tuple[str, str]:
         name = self._roles.treatment
@@ -91,7 +91,7 @@ class Assembly:
         if levels := [text for key, text in spellings(people).items() if key not in keys]:
             left = counted_people(sum(sum(group.people) for group in others))
             message = f'Left out: {left} with {listing(in_order(levels))} in "{name}".'
-            self._notices.append(Notice("other_arms", message))
+            self._warnings.append(FitWarning("other_arms", message))
         return arms
 
     def _settle_incomplete(self) -> None:
@@ -123,7 +123,7 @@ class Assembly:
             self._dropped[f"no value of {name}"] = rows
         left = counted_people(sum(sum(group.people) for group in blank))
         message = f'Left out: {left} with no value of "{name}". The results do not cover them.'
-        self._notices.append(Notice("incomplete_dropped", message))
+        self._warnings.append(FitWarning("incomplete_dropped", message))
         self._groups = [g for g in self._groups if g.factors[position].text or not any(g.people)]
 
     def _factor(self, position: int, everyone: int) -> Factor:
@@ -136,7 +136,7 @@ class Assembly:
             raise too_many_levels(name, self._roles, f"{found:,} levels for {everyone:,} people")
         if found == 1 and name == self._roles.instrument:
             message = f'The instrument "{name}" has one level, so it can tell nothing.'
-            self._notices.append(Notice("one_level", message))
+            self._warnings.append(FitWarning("one_level", message))
         return factor
 
     def _check_values(self, name: str, people: Counter[Value]) -> None:
@@ -155,18 +155,18 @@ class Assembly:
                 f'The text {na} in "{name}" was kept as a level. If it means missing, as it does '
                 f"in a file from R's write.csv, say {option('missing', f'{name}={na}')}."
             )
-            self._notices.append(Notice("na_level", message))
+            self._warnings.append(FitWarning("na_level", message))
         shown = spellings(people)
         if merged := sorted({shown[v.key] for v in people if v.text != shown[v.key]}):
             message = f'In "{name}", {listing(merged)} was also found in other letter case, and '
             message += "taken as the same level. If they are different levels, rename them."
-            self._notices.append(Notice("levels_merged", message))
+            self._warnings.append(FitWarning("levels_merged", message))
         written = {value.identity: value.key for value in people}
         ways = Counter(written.values())
         if alike := sorted(text for text, key in written.items() if ways[key] > 1):
             message = f'In "{name}", {listing(alike)} were read as numbers, and equal ones taken '
             message += "as one level. If they are different levels, rename them."
-            self._notices.append(Notice("levels_merged", message))
+            self._warnings.append(FitWarning("levels_merged", message))
 
     def _note_stray_codes(self, name: str, people: Counter[Value]) -> None:
         """A code that no outcome has may have been meant for this column."""
@@ -178,7 +178,7 @@ class Assembly:
                     f"is for the outcome alone. Say {option('missing', f'{name}={code.text}')} if "
                     "it means missing there."
                 )
-                self._notices.append(Notice("possible_missing_code", message))
+                self._warnings.append(FitWarning("possible_missing_code", message))
 
     def _coding(self, outcome: Outcome | None) -> Coding:
         if outcome is None:
@@ -232,7 +232,7 @@ class Assembly:
         )
         return named, counts
 
-    def _check_seen(self, arms: tuple[str, str], counts: Integers) -> None:
+    def _check_observed(self, arms: tuple[str, str], counts: Integers) -> None:
         for arm, table in zip(arms, counts, strict=True):
             where = f'the arm "{arm}" of "{self._roles.treatment}"'
             if not table.any():
@@ -243,22 +243,22 @@ class Assembly:
                 )
             if not table[..., :MISSING].any():
                 raise PartidError(
-                    f"No outcome was seen in {where}: every one is missing. Check "
+                    f"No outcome was observed in {where}: every one is missing. Check "
                     f"{option('outcome')}, {option('missing')} and any filter.",
                     "outcome",
                 )
 
-    def _row_notices(self, coding: Coding) -> Iterator[Notice]:
+    def _row_warnings(self, coding: Coding) -> Iterator[FitWarning]:
         imputed = sum(
             group.rows
             for group in self._groups
             if group.imputed and coding.kinds.get(group.outcome, MISSING) != MISSING
         )
         if imputed:
-            yield Notice(
+            yield FitWarning(
                 "imputed_values",
                 f"DTYPE marks {counted(imputed)} as imputed or derived, yet they were counted as "
-                f"seen, which hides who is missing. Say {option('where', 'DTYPE=')} with "
+                f"observed, which hides who is missing. Say {option('where', 'DTYPE=')} with "
                 f"{option('id')} to count those people as missing.",
             )
 

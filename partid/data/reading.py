@@ -4,18 +4,18 @@ from contextlib import ExitStack
 from dataclasses import replace
 
 from partid.data.assemble import Assembly
-from partid.data.count_tables import check_count_order, check_totals
-from partid.data.layout import layout_notices, omitted_notices
+from partid.data.coding.outcome import Outcome
+from partid.data.formats.search import Search
+from partid.data.formats.sources import open_table
+from partid.data.formats.table import RowSource
 from partid.data.options import DataOptions
-from partid.data.outcome import Outcome
-from partid.data.people import People
-from partid.data.request import Request
-from partid.data.roles import Roles, find_roles, required_names, wanted_names
-from partid.data.sources import open_table
-from partid.data.table import Table
-from partid.data.tally import Tally
+from partid.data.rows.count_tables import check_count_order, check_totals
+from partid.data.rows.layout import layout_warnings, omitted_warnings
+from partid.data.rows.people import People
+from partid.data.rows.roles import Roles, find_roles, required_names, wanted_names
+from partid.data.rows.tally import Tally
+from partid.data.rows.where import Filter, filters_of, passing
 from partid.data.values import counted
-from partid.data.where import Filter, filters_of, passing
 from partid.errors import PartidError, option
 from partid.trial import Trial
 
@@ -41,37 +41,35 @@ def read_trial(data: object, options: DataOptions) -> Trial:
     doubts = [*check_totals(groups, roles, tally.unused), *tally.check_cuts()]
     trial = Assembly(groups, roles, options).trial(outcome, read, read - passed)
     tables = [table, subjects] if subjects else [table]
-    notices = [notice for each in tables for notice in each.notices]
-    notices += omitted_notices(tables[-1])
-    notices += [notice for each in filters for notice in each.notices()]
-    notices += people.notices(trial.account) if people else layout_notices(table, roles, tally)
+    warnings = [warning for each in tables for warning in each.warnings]
+    warnings += omitted_warnings(tables[-1])
+    warnings += [warning for each in filters for warning in each.warnings()]
+    warnings += people.warnings(trial.account) if people else layout_warnings(table, roles, tally)
     return replace(
         trial,
         sources=tuple(source for each in tables for source in each.sources),
-        notices=(*notices, *doubts, *trial.notices),
+        warnings=(*warnings, *doubts, *trial.warnings),
     )
 
 
-def _open(data: object, options: DataOptions, stack: ExitStack) -> tuple[Table, Table | None]:
-    request = Request(
-        "data", options, wanted_names(options), required_names(options), options.sheet
-    )
+def _open(
+    data: object, options: DataOptions, stack: ExitStack
+) -> tuple[RowSource, RowSource | None]:
+    search = Search("data", options, wanted_names(options), required_names(options), options.sheet)
     if options.subjects is None or options.id is None:
-        return open_table(data, request, stack), None
+        return open_table(data, search, stack), None
     if all(isinstance(each, str) and each == "-" for each in (data, options.subjects)):
         raise PartidError(
             f"The data and {option('subjects')} cannot both come from standard input.", "subjects"
         )
-    table = open_table(data, request, stack)
+    table = open_table(data, search, stack)
     # The sheet of subjects is the one that has what the data lack.
-    required = [options.id, *(name for name in request.wanted if not table.find(name))]
-    wanted = [name for name in request.wanted if name != options.outcome]
-    return table, open_table(
-        options.subjects, Request("subjects", options, wanted, required), stack
-    )
+    required = [options.id, *(name for name in search.wanted if not table.find(name))]
+    wanted = [name for name in search.wanted if name != options.outcome]
+    return table, open_table(options.subjects, Search("subjects", options, wanted, required), stack)
 
 
-def _count_rows(table: Table, roles: Roles, filters: list[Filter], tally: Tally) -> int:
+def _count_rows(table: RowSource, roles: Roles, filters: list[Filter], tally: Tally) -> int:
     read = 0
     for rows in table.blocks(roles.positions(table)):
         block = rows.distinct()
@@ -83,7 +81,7 @@ def _count_rows(table: Table, roles: Roles, filters: list[Filter], tally: Tally)
     return read
 
 
-def _check_rows(table: Table, filters: list[Filter], read: int, passed: int) -> None:
+def _check_rows(table: RowSource, filters: list[Filter], read: int, passed: int) -> None:
     if not read:
         raise PartidError(f"There are no rows in {table.title}, only column names.", "data")
     for each in filters:

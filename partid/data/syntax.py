@@ -155,14 +155,14 @@ def term_advice(term: str, role: str) -> str:
     if function == "cut":
         return f" In place of cut(), name the column alone and give its points in {option('cut')}."
     condition = parse_condition(inner.partition(",")[0])
-    if condition and (mend := _comparison_mend(condition, role)):
-        return f" In place of {term}, name {condition.column} alone and {mend}."
+    if condition and (fix := _comparison_fix(condition, role)):
+        return f" In place of {term}, name {condition.column} alone and {fix}."
     if function in ("factor", "ordered", "character"):
         return f" Drop the call in {term}: a column's values are always taken as levels."
     return ""
 
 
-def _comparison_mend(condition: Condition, role: str) -> str | None:
+def _comparison_fix(condition: Condition, role: str) -> str | None:
     column, sign, value = condition
     if role == "outcome":
         name = "non_event" if sign == "!=" else "event"

@@ -9,9 +9,9 @@ from typing import Any
 from partid.data.options import DataOptions
 from partid.data.syntax import parse_where
 from partid.errors import PartidError, checked_choice, refuse_unknown
-from partid.files import PathLike
+from partid.fitting.request import OPTIONS, Request
 from partid.report import ReportOptions, pdf_problem
-from partid.request import OPTIONS, Request
+from partid.support.files import PathLike
 
 FORMAT_VERSION = 1
 _PLAN_KEYS = ("format_version", "out", "analysis")
@@ -78,7 +78,7 @@ def read_plan(path: PathLike, out: PathLike | None = None) -> Plan:
         except PartidError as error:
             problems.append(f"\n  analysis {entry.get('name', number)!r}: {error}")
     if problems:
-        raise PartidError(f"Nothing was run, as {path} has faults:{''.join(problems)}")
+        raise PartidError(f"Nothing was run, as {path} has errors:{''.join(problems)}")
     return Plan(target, layout, tuple(analyses))
 
 
@@ -91,7 +91,7 @@ def _parse(path: Path) -> dict[str, Any]:
         raise PartidError(f"{path} is not UTF-8 text. Save the plan as UTF-8.") from None
     except tomllib.TOMLDecodeError as error:
         raise PartidError(
-            f"{path} is not valid TOML: {error}. Mend that place; text needs quotes."
+            f"{path} is not valid TOML: {error}. Fix that place; text needs quotes."
         ) from None
     version = document.get("format_version", FORMAT_VERSION)
     if version != FORMAT_VERSION:

@@ -4,15 +4,16 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
-from partid import r_session, storage
 from partid.data import read_trial
 from partid.errors import PartidError
-from partid.export import write_csv
-from partid.files import check_outputs, make_folder
 from partid.plan.reading import Analysis, Plan
-from partid.progress import progress_bar
 from partid.report import IndexEntry, write_index, write_reports
-from partid.tables import summary_table
+from partid.results import storage
+from partid.results.export import write_csv
+from partid.results.tables import summary_table
+from partid.support import r_session
+from partid.support.files import check_outputs, make_folder
+from partid.support.progress import progress_bar
 
 
 @dataclass(frozen=True)
@@ -50,7 +51,7 @@ def run_plan(plan: Plan) -> list[Outcome]:
                 write_csv(summary_table(record), file)
         links = tuple(file.name for file in files)
         entries.append(IndexEntry(analysis.name, links, record=record, options=analysis.layout))
-        return Outcome(analysis.name, tuple(files), tuple(n.message for n in record.notices))
+        return Outcome(analysis.name, tuple(files), tuple(n.message for n in record.warnings))
 
     outcomes = []
     with progress_bar(len(plan.analyses), "Analyses") as bar:
@@ -70,7 +71,7 @@ def _check(analysis: Analysis) -> Outcome:
     _, left_out = analysis.request.settings.choose(trial.cells)
     if analysis.request.crosscheck:
         r_session.require_sample_selection()
-    return Outcome(analysis.name, warnings=tuple(n.message for n in (*trial.notices, *left_out)))
+    return Outcome(analysis.name, warnings=tuple(n.message for n in (*trial.warnings, *left_out)))
 
 
 def _guarded(work: Callable[[Analysis], Outcome], analysis: Analysis) -> Outcome:
@@ -79,7 +80,7 @@ def _guarded(work: Callable[[Analysis], Outcome], analysis: Analysis) -> Outcome
     except PartidError as error:
         return Outcome(analysis.name, error=str(error))
     except Exception as error:
-        return Outcome(analysis.name, error=f"A fault in partid stopped it: {error!r}.")
+        return Outcome(analysis.name, error=f"A bug in partid stopped it: {error!r}.")
 
 
 def _stale(files: list[Path]) -> str:

@@ -11,10 +11,10 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NoReturn
 
-from partid import r_session
 from partid.errors import PartidError
 from partid.r import bridge
 from partid.r.install import ask_r, install_embedded
+from partid.support import r_session
 
 # R's start-up script sets these, and an embedded R has no such script.
 _FOLDERS = ("R_HOME", "R_SHARE_DIR", "R_INCLUDE_DIR", "R_DOC_DIR")

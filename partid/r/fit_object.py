@@ -11,11 +11,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from partid import storage, tables
 from partid.core.effects import EFFECTS, Effect, effect_of
-from partid.faults import fault_of
-from partid.record import Record
-from partid.text import fit_text
+from partid.display.text import fit_text
+from partid.results import storage, tables
+from partid.results.exclusion import why_excluded
+from partid.results.record import Record
 
 FORMAT_VERSION = 1
 
@@ -23,7 +23,7 @@ FORMAT_VERSION = 1
 def fit_object(record: Record) -> dict[str, Any]:
     """The parts of an R `partid_fit`."""
     trial, settings = record.trial, record.settings
-    notices = [asdict(notice) for notice in record.notices]
+    warnings = [asdict(warning) for warning in record.warnings]
     return {
         "format_version": FORMAT_VERSION,
         "level": settings.level,
@@ -39,7 +39,7 @@ def fit_object(record: Record) -> dict[str, Any]:
             for result in record.results
             if result.risks is not None
         },
-        "warnings": pd.DataFrame(notices, columns=["code", "message"]),
+        "warnings": pd.DataFrame(warnings, columns=["code", "message"]),
         "json": storage.dumps(record),
     }
 
@@ -48,7 +48,7 @@ def _models(record: Record) -> pd.DataFrame:
     words = record.trial.words
     return pd.DataFrame(
         [
-            (each.name, each.spec, each.model.describe(words), fault_of(record, each) or "")
+            (each.name, each.spec, each.model.describe(words), why_excluded(record, each) or "")
             for each in record.results
         ],
         columns=["model", "spec", "assumption", "fault"],

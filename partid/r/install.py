@@ -10,10 +10,10 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from partid import r_session
 from partid.errors import PartidError, option
-from partid.files import PathLike, make_folder
-from partid.resources import shipped_folder
+from partid.support import r_session
+from partid.support.files import PathLike, make_folder
+from partid.support.resources import shipped_folder
 
 _QUICKLY = ("--no-docs", "--no-byte-compile", "--no-test-load", "--no-staged-install")
 

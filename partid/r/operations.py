@@ -10,17 +10,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from partid import crosscheck, storage, tables
 from partid.analyses import analysis_table
 from partid.data import DataOptions, columns_used, frame_from_columns
 from partid.data.limits import FIRST_ROWS
-from partid.data.roles import column_glanced_at
+from partid.data.rows.roles import column_glanced_at
 from partid.errors import refuse_unknown
-from partid.example import example_counts
-from partid.fitting import with_crosscheck
+from partid.fitting import crosscheck
+from partid.fitting.example import example_counts
+from partid.fitting.loop import with_crosscheck
+from partid.fitting.request import DATA_OPTIONS, OPTIONS, Request
 from partid.r.fit_object import fit_object
-from partid.request import DATA_OPTIONS, OPTIONS, Request
-from partid.settings import Settings
+from partid.results import storage, tables
+from partid.results.settings import Settings
 
 Options = dict[str, Any]
 Data = str | dict[str, Any]
@@ -76,7 +77,7 @@ def _report(fit: str, paths: list[str], options: Options) -> list[str]:
 
 
 def _figure(fit: str, kind: str, path: str | None, options: Options) -> dict[str, Any] | None:
-    from partid.figures import plot
+    from partid.display.figures import plot
 
     return _drawn(lambda target: plot(storage.loads(fit), kind, target, **options), path)
 

@@ -5,14 +5,14 @@ from typing import Any
 
 import pandas as pd
 
-from partid import digits
 from partid.analyses.conclusion import Question
 from partid.analyses.tipping_result import Tipping, ratio_text, share_text
 from partid.core.cells import CONTROL, TREATED
-from partid.faults import fault_of, faulty_rows, marked, marks_note
-from partid.record import Record
 from partid.report.parts import Table
-from partid.tables import Row
+from partid.results.exclusion import excluded_rows, marked, marks_note, why_excluded
+from partid.results.record import Record
+from partid.results.tables import Row
+from partid.support import digits
 
 SETTINGS = {"sigma": "σ", "threshold": "t", "beta": "(a, b)", "prior": "the prior"}
 _RANGED = ("estimate", "conf_low", "conf_high")
@@ -57,7 +57,7 @@ def tipping_table(tipping: Tipping) -> Table | None:
     )
 
 
-def familiar_table(frame: pd.DataFrame, level: float) -> Table:
+def standard_table(frame: pd.DataFrame, level: float) -> Table:
     """Complete cases, single imputations and the worst-case bounds."""
     rows = [
         [
@@ -72,7 +72,7 @@ def familiar_table(frame: pd.DataFrame, level: float) -> Table:
         for row in _rows(frame)
     ]
     return Table(
-        "The familiar analyses, on each arm's totals.",
+        "The standard analyses, on each arm's totals.",
         ["Analysis", "Treated", "Control", "Estimate", f"{digits.percent(level)} interval"],
         rows,
         note=f"Confidence intervals: {'; '.join(dict.fromkeys(frame['interval']))}.",
@@ -112,7 +112,7 @@ def sensitivity_table(record: Record, frame: pd.DataFrame, question: Question) -
 
 def sensitivity_sentence(record: Record, frame: pd.DataFrame, question: Question) -> str:
     """Which of the usable models reach another conclusion under another setting."""
-    usable = [result.name for result in record.results if not fault_of(record, result)]
+    usable = [result.name for result in record.results if not why_excluded(record, result)]
     moved = [
         name for name in usable if len(_sides(_rows(frame[frame["model"] == name]), question)) > 1
     ]
@@ -125,7 +125,7 @@ def sensitivity_sentence(record: Record, frame: pd.DataFrame, question: Question
 
 
 def limiting_table(record: Record, frame: pd.DataFrame) -> Table:
-    """Each model's interval today, and with endless data."""
+    """Each model's interval today, and in the large-sample limit."""
     limits = _rows(frame)
     results = [record.result(row["model"]) for row in limits]
     rows = [
@@ -145,10 +145,10 @@ def limiting_table(record: Record, frame: pd.DataFrame) -> Table:
     interval = f"{digits.percent(record.settings.level)} interval"
     return Table(
         "How much of each interval more participants could remove.",
-        ["Model", "This trial", "Endless data", "Could go", "Would stay"],
+        ["Model", "This trial", "Large-sample limit", "Could go", "Would stay"],
         rows,
         note=marks_note(record, results) + " ".join(found),
-        faint=faulty_rows(record, results),
+        faint=excluded_rows(record, results),
         groups=["", interval, interval, "Share of the width", "Share of the width"],
     )
 

@@ -3,20 +3,21 @@
 import re
 from typing import Any
 
-from partid import digits, figures
 from partid.analyses import analysis_table
 from partid.analyses.conclusion import Question
 from partid.analyses.tipping_result import Tipping
 from partid.core.effects import EFFECTS
-from partid.record import Record
+from partid.display import figures
+from partid.display.text import account_text
 from partid.report import analyses, counts, estimates, models
 from partid.report.findings import findings_of, tipping_of
-from partid.report.flags import flags, warning_list
 from partid.report.heckman import heckman_section
 from partid.report.options import ReportOptions
 from partid.report.parts import Picture
 from partid.report.provenance import provenance_table, report_command
-from partid.text import account_text
+from partid.report.warnings import flags, warning_list
+from partid.results.record import Record
+from partid.support import digits
 
 Content = dict[str, Any]
 
@@ -55,7 +56,7 @@ def report_content(record: Record, options: ReportOptions) -> Content:
         "evidence": estimates.evidence_table(record),
         "acceptance": _acceptance(record),
         "tipping": _tipping(record, tipping) if tipping else None,
-        "familiar": _familiar(record, question) if tipping else None,
+        "familiar": _standard(record, question) if tipping else None,
         "sensitivity": _sensitivity(record, question),
         "limiting": _limiting(record, question) if tipping else None,
         "heckman": heckman_section(record),
@@ -103,13 +104,13 @@ def _tipping(record: Record, tipping: Tipping) -> Content:
     }
 
 
-def _familiar(record: Record, question: Question) -> Content:
+def _standard(record: Record, question: Question) -> Content:
     frame, level = analysis_table(record, "familiar_analyses"), record.settings.level
     return {
-        "table": analyses.familiar_table(frame, level),
+        "table": analyses.standard_table(frame, level),
         "picture": _picture(
-            figures.familiar_chart(frame, level, question.margin),
-            "The risk difference, treated minus control, under the familiar analyses.",
+            figures.standard_chart(frame, level, question.margin),
+            "The risk difference, treated minus control, under the standard analyses.",
         ),
     }
 
@@ -139,6 +140,7 @@ def _limiting(record: Record, question: Question) -> Content | None:
         "table": analyses.limiting_table(record, frame),
         "picture": _picture(
             figures.limiting_chart(frame, record.settings.level, question.margin),
-            "The risk difference in this trial, and in an endless one with the same proportions.",
+            "The risk difference in this trial, and in the large-sample limit at the same "
+            "proportions.",
         ),
     }

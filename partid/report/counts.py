@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from partid import digits
 from partid.core.cells import CONTROL, EVENTS, MISSING, TREATED, Integers
 from partid.core.posterior import Words
-from partid.record import Record
 from partid.report.parts import Table, isolated
-from partid.tables import COUNT_COLUMNS, count_rows
+from partid.results.record import Record
+from partid.results.tables import COUNT_COLUMNS, count_rows
+from partid.support import digits
 from partid.trial import Trial
 
 MOST_ROWS = 300
@@ -50,7 +50,9 @@ def arms_table(trial: Trial) -> Table:
             (f"Control: {words.control}", totals[CONTROL]),
         )
     ]
-    return Table("", ["Arm", "People", "Outcome missing", "Seen", "Events among seen"], rows)
+    return Table(
+        "", ["Arm", "People", "Outcome missing", "Observed", "Events among observed"], rows
+    )
 
 
 def cells_table(trial: Trial) -> Table:

@@ -2,13 +2,13 @@
 
 import math
 
-from partid import digits
 from partid.core.effects import Effect
-from partid.faults import faulty_rows, marked, marks_note
-from partid.record import Record
+from partid.display.text import bounds_text, estimate_and_interval, model_rows
 from partid.report.parts import Table
-from partid.tables import summary_rows
-from partid.text import bounds_text, estimate_and_interval, model_rows
+from partid.results.exclusion import excluded_rows, marked, marks_note
+from partid.results.record import Record
+from partid.results.tables import summary_rows
+from partid.support import digits
 
 _CAPTIONS = {
     "risk_difference": "Risk difference (Ψ), treated minus control.",
@@ -43,7 +43,7 @@ def effect_table(record: Record, effect: Effect, primary: str | None = None) -> 
         [*columns, "Bounds", f"Bounds, with {level} limits"],
         rows,
         note=marks_note(record, record.results),
-        faint=faulty_rows(record, record.results),
+        faint=excluded_rows(record, record.results),
         strong=[i for i, result in enumerate(record.results) if result.name == primary],
     )
 

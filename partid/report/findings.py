@@ -8,23 +8,23 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from partid import digits
 from partid.analyses.conclusion import Question
 from partid.analyses.tipping import tipping_point
 from partid.analyses.tipping_result import Tipping
-from partid.cautions import notable_prior_shift
 from partid.core.cells import MISSING, Cells
 from partid.core.dirichlet import checked_prior
 from partid.core.effects import effect_of, equal_tailed
-from partid.core.mar import Mar
-from partid.core.model import Model
-from partid.faults import faults_text
-from partid.record import Record, Result
+from partid.core.saturated.mar import Mar
+from partid.core.saturated.model import Model
+from partid.display.text import estimate_and_interval
+from partid.fitting.warnings import notable_prior_shift
 from partid.report.counts import trial_words
 from partid.report.options import ReportOptions
 from partid.report.standing import Standing, bounds_side, standings
-from partid.tables import Row, summary_rows
-from partid.text import estimate_and_interval
+from partid.results.exclusion import exclusions_text
+from partid.results.record import Record, Result
+from partid.results.tables import Row, summary_rows
+from partid.support import digits
 
 _MOST_NAMED = 6
 _TENFOLD_IN_BOTH_ARMS = math.sqrt(2) * math.log(10)
@@ -52,7 +52,7 @@ class _Case:
 
     @property
     def usable(self) -> list[Standing]:
-        return [model for model in self.models if model.fault is None]
+        return [model for model in self.models if model.exclusion is None]
 
 
 def tipping_of(record: Record, options: ReportOptions) -> Tipping | None:
@@ -72,7 +72,7 @@ def findings_of(record: Record, options: ReportOptions, tipping: Tipping | None)
     named = record.result(options.primary, "primary") if options.primary else None
     primary = next((model for model in models if model.result is named), None)
     prior = checked_prior(record.settings.prior)
-    if primary and not primary.fault:
+    if primary and not primary.exclusion:
         lead = primary
     else:
         (lead,) = standings(_with_only(record, "mar", Mar(prior)), question)
@@ -99,9 +99,9 @@ def _with_only(record: Record, name: str, model: Mar | Model) -> Record:
 
 
 def _headline(case: _Case) -> str:
-    if case.primary and case.primary.fault:
+    if case.primary and case.primary.exclusion:
         return (
-            f"The primary model, {case.primary.name}, is {case.primary.fault}, so it gives no "
+            f"The primary model, {case.primary.name}, is {case.primary.exclusion}, so it gives no "
             "conclusion."
         )
     if not case.usable:
@@ -135,7 +135,9 @@ def _headline(case: _Case) -> str:
     nearest = case.tipping.nearest
     # Every tipping point is at least this far, so one of its two odds ratios is past the factor.
     if nearest and case.tipping.mar.side == side and nearest.distance > _TENFOLD_IN_BOTH_ARMS:
-        verdict += " That would take odds over tenfold apart between an arm's missing and its seen."
+        verdict += (
+            " That would take odds over tenfold apart between an arm's missing and its observed."
+        )
     return verdict
 
 
@@ -168,7 +170,7 @@ def _estimate(case: _Case) -> Iterator[str]:
     elif case.tipping is None:
         opening = "The"
     else:
-        opening = "If those who are missing were like those seen (missing at random), the"
+        opening = "If those who are missing were like those observed (missing at random), the"
     if lead is not case.primary and (case.primary or not case.usable):
         opening = f"For comparison only: {opening[0].lower()}{opening[1:]}"
     estimate, interval = estimate_and_interval(row)
@@ -182,8 +184,8 @@ def _estimate(case: _Case) -> Iterator[str]:
     yield f"Its {level} credible interval, {interval}, {phrase}."
     if lead.side == "spans" and not case.question.margin:
         yield "That does not show that the arms are alike."
-    if case.question.caution:
-        yield case.question.caution
+    if case.question.warning:
+        yield case.question.warning
 
 
 def _per_hundred(difference: float) -> str:
@@ -216,8 +218,8 @@ def _across_models(case: _Case) -> Iterator[str]:
         yield f"The interval {groups[0][0]} under {which}."
     if close := [model for model in usable if model.borderline]:
         yield f"Under {_names(close)} it ends within simulation error of {case.question.line}."
-    if aside := faults_text(case.record, case.record.results):
-        yield f"Set aside: {aside}."
+    if excluded := exclusions_text(case.record, case.record.results):
+        yield f"Excluded: {excluded}."
 
 
 def _without_assumptions(case: _Case) -> Iterator[str]:

@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from partid import digits
 from partid.core.heckman import ChiSquareTest, Heckman, HeckmanMaximum
-from partid.crosscheck import Crosscheck
-from partid.faults import fault_of
-from partid.heckman_terms import coefficient_labels
-from partid.record import Record
+from partid.families.heckman_terms import coefficient_labels
+from partid.fitting.crosscheck import Crosscheck
 from partid.report.parts import Table
+from partid.results.exclusion import why_excluded
+from partid.results.record import Record
+from partid.support import digits
 
 _NO_VALUE = "no value"
 
@@ -42,7 +42,7 @@ def _tests(maximum: HeckmanMaximum) -> Iterator[str]:
         yield (
             f"The test of its fit against the saturated model gives {_test(maximum.fit_test)}. A "
             "small p-value counts against the model; a large one does not confirm it, because the "
-            "missing outcomes are never seen."
+            "missing outcomes are never observed."
         )
     if maximum.rho_test.p_value is not None:
         yield f"The test of ρ = 0, which is missing at random, gives {_test(maximum.rho_test)}."
@@ -69,13 +69,13 @@ def _posteriors(record: Record) -> Iterator[str]:
             for key, label in (("r_hat", "R-hat"), ("pareto_k", "Pareto k"))
             if key in found
         ]
-        fault = fault_of(record, result)
+        exclusion = why_excluded(record, result)
         yield (
             f"The interval shown for {result.name} comes from its posterior, not from the maximum. "
             f"Its {len(result.risks):,} draws are worth about "
             f"{float(format(found['effective_draws'], '.2g')):,.0f} independent ones"
             + (f" ({', '.join(checks)})." if checks else ".")
-            + (f" The model is {fault}, so page one sets it aside." if fault else "")
+            + (f" The model is {exclusion}, so page one excludes it." if exclusion else "")
         )
 
 
@@ -90,7 +90,8 @@ def _coefficients(record: Record, maximum: HeckmanMaximum) -> Table:
         )
     ]
     notes = [
-        "Selection terms are for being seen, and outcome terms for the event, on the probit scale.",
+        "Selection terms are for being observed, and outcome terms for the event, on the probit "
+        "scale.",
         f"Log-likelihood {maximum.log_likelihood:.3f}.",
     ]
     if maximum.at_boundary:

@@ -7,14 +7,14 @@ from pathlib import Path, PurePath
 from typing import Any
 from urllib.parse import quote
 
-from partid.files import PathLike
-from partid.record import Record
 from partid.report.counts import filters_text, trial_words
 from partid.report.findings import findings_of, tipping_of
-from partid.report.flags import flags
 from partid.report.options import ReportOptions
 from partid.report.output import write
 from partid.report.parts import isolated
+from partid.report.warnings import flags
+from partid.results.record import Record
+from partid.support.files import PathLike
 
 
 @dataclass(frozen=True)

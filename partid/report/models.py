@@ -2,25 +2,25 @@
 
 from dataclasses import dataclass
 
-from partid import digits
 from partid.core.assumptions import BetaBias, NormalInstrument
 from partid.core.heckman import Heckman
-from partid.core.mar import Mar
-from partid.core.model import Model
 from partid.core.posterior import Estimator
-from partid.faults import fault_of, faulty_rows, marked, marks_note
-from partid.record import Record, Result
+from partid.core.saturated.mar import Mar
+from partid.core.saturated.model import Model
+from partid.display.text import estimate_and_interval
 from partid.report.counts import trial_words
 from partid.report.parts import Table
-from partid.tables import summary_rows
-from partid.text import estimate_and_interval
+from partid.results.exclusion import excluded_rows, marked, marks_note, why_excluded
+from partid.results.record import Record, Result
+from partid.results.tables import summary_rows
+from partid.support import digits
 
 # For each kind of model, what one of them does and what several do.
 _KINDS = {
-    "mar": ("takes", "take", "the missing to be like those seen"),
+    "mar": ("takes", "take", "the missing to be like those observed"),
     "sat": ("has", "have", "only a prior for the missing"),
     "instrument": ("limits", "limit", "the instrument's link to the outcome"),
-    "bias": ("says", "say", "how the missing differ from those seen"),
+    "bias": ("says", "say", "how the missing differ from those observed"),
     "both": ("limits", "limit", "that link and that difference together"),
     "heckman": ("is", "are", "a selection model of fixed shape"),
 }
@@ -86,11 +86,11 @@ def four_models(record: Record) -> FourModels | None:
         ["Model", "Mean", interval, "Width", f"Width over that of {sat}", "P(Ψ > 0)"],
         rows,
         note=marks_note(record, chosen),
-        faint=faulty_rows(record, chosen),
+        faint=excluded_rows(record, chosen),
     )
     sentences = [
-        f"{result.name} is {fault}, so its width is no gain."
-        if (fault := fault_of(record, result))
+        f"{result.name} is {exclusion}, so its width is no gain."
+        if (exclusion := why_excluded(record, result))
         else f"The interval of {result.name} is {_against(width / widths[1])} that of {sat}."
         for result, width in zip(chosen[2:], widths[2:], strict=True)
     ]

@@ -1,10 +1,10 @@
 """A fit as a notebook shows it."""
 
-from partid.record import Record
+from partid.display.text import account_text
 from partid.report.counts import arms_table, trial_words
 from partid.report.estimates import brief_table
 from partid.report.templating import fragment
-from partid.text import account_text
+from partid.results.record import Record
 
 
 def notebook_html(record: Record) -> str:

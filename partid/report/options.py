@@ -47,7 +47,7 @@ def default_date() -> datetime.date:
     except (ValueError, OverflowError, OSError):
         raise PartidError(
             f"SOURCE_DATE_EPOCH must be a whole number of seconds since 1970, but is {seconds!r}. "
-            f"Mend or unset it, or give {option('date', '2025-01-31')}.",
+            f"Fix or unset it, or give {option('date', '2025-01-31')}.",
             "date",
         ) from None
 

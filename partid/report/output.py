@@ -5,10 +5,10 @@ from pathlib import Path
 from typing import Any
 
 from partid.errors import PartidError
-from partid.files import PathLike, check_writable, write_whole
 from partid.report.options import ReportOptions
 from partid.report.pdf import pdf_bytes, require_pdf
 from partid.report.templating import render
+from partid.support.files import PathLike, check_writable, write_whole
 
 
 def check_report_path(path: PathLike) -> Path:

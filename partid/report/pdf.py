@@ -23,7 +23,7 @@ _INSTALL = {
 
 
 def pdf_problem() -> str | None:
-    """Why no PDF can be written here, with the command that mends it; None if one can."""
+    """Why no PDF can be written here, with the command that fixes it; None if one can."""
     try:
         # Without Pango, the import prints a banner on standard output.
         with contextlib.redirect_stdout(io.StringIO()):

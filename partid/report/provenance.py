@@ -6,13 +6,13 @@ import shlex
 from dataclasses import asdict
 from importlib.metadata import version
 
-from partid import digits
-from partid.command import repeat_command
 from partid.errors import option, spelling
-from partid.record import Record
+from partid.report.command import repeat_command
 from partid.report.options import ReportOptions
 from partid.report.parts import Table
-from partid.tables import count_rows
+from partid.results.record import Record
+from partid.results.tables import count_rows
+from partid.support import digits
 from partid.trial import Trial
 
 _COMMAND_WIDTH = 86

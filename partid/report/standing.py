@@ -5,18 +5,18 @@ from dataclasses import dataclass
 import numpy as np
 
 from partid.analyses.conclusion import Question
-from partid.cautions import borderline_models, notable_prior_shift
-from partid.faults import fault_of
-from partid.record import Record, Result
-from partid.tables import Row, summary_rows
+from partid.fitting.warnings import borderline_models, notable_prior_shift
+from partid.results.exclusion import why_excluded
+from partid.results.record import Record, Result
+from partid.results.tables import Row, summary_rows
 
 
 @dataclass(frozen=True, eq=False)
 class Standing:
     """One model's part in the conclusion.
 
-    fault        why it is set aside, to follow "is"; None if it can be used
-    side         "above", "spans" or "below" the margin; None if it is set aside
+    exclusion    why it is excluded, to follow "is"; None if it can be used
+    side         "above", "spans" or "below" the margin; None if it is excluded
     by_prior     whether its interval clears the margin although its bounds do not
     borderline   whether another seed could well change `side`
     shifted      whether it clears the margin only because the prior moves its estimate
@@ -24,7 +24,7 @@ class Standing:
 
     result: Result
     row: Row
-    fault: str | None
+    exclusion: str | None
     side: str | None = None
     by_prior: bool = False
     borderline: bool = False
@@ -50,8 +50,8 @@ def bounds_side(row: Row, question: Question) -> str:
 
 
 def _standing(record: Record, result: Result, row: Row, question: Question) -> Standing:
-    if fault := fault_of(record, result):
-        return Standing(result, row, fault)
+    if exclusion := why_excluded(record, result):
+        return Standing(result, row, exclusion)
     side = question.side(row["conf_low"], row["conf_high"])
     has_bounds = result.bound_intervals is not None
     by_prior = side != "spans" and has_bounds and bounds_side(row, question) == "spans"

@@ -12,7 +12,7 @@ import jinja2
 from jinja2 import nodes
 
 from partid.errors import PartidError, option
-from partid.resources import shipped_folder
+from partid.support.resources import shipped_folder
 
 TEAM_FILE = "report.html"
 OURS = "partid/report.html"
@@ -123,24 +123,24 @@ def _parsed(environment: jinja2.Environment, name: str) -> nodes.Template:
     return environment.parse(source, name, path)
 
 
-def _check_includes(environment: jinja2.Environment, name: str, seen: set[str]) -> None:
-    seen.add(name)
+def _check_includes(environment: jinja2.Environment, name: str, visited: set[str]) -> None:
+    visited.add(name)
     environment.get_template(name)
     for node in _parsed(environment, name).find_all((nodes.Include, nodes.Extends)):
         target = getattr(node, "template", None)
         if isinstance(target, nodes.Const) and not getattr(node, "ignore_missing", False):
             name = str(target.value)
-            if name not in seen and not name.startswith("partid/"):
-                _check_includes(environment, name, seen)
+            if name not in visited and not name.startswith("partid/"):
+                _check_includes(environment, name, visited)
 
 
 def _never_shown(node: nodes.Node) -> str | None:
     if isinstance(node, nodes.Block) and node.name not in (known := block_names()):
         close = difflib.get_close_matches(node.name, known, n=1)
-        mend = (
+        fix = (
             f"Did you mean {close[0]!r}?" if close else f"It has {', '.join(dict.fromkeys(known))}"
         )
-        return f"the report has no block {node.name!r}. {mend}"
+        return f"the report has no block {node.name!r}. {fix}"
     if isinstance(node, nodes.Output) and any(
         not isinstance(part, nodes.TemplateData) or part.data.strip() for part in node.nodes
     ):

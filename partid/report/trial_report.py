@@ -3,10 +3,10 @@
 from collections.abc import Iterable
 from pathlib import Path
 
-from partid.files import PathLike
-from partid.record import Record
 from partid.report.options import ReportOptions
 from partid.report.output import check_report_path, write
+from partid.results.record import Record
+from partid.support.files import PathLike
 
 
 def write_reports(record: Record, paths: Iterable[PathLike], options: ReportOptions) -> list[Path]:

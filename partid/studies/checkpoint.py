@@ -13,8 +13,8 @@ from pathlib import Path
 from typing import Any, Self
 
 from partid.errors import PartidError, option
-from partid.files import check_writable, write_whole
-from partid.settings import MOST_SEED
+from partid.results.settings import MOST_SEED
+from partid.support.files import check_writable, write_whole
 
 _FORMAT = "partid-checkpoint-1"
 Key = tuple[str, int]

@@ -13,8 +13,8 @@ from typing import Any
 
 import pandas as pd
 
-from partid import digits
 from partid.studies.generators import Setting
+from partid.support import digits
 
 Row = dict[str, Any]
 _SETTING = [field.name for field in fields(Setting)]

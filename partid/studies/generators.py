@@ -9,7 +9,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from partid.core.cells import Floats
-from partid.core.heckman.bivariate import seen_probabilities
+from partid.core.heckman.bivariate import observed_probabilities
 from partid.studies.population import Population
 from partid.studies.solving import rising_root
 
@@ -66,22 +66,25 @@ def _heckman(setting: Setting) -> Population:
     direct = 0.0 if setting.instrument_valid else _BETA_2
     outcome = _BETA_0 + _BETA_1 * _ARM + direct * _LEVEL * (1 - _ARM)
     z = np.arctanh(np.full((2, 2), _RHO[setting.bias]))
-    # Being missing is being seen under the opposite index and correlation.
-    joint = np.stack([seen_probabilities(s * selection, outcome, s * z) for s in (1, -1)])
+    # Being missing is being observed under the opposite index and correlation.
+    joint = np.stack([observed_probabilities(s * selection, outcome, s * z) for s in (1, -1)])
     return Population(np.moveaxis(joint, (0, 1), (2, 3)), _HALVES)
 
 
 def _saturated(setting: Setting, rng: np.random.Generator) -> Population:
-    seen, unseen = np.stack([_saturated_arm(setting, rng) for _ in range(2)], axis=1)
-    return Population.of(seen, unseen, np.full((2, 2), setting.missing), _HALVES)
+    observed, unobserved = np.stack([_saturated_arm(setting, rng) for _ in range(2)], axis=1)
+    return Population.of(observed, unobserved, np.full((2, 2), setting.missing), _HALVES)
 
 
 def _saturated_arm(setting: Setting, rng: np.random.Generator) -> Floats:
     """(π, ω) at both levels: the flat prior, given the missing share and the assumptions."""
     sign = 1 if setting.bias == "positive" else -1
     while True:
-        seen, unseen = risks = rng.random((2, 2))
+        observed, unobserved = risks = rng.random((2, 2))
         if setting.instrument_valid:
-            unseen[0] = unseen[1] + (seen[1] - seen[0]) * (1 - setting.missing) / setting.missing
-        if 0 < unseen[0] < 1 and (sign * (unseen - seen) > 0).all():
+            unobserved[0] = (
+                unobserved[1]
+                + (observed[1] - observed[0]) * (1 - setting.missing) / setting.missing
+            )
+        if 0 < unobserved[0] < 1 and (sign * (unobserved - observed) > 0).all():
             return risks

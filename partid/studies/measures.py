@@ -29,7 +29,7 @@ class Measures(NamedTuple):
     ) -> Self:
         """Fit `model` to a table whose true risk difference is `psi`."""
         posterior = model.posterior(cells, sampling)
-        found = cls(psi, warned=bool(posterior.notices))
+        found = cls(psi, warned=bool(posterior.warnings))
         if posterior.risks is not None:
             low, high = equal_tailed(effect_of(posterior.risks), level)
             found = found._replace(low=low, high=high)
@@ -80,12 +80,12 @@ def runs_text(count: float) -> str:
 
 def fit_warnings(case: str, model: str, runs: Measures) -> list[str]:
     """Sentences on the runs whose fit went wrong, so that none is lost unreported."""
-    faults = {
+    problems = {
         "its sampler warned in {}, which are counted with the rest": runs.warned.sum(),
         "it has no interval in {}, which count as not covering": np.isnan(runs.low).sum(),
     }
     return [
-        f"{case}, {model}: {fault.format(f'{count:,.0f} of {runs_text(len(runs.low))}')}."
-        for fault, count in faults.items()
+        f"{case}, {model}: {problem.format(f'{count:,.0f} of {runs_text(len(runs.low))}')}."
+        for problem, count in problems.items()
         if count
     ]

@@ -10,22 +10,22 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from partid.analyses.conclusion import Question
-from partid.cautions import few_draws
 from partid.core.cells import Floats, Integers
 from partid.core.effects import effect_bounds, effect_of, equal_tailed
 from partid.core.heckman import maximise
-from partid.core.mar import Mar
-from partid.core.model import Model
 from partid.core.posterior import Estimator, Sampling
+from partid.core.saturated.mar import Mar
+from partid.core.saturated.model import Model
 from partid.errors import PartidError, checked_whole, option
-from partid.files import PathLike, check_outputs
-from partid.settings import MOST_SEED, Settings
+from partid.fitting.warnings import few_draws
+from partid.results.settings import MOST_SEED, Settings
 from partid.studies.measures import Measures, fit_warnings, mean, share
-from partid.studies.planning_cautions import prior_shifts, unsupported_floors
+from partid.studies.planning_warnings import prior_shifts, unsupported_floors
 from partid.studies.population import Population, as_observed
 from partid.studies.results import results_frame
 from partid.studies.runner import Runner
 from partid.studies.scenario import Scenario, several
+from partid.support.files import PathLike, check_outputs
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -65,10 +65,10 @@ def plan_trial(
     Parameters
     ----------
     control_risk, treated_risk
-        The true risk of the event in each arm, among the seen and the missing together.
+        The true risk of the event in each arm, among the observed and the missing together.
     missing, missing_odds_ratio
         The share of outcomes missing, and the true odds of the event among the missing over those
-        among the seen (1 is missing at random). Each is one number, or (control, treated).
+        among the observed (1 is missing at random). Each is one number, or (control, treated).
     instrument_strength
         The odds of being missing at an instrument's second level over its first. None means that
         the trial has no instrument.
@@ -93,7 +93,7 @@ def plan_trial(
         the margin, wholly `below` it, on the truth's side (`conclusive`) or on the other (`wrong`);
         `coverage`; and the chance that the data contradict the model's instrument assumption. Each
         has a simulation error, `_mcse`. `floor_width`, `floor_low` and `floor_high` describe the
-        interval with endless data, and `bound_low` and `bound_high` the sharp bounds there.
+        interval in the large-sample limit, and `bound_low` and `bound_high` the sharp bounds there.
 
     Examples
     --------
@@ -117,7 +117,7 @@ def plan_trial(
     chosen = _choose(analysis, population, arms[max(arms)])
     runner = Runner.of(runs=runs, seed=seed, jobs=jobs, scheduler=scheduler, checkpoint=checkpoint)
     if figure is not None:
-        from partid.figures.saving import check_figure_path
+        from partid.display.figures.saving import check_figure_path
         from partid.studies.planning_figure import save_planning_figure
 
         check_figure_path(figure)
@@ -138,7 +138,7 @@ def plan_trial(
     notes = [
         *unsupported_floors(limits, margin),
         *prior_shifts(chosen, expected, found.seed),
-        *(notice.message for notice in few_draws(analysis)),
+        *(warning.message for warning in few_draws(analysis)),
     ]
     rows = []
     for index, (name, model) in enumerate(chosen.items()):
@@ -221,7 +221,7 @@ def _run(
 
 
 def _limits(model: Estimator, scenario: Scenario, analysis: Settings) -> dict[str, float]:
-    """The interval and the bounds with endless data; NaN where those would refute the model."""
+    """The interval and the bounds in the large-sample limit; NaN where that refutes the model."""
     cells = scenario.population().expected(_MOST_PEOPLE * scenario.arm_shares)
     low = high = least = most = math.nan
     if isinstance(model, Model | Mar):

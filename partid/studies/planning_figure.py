@@ -8,13 +8,13 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator, PercentFormatter
 
-from partid import digits
-from partid.figures.forest import add_legend
-from partid.figures.saving import save
-from partid.figures.style import MUTED, WARNING, canvas, label, series_style
-from partid.files import PathLike
+from partid.display.figures.forest import add_legend
+from partid.display.figures.saving import save
+from partid.display.figures.style import MUTED, WARNING, canvas, label, series_style
 from partid.studies.measures import runs_text
 from partid.studies.planning_text import sides
+from partid.support import digits
+from partid.support.files import PathLike
 
 _MOST_TICKS = 6
 _CONTRADICTED: dict[str, Any] = {
@@ -59,7 +59,9 @@ def planning_figure(results: pd.DataFrame) -> Figure:
         panels["width"].set_title(runs, loc="right", color=MUTED, fontsize="medium")
         panels["width"].set_title(f"Mean width of the {digits.percent(given['level'])} interval")
         panels["width"].set_ylim(bottom=0)
-        panels["floor"].set(title="Floor", xlabel="Endless data", xticks=[], xlim=(-1, len(models)))
+        panels["floor"].set(
+            title="Floor", xlabel="Large-sample limit", xticks=[], xlim=(-1, len(models))
+        )
         panels["floor"].tick_params(labelleft=False)
         panels["conclusive"].set_title(f"Conclusive: {right or 'none, the truth is the margin'}")
         panels["wrong"].set_title(f"Confidently wrong: {wrong}")

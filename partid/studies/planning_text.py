@@ -5,9 +5,9 @@ from typing import Any
 
 import pandas as pd
 
-from partid import digits
 from partid.studies.measures import runs_text
-from partid.terminal import aligned, paragraphs
+from partid.support import digits
+from partid.support.terminal import aligned, paragraphs
 
 _SHARES = ("above", "below", "conclusive", "wrong", "coverage", "contradicted")
 
@@ -29,7 +29,7 @@ def planning_text(results: pd.DataFrame) -> str:
     blocks = [
         paragraphs(_assumptions(given)),
         aligned(lines),
-        f"The floor: the interval with endless data\n{aligned(floors)}",
+        f"The floor: the interval in the large-sample limit\n{aligned(floors)}",
         paragraphs(_legend(results)),
         f"{runs_text(given['runs'])} at each size, {given['draws']:,.0f} draws, "
         f"seed {int(given['seed'])}.",
@@ -54,7 +54,7 @@ def _assumptions(given: dict[str, Any]) -> Iterator[str]:
         f"{round(treated - control, 12):g}. {digits.percent(given['treated_share'])} are treated."
     )
     yield "Missing: {} (control) and {} (treated).".format(*map(digits.percent, given["missing"]))
-    yield "Odds of the event, missing over seen: {:g} (control) and {:g} (treated).".format(
+    yield "Odds of the event, missing over observed: {:g} (control) and {:g} (treated).".format(
         *given["missing_odds_ratio"]
     )
     if given["instrument_strength"] is None:
@@ -83,9 +83,9 @@ def _legend(results: pd.DataFrame) -> Iterator[str]:
     yield f"wrong: the chance that it lies wholly {wrong}."
     yield "coverage: the chance that it holds the true difference."
     yield "contradicted: the chance that the data contradict the model's instrument assumption."
-    yield "bounds: the differences that endless data and the model's assumptions leave possible."
+    yield "bounds: the identification region, or the differences that no trial could rule out."
     if results["floor_width"].isna().any():
-        yield "A model has no floor where endless data would refute it, or would not identify it."
+        yield "A model has no floor where a large enough trial would refute it, or not identify it."
     if given["runs"] > 1:
         chance = 0.5 / given["runs"] ** 0.5
         yield (

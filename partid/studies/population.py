@@ -11,7 +11,7 @@ from partid.core.effects import effect_of
 
 @dataclass(frozen=True, eq=False)
 class Population:
-    """`joint[arm, level, (seen, missing), (non-event, event)]`, which sums to 1 in each cell.
+    """`joint[arm, level, (observed, missing), (non-event, event)]`, which sums to 1 in each cell.
 
     `level_shares[level]` is the instrument's distribution, the same in both arms.
     """
@@ -21,12 +21,12 @@ class Population:
 
     @classmethod
     def of(
-        cls, seen_risk: Floats, unseen_risk: Floats, missing: Floats, level_shares: Floats
+        cls, observed_risk: Floats, unobserved_risk: Floats, missing: Floats, level_shares: Floats
     ) -> Self:
         """From the paper's π, ω and r, each `[arm, level]`."""
         parts = [
             np.stack([share * (1 - risk), share * risk], axis=-1)
-            for share, risk in ((1 - missing, seen_risk), (missing, unseen_risk))
+            for share, risk in ((1 - missing, observed_risk), (missing, unobserved_risk))
         ]
         return cls(np.stack(parts, axis=-2), level_shares)
 
@@ -55,5 +55,5 @@ def as_observed(counts: Integers | Floats) -> Cells:
 
 
 def as_complete(counts: Integers) -> Cells:
-    """The table that it would have seen with nobody missing."""
+    """The table that it would have observed with nobody missing."""
     return Cells.of(np.dstack([counts.sum(axis=2), np.zeros(counts.shape[:2])]))

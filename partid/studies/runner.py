@@ -17,11 +17,11 @@ from threadpoolctl import threadpool_limits
 from partid.core.cells import Floats
 from partid.core.posterior import Sampling
 from partid.errors import PartidError, checked_whole, option
-from partid.library_path import own_python_first
-from partid.progress import progress_bar
-from partid.settings import checked_seed
+from partid.results.settings import checked_seed
 from partid.studies.checkpoint import Checkpoint, Key
 from partid.studies.cluster import dask_backend
+from partid.support.library_path import own_python_first
+from partid.support.progress import progress_bar
 from partid.version import __version__
 
 MOST_RUNS = 100_000

@@ -7,19 +7,19 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from partid.catalogue import PAPER, named_model
-from partid.cautions import few_draws
 from partid.core.cells import Floats, Integers
-from partid.core.mar import Mar
 from partid.core.posterior import Sampling
+from partid.core.saturated.mar import Mar
 from partid.errors import checked_whole
-from partid.files import PathLike
-from partid.settings import MOST_SEED, Settings
+from partid.families.catalogue import PAPER, named_model
+from partid.fitting.warnings import few_draws
+from partid.results.settings import MOST_SEED, Settings
 from partid.studies.generators import STUDIES, Setting
 from partid.studies.measures import Measures, fit_warnings, geometric_mean, mean, share
 from partid.studies.population import as_complete, as_observed
 from partid.studies.results import results_frame
 from partid.studies.runner import Runner
+from partid.support.files import PathLike
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -85,7 +85,7 @@ def simulate(
     settings = {"study": study, "people": PEOPLE, "level": LEVEL, "draws": draws}
     cases = {setting.name: partial(_run, setting, draws) for setting in STUDIES[study]}
     found = runner.run(cases, settings, f"Study {study}")
-    rows, notes = [], [notice.message for notice in few_draws(analysis)]
+    rows, notes = [], [warning.message for warning in few_draws(analysis)]
     for setting in STUDIES[study]:
         for model, values in zip(MODELS, found.values[setting.name].swapaxes(0, 1), strict=True):
             fits = Measures(*values.T)

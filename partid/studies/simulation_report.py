@@ -6,14 +6,14 @@ from pathlib import Path
 
 import pandas as pd
 
-from partid import digits
-from partid.figures.saving import svg
-from partid.figures.style import ACCENT, MUTED, WARNING, canvas
-from partid.files import PathLike, check_outputs
+from partid.display.figures.saving import svg
+from partid.display.figures.style import ACCENT, MUTED, WARNING, canvas
 from partid.report import Picture, ReportOptions, Table, check_report_path, write
 from partid.studies.comparison import COLUMNS, Row, by_setting, largest_errors, published
 from partid.studies.generators import Setting
 from partid.studies.simulation_text import design_text
+from partid.support import digits
+from partid.support.files import PathLike, check_outputs
 
 _COMPARED = {
     "acceptance_rate": "Acceptance",

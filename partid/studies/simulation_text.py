@@ -2,10 +2,10 @@
 
 import pandas as pd
 
-from partid import digits
 from partid.studies.comparison import COLUMNS, by_setting, largest_errors
 from partid.studies.measures import runs_text
-from partid.terminal import aligned, paragraphs
+from partid.support import digits
+from partid.support.terminal import aligned, paragraphs
 
 _HEADINGS = (
     "model",

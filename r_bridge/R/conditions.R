@@ -9,7 +9,7 @@ abort <- function(..., argument = NULL, kind = "input") {
   ))
 }
 
-caution <- function(message, code) {
+warn <- function(message, code) {
   warning(warningCondition(
     message,
     code = code,

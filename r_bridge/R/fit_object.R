@@ -49,7 +49,7 @@ model_rows <- function(fit, chosen, argument) {
 
 raise_warnings <- function(fit, except = character()) {
   for (i in which(!fit$warnings$message %in% except)) {
-    caution(fit$warnings$message[i], fit$warnings$code[i])
+    warn(fit$warnings$message[i], fit$warnings$code[i])
   }
 }
 

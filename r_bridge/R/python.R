@@ -10,7 +10,7 @@ call_python <- function(operation, ...) {
   ))
   reply <- from_json(transport()(request))
   for (message in unique(reply$warnings)) {
-    caution(message, "python")
+    warn(message, "python")
   }
   if (!is.null(reply$error)) {
     abort(reply$error$message, argument = reply$error$argument, kind = reply$error$kind)

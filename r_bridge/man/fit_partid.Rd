@@ -27,7 +27,7 @@ fit_partid(formula = NULL, data, ..., count = NULL, event = NULL, treated = NULL
   the coding is plain (0/1, true/false, yes/no, placebo or control), and never from the order of a
   factor's levels.}
 \item{bias}{\code{"positive"} or \code{"negative"} adds the models in which the missing have more,
-  or fewer, events than the seen. For one arm, see \code{\link{partid_model}}.}
+  or fewer, events than the observed. For one arm, see \code{\link{partid_model}}.}
 \item{models}{Preset names such as \code{"sat-or-1"}, results of \code{\link{partid_model}}, or
   \code{"paper"}. The default is \code{"mar"} and \code{"sat"}, and with an instrument also
   \code{"sat-or-1"}, \code{"sat-or-thresh"}, \code{"sat-or-normal"} and \code{"heckman"}.}
@@ -45,9 +45,9 @@ fit_partid(formula = NULL, data, ..., count = NULL, event = NULL, treated = NULL
     \code{\link{threshold_instrument}}.}
   \item{\code{sigma}}{The standard deviation of its logarithm in \code{"sat-or-normal"}: 0.4.}
   \item{\code{beta}}{The two shapes of the weight on the bias: \code{c(a = 4, b = 2)}.}
-  \item{\code{prior}}{Prior counts in each cell of seen non-events, seen events, missing
+  \item{\code{prior}}{Prior counts in each cell of observed non-events, observed events, missing
     non-events and missing events: \code{c(1, 1, 1, 1)}. Names, if given, are
-    \code{seen_non_event}, \code{seen_event}, \code{missing_non_event} and \code{missing_event}.}
+    \code{observed_non_event}, \code{observed_event}, \code{missing_non_event} and \code{missing_event}.}
   \item{\code{kappa}}{The prior count of each covariate stratum: 1.}
 }
 }

@@ -16,7 +16,7 @@ one, as \code{$argument}. Its first class is one of:
 \describe{
   \item{\code{partid_error_input}}{The data or an argument cannot be used.}
   \item{\code{partid_error_setup}}{The Python core is absent, or of another version.}
-  \item{\code{partid_error_python}}{A fault in partid. The message holds Python's traceback.}
+  \item{\code{partid_error_python}}{A bug in partid. The message holds Python's traceback.}
 }
 }
 \section{Warnings}{

@@ -29,7 +29,7 @@ beta_bias(a = NULL, b = NULL)
 \arguments{
 \item{instrument}{How far the risk may differ between the instrument's levels, within an arm.
   Under \code{exact_instrument()} it does not differ.}
-\item{bias}{How the risk among the missing compares with that among the seen, in both arms. It is
+\item{bias}{How the risk among the missing compares with that among the observed, in both arms. It is
   higher under \code{positive_bias()}, and lower under \code{negative_bias()}, for which
   \code{"positive"} and \code{"negative"} may stand.}
 \item{control_bias, treated_bias}{The same for one arm.}
@@ -40,7 +40,7 @@ beta_bias(a = NULL, b = NULL)
   earlier. Levels are ordered by number or else by code point, and not as a factor orders
   them.}
 \item{sigma}{The standard deviation of the logarithm of that odds ratio.}
-\item{low, high}{The range of the odds of the event among the missing over those among the seen.
+\item{low, high}{The range of the odds of the event among the missing over those among the observed.
   They may be 0 and \code{Inf}.}
 \item{a, b}{Shapes, each at least 1, of a Beta weight on the difference in risk. With \code{a > b}
   the event is probably more common among the missing.}

@@ -14,11 +14,11 @@ partid_plan_trial(control_risk, treated_risk, missing, ..., missing_odds_ratio =
 \method{plot}{partid_plan}(x, ...)
 }
 \arguments{
-\item{control_risk, treated_risk}{The true risk of the event in each arm, among the seen and the
+\item{control_risk, treated_risk}{The true risk of the event in each arm, among the observed and the
   missing together.}
 \item{missing}{The share of outcomes missing: one number, or \code{c(control = , treated = )}.}
 \item{...}{The further options below. \code{plot} takes none.}
-\item{missing_odds_ratio}{The true odds of the event among the missing over those among the seen,
+\item{missing_odds_ratio}{The true odds of the event among the missing over those among the observed,
   likewise one number or two. The default, 1, is missing at random.}
 \item{instrument_strength}{The odds of being missing at an instrument's second level over its
   first. By default there is no instrument.}
@@ -47,7 +47,7 @@ lies wholly \code{above} the margin, wholly \code{below} it, on the truth's side
 (\code{conclusive}) or on the other (\code{wrong}); \code{coverage}; and the chance that the
 model's instrument assumption is \code{contradicted} (\code{NA} if it makes none). Each has a
 simulation error, ending in \code{_mcse}. The columns starting with \code{floor_} describe the
-interval with endless data, and \code{bound_low} and \code{bound_high} the sharp bounds there.
+interval in the large-sample limit, and \code{bound_low} and \code{bound_high} the sharp bounds there.
 The attribute \code{"settings"} holds the options and the seed.
 }
 \examples{

@@ -8,13 +8,13 @@
 \description{
 \describe{
   \item{\code{partid_tipping_point}}{The risk difference over a grid of each arm's odds ratio of
-    the event, missing against seen.}
+    the event, missing against observed.}
   \item{\code{partid_familiar_analyses}}{Complete cases, the four single imputations, and the
     Imbens-Manski interval.}
   \item{\code{partid_sensitivity}}{How the risk difference and the Bayes factor move with
     \code{sigma}, \code{threshold}, \code{beta} and \code{prior}.}
   \item{\code{partid_acceptance_curves}}{Acceptance rates against the prior and the missing share.}
-  \item{\code{partid_limiting_posterior}}{Each model with endless data: how much of its interval
+  \item{\code{partid_limiting_posterior}}{Each model in the large-sample limit: how much of its interval
     no sample size removes.}
 }
 Each gives a plain data frame. For its figure, plot the fit and not that table, as in

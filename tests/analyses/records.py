@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
-from partid.request import Request
+from partid.fitting.request import Request
 
 # counts[arm][level] = (non-events, events, missing), control arm first.
 MORE = [[[95, 45, 56]], [[74, 87, 44]]]
@@ -22,7 +22,7 @@ STRATA = [
 AWKWARD = {
     "nothing missing": [[[30, 10, 0], [25, 12, 0]], [[20, 20, 0], [18, 21, 0]]],
     "no events": [[[30, 0, 8], [25, 0, 3]], [[20, 0, 9], [28, 0, 1]]],
-    "only events, all seen": [[[0, 9, 0]], [[0, 7, 0]]],
+    "only events, all observed": [[[0, 9, 0]], [[0, 7, 0]]],
     "two people": [[[1, 0, 0]], [[0, 1, 0]]],
     "covariate": STRATA,
     "thin levels": [[[1, 0, 1], [0, 0, 0], [0, 2, 0], [0, 0, 1]]] * 2,

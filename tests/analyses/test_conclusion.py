@@ -63,10 +63,10 @@ def test_a_margin_does_not_hide_that_zero_is_excluded():
 
 def test_a_margin_on_the_side_of_benefit_is_flagged():
     with spelling("cli"):
-        assert Question.of(0.1, "good").caution.endswith("give --margin -0.1.")
-    assert Question.of(-0.1, "bad").caution.endswith("give margin=0.1.")
+        assert Question.of(0.1, "good").warning.endswith("give --margin -0.1.")
+    assert Question.of(-0.1, "bad").warning.endswith("give margin=0.1.")
     for usual in [(-0.1, "good"), (0.1, "bad"), (0.1, None), (0, "good"), (0, "bad")]:
-        assert Question.of(*usual).caution is None
+        assert Question.of(*usual).warning is None
 
 
 @pytest.mark.parametrize("margin", [10, -1, float("nan"), "wide", True])

@@ -7,9 +7,9 @@ import pytest
 from partid.analyses import analysis_table
 from partid.analyses.acceptance import with_missing_share
 from partid.analyses.variants import PARAMETERS, variants
-from partid.catalogue import parse_model
 from partid.core.cells import Cells
-from partid.tables import summary_table
+from partid.families.catalogue import parse_model
+from partid.results.tables import summary_table
 from tests.analyses.records import LEVELS, MORE, REFUTED, record_of
 
 RESULTS = ["estimate", "conf_low", "conf_high", "log_bayes_factor", "status"]

@@ -1,4 +1,4 @@
-"""What every analysis promises, and the familiar and limiting tables."""
+"""What every analysis promises, and the standard and limiting tables."""
 
 import json
 import subprocess
@@ -10,7 +10,7 @@ import pytest
 
 from partid.analyses import ANALYSES, analysis_table
 from partid.errors import PartidError
-from partid.tables import strict_json, summary_table
+from partid.results.tables import strict_json, summary_table
 from tests.analyses.records import AWKWARD, LEVELS, MORE, REFUTED, STRATA, record_of
 from tests.trials import reference
 
@@ -135,7 +135,7 @@ def test_an_empty_set_has_no_limit_and_a_stalled_sampler_no_shares():
 
 
 def test_a_limit_wider_than_today_removes_nothing():
-    # A heavy prior on the seen holds today's missing share far under the observed one.
+    # A heavy prior on the observed holds today's missing share far under the observed one.
     record = record_of([[[5, 5, 90]]] * 2, models=["sat"], prior=[200, 200, 1, 1])
     row = analysis_table(record, "limiting_posterior").iloc[0]
     assert list(row[["status", "removable_share", "irreducible_share"]]) == ["wider", 0, 1]

@@ -9,7 +9,7 @@ from partid.analyses import analysis_table
 from partid.analyses.tipping import tipping_point
 from partid.analyses.tipping_result import ratio_text, share_text
 from partid.errors import PartidError
-from partid.tables import summary_table
+from partid.results.tables import summary_table
 from tests.analyses.records import AWKWARD, CLEAR, FEWER, LEVELS, MORE, NEITHER, STRATA, record_of
 
 SHARED = ["estimate", "conf_low", "conf_high", "prob_positive"]
@@ -65,9 +65,9 @@ def test_probability_above_the_margin_agrees_with_the_conclusion():
 
 
 @pytest.mark.parametrize(
-    ("counts", "finding", "seen"), [(MORE, "more", (54, 32)), (FEWER, "fewer", (32, 54))]
+    ("counts", "finding", "observed"), [(MORE, "more", (54, 32)), (FEWER, "fewer", (32, 54))]
 )
-def test_sentences_for_an_effect_give_numbers_that_agree(counts, finding, seen):
+def test_sentences_for_an_effect_give_numbers_that_agree(counts, finding, observed):
     tipping = tipping_point(record_of(counts))
     first = f"If outcomes are missing at random, the 95% interval shows {finding} events"
     assert tipping.headline.startswith(first)
@@ -79,8 +79,8 @@ def test_sentences_for_an_effect_give_numbers_that_agree(counts, finding, seen):
         tipping.headline,
     )
     assert [(arm, int(share)) for _, arm, share, _ in beliefs] == [
-        ("treated", seen[0]),
-        ("control", seen[1]),
+        ("treated", observed[0]),
+        ("control", observed[1]),
     ]
     for missing, arm, share, ratio in beliefs:
         odds = float(ratio) * int(share) / (100 - int(share))
@@ -149,10 +149,10 @@ def test_no_belief_is_stated_about_an_arm_with_nobody_missing():
     assert neither.headline.startswith("No outcome is missing, so there is no tipping point")
 
 
-def test_mars_share_is_given_where_it_differs_from_the_seen():
+def test_mars_share_is_given_where_it_differs_from_the_observed():
     counts = [[[90, 10, 2], [5, 45, 50]], [[70, 30, 2], [2, 48, 50]]]
     assert re.search(
-        r"against 37% of those seen, or 8\d% if missing at random",
+        r"against 37% of those observed, or 8\d% if missing at random",
         tipping_point(record_of(counts)).headline,
     )
 

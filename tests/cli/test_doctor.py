@@ -1,10 +1,10 @@
-from partid.r_session import Probe
+from partid.support.r_session import Probe
 from tests.cli.running import partid_command
 
 
-def test_each_gap_comes_with_its_mend(monkeypatch):
+def test_each_gap_comes_with_its_fix(monkeypatch):
     found = (Probe("R", "4.2.2", None), Probe("sampleSelection", None, "Install it."))
-    monkeypatch.setattr("partid.r_session.probes", lambda: found)
+    monkeypatch.setattr("partid.support.r_session.probes", lambda: found)
     monkeypatch.setattr("partid.report.pdf_problem", lambda: "Install Pango.")
     result = partid_command("doctor")
     lines = [" ".join(line.split()) for line in result.stdout.splitlines()]

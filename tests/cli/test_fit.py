@@ -9,9 +9,9 @@ from pypdf import PdfReader
 
 import partid
 from partid.cli import fit, main
-from partid.command import repeat_command
+from partid.fitting.request import OPTIONS
 from partid.report import ReportOptions
-from partid.request import OPTIONS
+from partid.report.command import repeat_command
 from tests.cli.running import FIT, partid_command, write_trial
 from tests.trials import real_trial
 

@@ -12,8 +12,8 @@ from partid.core.assumptions import (
     ThresholdInstrument,
 )
 from partid.core.cells import Cells
-from partid.core.mar import Mar
-from partid.core.model import Model
+from partid.core.saturated.mar import Mar
+from partid.core.saturated.model import Model
 from tests.trials import reference
 
 POSTERIORS = reference("posteriors.json")

@@ -38,7 +38,7 @@ def by_arm(trial):
 
 
 def codes(trial):
-    return [notice.code for notice in trial.notices]
+    return [warning.code for warning in trial.warnings]
 
 
 def contents(trial):

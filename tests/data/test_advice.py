@@ -9,7 +9,7 @@ SEX = [0, 1, None, 1, 1, 1, None, None, 1, 0]
 
 
 def messages(trial):
-    return " ".join(notice.message for notice in trial.notices)
+    return " ".join(warning.message for warning in trial.warnings)
 
 
 @pytest.mark.parametrize(("keywords", "unit"), [({}, "rows"), ({"id": "id"}, "people")])

@@ -40,7 +40,7 @@ def test_arms(control, treated, keywords):
         (arms("A", "B"), {"treated": "A", "control": "a"}, "both name"),
         (arms(1, 1), {}, "One arm is empty"),
         (sample(arm=[0, 1, 2] * 3 + [0]), {}, "Pick two"),
-        (sample(y=[0, 1, 0, 1, 0] + [None] * 5), {}, 'No outcome was seen in the arm "1"'),
+        (sample(y=[0, 1, 0, 1, 0] + [None] * 5), {}, 'No outcome was observed in the arm "1"'),
         (sample(site=["a"] * 5 + [None] * 5), {"incomplete": "drop"}, "Nobody is left"),
         (sample(site=range(10)), {}, "identifier"),
         (sample(arm=range(10)), {}, "identifier"),
@@ -82,7 +82,7 @@ def test_a_missing_treatment_is_never_a_level():
 def test_the_text_na_is_a_level_until_it_is_called_missing():
     data = sample(site=["NA", "EU"] * 5)
     assert read(data).instrument.levels == ("EU", "NA")
-    assert 'missing="site=NA"' in read(data).notices[0].message
+    assert 'missing="site=NA"' in read(data).warnings[0].message
     assert "missing in 5 rows" in refusal(data, missing="site=NA")
 
 
@@ -132,7 +132,7 @@ def test_limits_on_levels_and_strata():
 
 
 @pytest.mark.parametrize(
-    ("where", "kept", "notices"),
+    ("where", "kept", "warnings"),
     [
         ("AGE>=65", 6, ["where_blank"]),
         (["age>60", "age<70"], 4, ["where_blank"]),
@@ -143,10 +143,10 @@ def test_limits_on_levels_and_strata():
         ("age!=61", 10, ["where_unmatched", "where_blank_kept"]),
     ],
 )
-def test_where(where, kept, notices):
+def test_where(where, kept, warnings):
     trial = read(sample(age=[60, 65, 65, 70, None] * 2, y=[0, 1] * 5), "y ~ arm", where=where)
     assert trial.account == Account(10, kept, kept, filtered=10 - kept)
-    assert [code for code in codes(trial) if code.startswith("where")] == notices
+    assert [code for code in codes(trial) if code.startswith("where")] == warnings
 
 
 @pytest.mark.parametrize(

@@ -73,6 +73,6 @@ def test_a_check_finds_that_a_cross_check_cannot_run(monkeypatch):
     def absent():
         raise partid.PartidError("Install sampleSelection.")
 
-    monkeypatch.setattr("partid.r_session.require_sample_selection", absent)
+    monkeypatch.setattr("partid.support.r_session.require_sample_selection", absent)
     Path("plan.toml").write_text(PLAN + 'instrument = "z"\ncrosscheck = true\n')
     assert "women: Install sampleSelection." in partid_command("run plan.toml --check").stderr

@@ -1,6 +1,6 @@
 import pytest
 
-from partid.example import example_record
+from partid.fitting.example import example_record
 from partid.report import ReportOptions
 from partid.report.content import report_content
 from tests.report.fits import FRAGILE, awkward_fit, awkward_options, fit

@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 from pypdf import PdfReader
 
+from partid.fitting.request import Request
 from partid.report import ReportOptions, pdf_problem
-from partid.request import Request
 
 needs_pdf = pytest.mark.skipif(pdf_problem() is not None, reason="Pango is not installed")
 

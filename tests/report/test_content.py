@@ -11,20 +11,20 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from partid import storage
-from partid.crosscheck import Crosscheck, Row
-from partid.digits import share
-from partid.errors import Notice
+from partid.errors import FitWarning
+from partid.fitting.crosscheck import Crosscheck, Row
+from partid.fitting.request import Request
 from partid.report import ReportOptions, render, write_reports
 from partid.report.content import report_content
 from partid.report.counts import cells_table
 from partid.report.estimates import effect_table, evidence_table
-from partid.report.flags import flags
 from partid.report.heckman import heckman_section
 from partid.report.models import four_models
 from partid.report.provenance import counts_checksum
-from partid.request import Request
-from partid.tables import summary_table
+from partid.report.warnings import flags
+from partid.results import storage
+from partid.results.tables import summary_table
+from partid.support.digits import share
 from partid.trial import Account
 from tests.cli.running import partid_command
 from tests.report.fits import (
@@ -135,13 +135,13 @@ def test_a_contradicted_model_is_marked_and_flagged():
 def test_page_one_holds_the_grave_warnings_and_the_report_holds_all():
     record = fit(FRAGILE, models="mar")
     codes = ("widened", "thin_cells", "imputed_values")
-    notices = tuple(Notice(code, f"About {code}.") for code in codes)
+    warnings = tuple(FitWarning(code, f"About {code}.") for code in codes)
     account = Account(50, 41, 2000, filtered=8, dropped={"in another arm": 4}, added_missing=3)
-    record = replace(record, notices=notices, trial=replace(record.trial, account=account))
+    record = replace(record, warnings=warnings, trial=replace(record.trial, account=account))
     page_one, rest = map(visible_text, page_of(report_content(record, OPTIONS)).split("<nav"))
     assert "Imputed outcomes." in page_one
     assert "Thin cells." in page_one
-    assert all(notice.message in rest for notice in notices)
+    assert all(warning.message in rest for warning in warnings)
     assert "8 filtered out, 4 dropped (in another arm), 3 added as missing, 41 analysed" in rest
 
 

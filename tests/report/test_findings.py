@@ -8,7 +8,7 @@ import pytest
 from partid import PartidError
 from partid.report import ReportOptions
 from partid.report.findings import findings_of, tipping_of
-from partid.tables import summary_table
+from partid.results.tables import summary_table
 from tests.report.fits import (
     COMPLETE,
     FALSE_INSTRUMENT,
@@ -114,16 +114,16 @@ def contradicted():
     return fit(FALSE_INSTRUMENT, models=["mar", "sat", "sat-or-1", "heckman"])
 
 
-def test_a_contradicted_model_is_set_aside_with_heckman(contradicted):
+def test_a_contradicted_model_is_excluded_with_heckman(contradicted):
     headline, text = said(contradicted)
     assert "every model fitted" not in headline
-    assert "Set aside: sat-or-1 (contradicted by the data); heckman (" in text
+    assert "Excluded: sat-or-1 (contradicted by the data); heckman (" in text
     assert interval(contradicted, "sat-or-1") not in text
 
 
 def test_heckman_falls_with_the_exact_instrument_even_if_its_own_test_passes(contradicted):
-    notices = tuple(n for n in contradicted.notices if not n.code.startswith("heckman"))
-    _, text = said(replace(contradicted, notices=notices))
+    warnings = tuple(n for n in contradicted.warnings if not n.code.startswith("heckman"))
+    _, text = said(replace(contradicted, warnings=warnings))
     assert "heckman (built on the contradicted instrument)" in text
 
 
@@ -139,7 +139,7 @@ def test_a_contradicted_primary_model_gives_no_conclusion(contradicted):
 def test_a_model_that_was_not_computed():
     record = fit(FALSE_INSTRUMENT, models=["mar", "sat-or-1"], method="rejection")
     assert row(record, "sat-or-1").status == "not_computed"
-    assert "Set aside: sat-or-1 (not computed)." in said(record)[1]
+    assert "Excluded: sat-or-1 (not computed)." in said(record)[1]
     assert "sat-or-1, is not computed, so it gives no" in said(record, primary="sat-or-1")[0]
     alone = replace(record, results=record.results[1:])
     assert said(alone)[0].startswith("No model that was fitted can be used")

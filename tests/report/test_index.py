@@ -17,6 +17,6 @@ def test_the_index_gives_each_headline_or_failure(tmp_path):
     assert 'href="a%20%231.html"' in page
     assert 'href="b%3Ac.pdf"' in page
     assert "The primary model, sat-or-1, is contradicted" in text
-    assert f"{len(contradicted.notices)} warnings (Contradicted assumption)." in text
+    assert f"{len(contradicted.warnings)} warnings (Contradicted assumption)." in text
     assert f"{MARKUP} Failed. No column {MARKUP}." in text
     assert "<u>" not in page

@@ -1,5 +1,5 @@
 from partid.report import notebook_html
-from partid.tables import summary_table
+from partid.results.tables import summary_table
 from tests.report.fits import MARKUP, awkward_fit, visible_text
 
 
@@ -10,7 +10,7 @@ def test_the_fragment_has_the_coding_the_table_and_the_warnings(example):
     assert "Treated: group = acupuncture" in text
     for row in summary_table(example).itertuples():
         assert f"{row.model} {row.estimate:.3f} {row.conf_low:.3f} to {row.conf_high:.3f}" in text
-    assert all(each in text for each in (example.caveat, *(n.message for n in example.notices)))
+    assert all(each in text for each in (example.caveat, *(n.message for n in example.warnings)))
     assert not any(tag in fragment for tag in ("<style", "<img", "<html"))
 
 

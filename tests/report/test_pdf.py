@@ -8,11 +8,11 @@ import pytest
 from PIL import Image
 from pypdf import PdfReader
 
-from partid import digits
 from partid.core.effects import EFFECTS
 from partid.report import Picture, ReportOptions, Table, pdf, render, write
 from partid.report.paging import well_paged
-from partid.tables import summary_table
+from partid.results.tables import summary_table
+from partid.support import digits
 from tests.report.fits import MARKUP, awkward_options, needs_pdf, pdf_pages
 
 
@@ -193,7 +193,7 @@ def test_nothing_is_fetched_from_a_server_or_a_file(tmp_path):
         ("win32", {"ID": "none"}, "MSYS2"),
     ],
 )
-def test_the_mend_suits_the_platform(monkeypatch, system, release, command):
+def test_the_fix_suits_the_platform(monkeypatch, system, release, command):
     def fail(name):
         raise OSError(name)
 

@@ -32,7 +32,7 @@ def test_a_block_is_overridden_and_the_rest_is_kept(tmp_path, small_content, fir
     assert "h1 > b { color: teal }" in page
     assert "Confidential · Made with partid" in page
     assert '<a href="#sign">Signatures</a>' in page
-    assert "Familiar analyses" not in page
+    assert "Standard analyses" not in page
     assert small_content["findings"].headline in visible_text(page)
 
 

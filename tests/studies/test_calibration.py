@@ -11,9 +11,9 @@ from scipy.stats import ks_2samp
 from benchmarks import calibrate, calibration
 from benchmarks.calibration import CASES, LEAST_P_VALUE, worst_test
 from benchmarks.priors import Saturated
-from partid.catalogue import PRESETS
 from partid.core.cells import Cells
 from partid.core.posterior import Posterior
+from partid.families.catalogue import PRESETS
 from partid.studies.runner import Runner
 
 

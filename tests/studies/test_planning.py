@@ -106,7 +106,7 @@ def test_a_prior_that_moves_the_estimate_is_warned_of():
     rare = {"control_risk": 0.02, "treated_risk": 0.02, "models": "mar", "runs": 1}
     (warning,) = warned(plan(**rare, treated_share=0.75, sizes=[50, 20_000]), "prior drives")
     assert "mar at 50 people" in warning
-    # Beta(1, 1) moves the risks of 9.6 and 30.4 people seen by 0.96 / 11.6 and 0.96 / 32.4.
+    # Beta(1, 1) moves the risks of 9.6 and 30.4 people observed by 0.96 / 11.6 and 0.96 / 32.4.
     assert "-0.053" in warning
     assert not warned(plan(**rare, sizes=50), "prior drives")
 
@@ -129,7 +129,7 @@ def test_only_a_model_with_an_instrument_assumption_can_be_contradicted():
 
 def test_the_width_of_sat_falls_to_its_floor():
     results = plan(models="sat", sizes=[100, 1000, 1_000_000], runs=20, draws=5000)
-    # With endless data, Ψ is 0.2 times the difference of two uniforms, plus a constant.
+    # In the large-sample limit, Ψ is 0.2 times the difference of two uniforms, plus a constant.
     floor = 2 * 0.2 * (1 - 0.05**0.5)
     assert_allclose(results["floor_width"], floor, atol=0.002)
     assert results["width"].is_monotonic_decreasing

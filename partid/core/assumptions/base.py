@@ -8,9 +8,9 @@ import numpy as np
 
 from partid.core.cells import Floats
 from partid.core.dirichlet import Prior, Proposals, Shapes
-from partid.core.exact.coupling import Coupling, independent
-from partid.core.exact.curve import Curve
 from partid.core.posterior import Words
+from partid.core.saturated.exact.coupling import Coupling, independent
+from partid.core.saturated.exact.curve import Curve
 from partid.errors import PartidError
 
 
@@ -81,7 +81,7 @@ class Instrument(Assumption):
 
 @dataclass(frozen=True)
 class Bias(Assumption):
-    """A weight on the risk among a cell's missing, ω, against the risk among its seen, π.
+    """A weight on the risk among a cell's missing, ω, against the risk among its observed, π.
 
     It is a range for their odds ratio, times a smooth weight.
     """
@@ -91,16 +91,16 @@ class Bias(Assumption):
         """The range allowed for logit ω − logit π."""
         return -np.inf, np.inf
 
-    def log_smooth_weight(self, unseen: Floats, ratio: Floats) -> Floats | float:
+    def log_smooth_weight(self, unobserved: Floats, ratio: Floats) -> Floats | float:
         """The log weight within that range, at most 0, given logit ω and the log odds ratio."""
         return 0.0
 
-    def log_weight(self, seen: Floats, unseen: Floats) -> Floats:
+    def log_weight(self, observed: Floats, unobserved: Floats) -> Floats:
         """The log weight at these log odds of π and ω."""
         low, high = self.log_odds_ratios
-        ratio = unseen - seen
+        ratio = unobserved - observed
         inside = (low <= ratio) & (ratio <= high)
-        return np.where(inside, self.log_smooth_weight(unseen, ratio), -np.inf)
+        return np.where(inside, self.log_smooth_weight(unobserved, ratio), -np.inf)
 
     def clause(self, words: Words) -> str:
         """The assumption as a clause, to follow "In each arm, "."""

@@ -1,4 +1,4 @@
-"""The risk among the missing probably differs from that among the seen, in a given way."""
+"""The risk among the missing probably differs from that among the observed, in a given way."""
 
 from dataclasses import dataclass
 from typing import ClassVar
@@ -17,7 +17,7 @@ from partid.errors import checked_number
 class BetaBias(Bias):
     """In every cell, (ω − π + 1) / 2 is weighted by the Beta(`a`, `b`) density; both are ≥ 1.
 
-    With a > b the event is probably more common among the missing than among the seen, as in the
+    With a > b the event is probably more common among the missing than the observed, as in the
     paper's Sat-OR-normal-beta. Swap the two for the other direction.
     """
 
@@ -32,12 +32,14 @@ class BetaBias(Bias):
             value = checked_number("beta", getattr(self, name), rule, lambda x: 1 <= x < np.inf)
             object.__setattr__(self, name, value)
 
-    def log_smooth_weight(self, unseen: Floats, ratio: Floats) -> Floats:
+    def log_smooth_weight(self, unobserved: Floats, ratio: Floats) -> Floats:
         """The Beta density over its maximum."""
         # Sums of odds, so that nothing cancels where the difference is near ±1.
-        missing, seen = (np.exp(np.clip(logit, -300, 300)) for logit in (unseen, unseen - ratio))
-        both = 1 + missing * seen
-        above, below = both + 2 * missing, both + 2 * seen
+        missing, observed = (
+            np.exp(np.clip(logit, -300, 300)) for logit in (unobserved, unobserved - ratio)
+        )
+        both = 1 + missing * observed
+        above, below = both + 2 * missing, both + 2 * observed
         whole = above + below
         weight: Floats = (self.a - 1) * np.log(above / whole) + (self.b - 1) * np.log(below / whole)
         return weight - log_beta_peak(self.a, self.b)
@@ -48,11 +50,11 @@ class BetaBias(Bias):
         if self.a == self.b:
             return (
                 f"{words.event} is as likely to be more common as less common among those who "
-                f"are missing than among those seen ({weight})"
+                f"are missing than among those observed ({weight})"
             )
         share = betainc(min(self.a, self.b), max(self.a, self.b), 0.5)
         percent = f"{share:.0%}" if share < 0.99 else "over 99%"
         return (
             f"{words.event} is probably {'more' if self.a > self.b else 'less'} common among those "
-            f"who are missing than among those seen ({weight}, {percent} of it on that side)"
+            f"who are missing than among those observed ({weight}, {percent} of it on that side)"
         )

@@ -10,10 +10,10 @@ from scipy.special import betaln
 from partid.core.assumptions.base import Instrument
 from partid.core.cells import Floats
 from partid.core.dirichlet import Prior, Proposals, Shapes
-from partid.core.exact.coupling import Coupling, sum_over, tabulate_shared
-from partid.core.exact.curve import Curve
 from partid.core.logits import expit, log_beta_peak, log_shares, logit_beta_draws, logit_of
 from partid.core.posterior import Words
+from partid.core.saturated.exact.coupling import Coupling, sum_over, tabulate_shared
+from partid.core.saturated.exact.curve import Curve
 from partid.errors import PartidError, option
 
 
@@ -71,26 +71,26 @@ class ExactInstrument(Instrument):
     ) -> tuple[Proposals, Floats]:
         """Draw ω at the last level and solve for it at the others."""
         solved = np.arange(len(shapes.events)) < len(shapes.events) - 1
-        a, b = shapes.unseen_events[-1:], shapes.unseen_non_events[-1:]
-        seen = logit_beta_draws(rng, shapes.events, shapes.non_events, size)
-        missing = logit_beta_draws(rng, shapes.missing - solved, shapes.seen, size)
-        seen_risk, share = expit(seen), expit(missing)
+        a, b = shapes.unobserved_events[-1:], shapes.unobserved_non_events[-1:]
+        observed = logit_beta_draws(rng, shapes.events, shapes.non_events, size)
+        missing = logit_beta_draws(rng, shapes.missing - solved, shapes.observed, size)
+        observed_risk, share = expit(observed), expit(missing)
         last = expit(logit_beta_draws(rng, a, b, size))
-        risk = seen_risk[-1] + share[-1] * (last - seen_risk[-1])
-        unseen = seen_risk + (risk - seen_risk) / share
-        unseen[-1] = last
-        possible = ((unseen > 0) & (unseen < 1)).all(axis=0)
-        unseen = np.where(possible, unseen, 0.5)
+        risk = observed_risk[-1] + share[-1] * (last - observed_risk[-1])
+        unobserved = observed_risk + (risk - observed_risk) / share
+        unobserved[-1] = last
+        possible = ((unobserved > 0) & (unobserved < 1)).all(axis=0)
+        unobserved = np.where(possible, unobserved, 0.5)
         log_weight = np.where(possible, 0.0, -np.inf)
         if a[0] + b[0] > 2:
-            density = (a - 1) * np.log(unseen[:-1]) + (b - 1) * np.log1p(-unseen[:-1])
+            density = (a - 1) * np.log(unobserved[:-1]) + (b - 1) * np.log1p(-unobserved[:-1])
             log_weight += (density - log_beta_peak(a[0], b[0])).sum(axis=0)
-        return Proposals(seen, logit_of(unseen), missing), log_weight
+        return Proposals(observed, logit_of(unobserved), missing), log_weight
 
     def log_rate_over_evidence(self, shapes: Shapes) -> float | None:
         """Each solved level divides by E[1/r] and by the peak of ω's density, if that is finite."""
-        a, b = shapes.unseen_events[0], shapes.unseen_non_events[0]
+        a, b = shapes.unobserved_events[0], shapes.unobserved_non_events[0]
         if min(a, b) < 1:
             return None
-        mean_inverse = (shapes.seen + shapes.missing - 1) / (shapes.missing - 1)
+        mean_inverse = (shapes.observed + shapes.missing - 1) / (shapes.missing - 1)
         return -float((np.log(mean_inverse[:-1]) + log_beta_peak(a, b) - betaln(a, b)).sum())

@@ -9,10 +9,16 @@ import numpy as np
 from partid.core.assumptions.base import Instrument
 from partid.core.cells import Floats
 from partid.core.dirichlet import Proposals, Shapes
-from partid.core.exact.coupling import Anchors, Coupling, LogitSampler, sum_over, tabulate_shared
-from partid.core.exact.curve import Curve
-from partid.core.exact.table import Table, tabulate
 from partid.core.posterior import Words
+from partid.core.saturated.exact.coupling import (
+    Anchors,
+    Coupling,
+    LogitSampler,
+    sum_over,
+    tabulate_shared,
+)
+from partid.core.saturated.exact.curve import Curve
+from partid.core.saturated.exact.tabulation import Tabulation, tabulate
 from partid.errors import checked_number
 
 
@@ -48,7 +54,7 @@ class NormalInstrument(Instrument):
         # Below this range only the scale of the evidence changes, and above it nothing does.
         sigma = min(max(self.sigma, 1e-30), 1e7)
 
-        def offsets(curve: Curve, centres: Floats) -> Table:
+        def offsets(curve: Curve, centres: Floats) -> Tabulation:
             reach = 6 * sigma + curve.steepest * sigma**2 / 2
             kernel = np.broadcast_to(sigma * np.array([-6, -2, 2, 6]), (len(centres), 4))
             knots = np.hstack([np.clip(curve.knots - centres[:, None], -reach, reach), kernel])

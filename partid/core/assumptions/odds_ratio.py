@@ -1,4 +1,4 @@
-"""The odds of the event among the missing are within a range of those among the seen."""
+"""The odds of the event among the missing are within a range of those among the observed."""
 
 from dataclasses import dataclass
 from typing import ClassVar
@@ -15,7 +15,7 @@ class OddsRatioBias(Bias):
     """In every cell, odds(ω) / odds(π) is between `low` and `high`, which may be 0 and inf.
 
     This is the informative-missingness odds ratio: the odds of the event among the missing over
-    those among the seen.
+    those among the observed.
     """
 
     keyword: ClassVar[str] = "odds-ratio"
@@ -52,5 +52,5 @@ class OddsRatioBias(Bias):
             return super().clause(words)
         return (
             f"the odds of {words.event} among those who are missing are {times} times the odds "
-            "among those seen"
+            "among those observed"
         )

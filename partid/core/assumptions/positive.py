@@ -1,4 +1,4 @@
-"""The missing had the event more often than the seen."""
+"""The missing had the event more often than the observed."""
 
 from dataclasses import dataclass
 from typing import ClassVar
@@ -11,7 +11,7 @@ from partid.core.posterior import Words
 
 @dataclass(frozen=True)
 class PositiveBias(Bias):
-    """In every cell, the event is more common among the missing than among the seen: ω > π."""
+    """In every cell, the event is more common among the missing than among the observed: ω > π."""
 
     keyword: ClassVar[str] = "positive"
 
@@ -22,4 +22,4 @@ class PositiveBias(Bias):
 
     def clause(self, words: Words) -> str:
         """The assumption as a clause."""
-        return f"{words.event} is more common among those who are missing than among those seen"
+        return f"{words.event} is more common among those who are missing than among those observed"

@@ -10,11 +10,11 @@ from scipy.special import softmax
 from partid.core.assumptions.base import Instrument
 from partid.core.cells import Floats
 from partid.core.dirichlet import Prior, Proposals, Shapes
-from partid.core.exact.coupling import Anchors, Coupling, LogitSampler, tabulate_shared
-from partid.core.exact.curve import Curve
-from partid.core.exact.table import Table, tabulate
 from partid.core.logits import shift_odds
 from partid.core.posterior import Words
+from partid.core.saturated.exact.coupling import Anchors, Coupling, LogitSampler, tabulate_shared
+from partid.core.saturated.exact.curve import Curve
+from partid.core.saturated.exact.tabulation import Tabulation, tabulate
 from partid.errors import PartidError, checked_number, option
 
 
@@ -90,7 +90,7 @@ class ThresholdInstrument(Instrument):
         shift, width = self._window
         curves = [*curves[:-1], curves[-1].shifted(-shift)]
 
-        def offsets(curve: Curve, lowest: Floats) -> Table:
+        def offsets(curve: Curve, lowest: Floats) -> Tabulation:
             knots = np.append(curve.knots, [-np.inf, np.inf]) - lowest[:, None]
             return tabulate(lambda i, x: curve(lowest[i] + x), np.sort(np.clip(knots, 0, width)))
 

@@ -22,17 +22,17 @@ def conditionals(h: Floats, k: Floats, z: Floats) -> tuple[Floats, Floats]:
     return together + apart, together - apart
 
 
-def seen_probabilities(selection: Floats, outcome: Floats, z: Floats) -> Floats:
-    """P(seen and no event) and P(seen and event) on a new first axis, by Owen's (1956) T.
+def observed_probabilities(selection: Floats, outcome: Floats, z: Floats) -> Floats:
+    """P(observed and no event) and P(observed and event) on a new first axis, by Owen's (1956) T.
 
     The absolute error is about 1e-16, so a tiny probability needs `log_tail`.
     """
     h, k = (np.where(index == 0, 1e-150, index) for index in (selection, outcome))
     k_given_h, h_given_k = conditionals(h, k, z)
-    half_seen = ndtr(h) / 2
+    half_observed = ndtr(h) / 2
     excess = (ndtr(k) - ((h < 0) != (k < 0))) / 2
     excess -= owens_t(h, k_given_h / h) + owens_t(k, h_given_k / k)
-    return np.stack([half_seen - excess, half_seen + excess])
+    return np.stack([half_observed - excess, half_observed + excess])
 
 
 def log_tail(h: Floats, k: Floats, z: Floats) -> Floats:

@@ -18,7 +18,7 @@ MOST_CELLS = 1_000
 class Parameters:
     """Values of the parameters, with any leading axes in common.
 
-    `selection[..., term]` (the paper's γ) gives the probit of being seen, `outcome[..., term]`
+    `selection[..., term]` (the paper's γ) gives the probit of being observed, `outcome[..., term]`
     (β) the probit of the event, and `rho[...]` the correlation of their errors.
     """
 

@@ -49,14 +49,15 @@ class Latents:
     ) -> None:
         design, counts = Design.of(cells), cells.counts.reshape(-1, 3)
         cell, kind = np.divmod(np.repeat(np.arange(counts.size), counts.ravel()), 3)
-        seen = kind != MISSING
+        observed = kind != MISSING
         selection = design.selection.reshape(len(counts), -1)[cell]
-        self.missing_terms, self.seen_terms = selection[~seen], selection[seen]
-        self.outcome_terms = design.outcome.reshape(len(counts), -1)[cell[seen]]
-        self.missing_gram, self.seen_gram, self.outcome_gram = (
-            terms.T @ terms for terms in (self.missing_terms, self.seen_terms, self.outcome_terms)
+        self.missing_terms, self.observed_terms = selection[~observed], selection[observed]
+        self.outcome_terms = design.outcome.reshape(len(counts), -1)[cell[observed]]
+        self.missing_gram, self.observed_gram, self.outcome_gram = (
+            terms.T @ terms
+            for terms in (self.missing_terms, self.observed_terms, self.outcome_terms)
         )
-        self.signs = np.where(kind[seen] == EVENTS, 1.0, -1.0)
+        self.signs = np.where(kind[observed] == EVENTS, 1.0, -1.0)
         self.generator = generator
         self.rho: Floats = np.array(rho, dtype=np.float64)[:, None]
         self.gamma: Floats = np.zeros((len(self.rho), selection.shape[1]))
@@ -67,15 +68,16 @@ class Latents:
         """Steps 2 to 6 of the paper's algorithm."""
         rho, variance = self.rho, 1 - self.rho**2
         sd = np.sqrt(variance)
-        a, b = self.gamma @ self.seen_terms.T, self.beta @ self.outcome_terms.T
+        a, b = self.gamma @ self.observed_terms.T, self.beta @ self.outcome_terms.T
         r_missing = -self._positive(-self.gamma @ self.missing_terms.T)
         r = sd * self._positive((a + rho * (self.y - b)) / sd)
         self.y = self.signs * sd * self._positive(self.signs * (b + rho * (r - a)) / sd)
         self.gamma = self._regression(
-            self.missing_gram + self.seen_gram / variance[..., None],
-            r_missing @ self.missing_terms + (r - rho * (self.y - b)) @ self.seen_terms / variance,
+            self.missing_gram + self.observed_gram / variance[..., None],
+            r_missing @ self.missing_terms
+            + (r - rho * (self.y - b)) @ self.observed_terms / variance,
         )
-        nu = r - self.gamma @ self.seen_terms.T
+        nu = r - self.gamma @ self.observed_terms.T
         self.beta = self._regression(
             self.outcome_gram / variance[..., None],
             (self.y - rho * nu) @ self.outcome_terms / variance,

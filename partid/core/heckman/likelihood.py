@@ -1,8 +1,9 @@
 """The log-likelihood of the counts and its derivatives, at many parameter values at once.
 
 A point is `coefficients[point, term]`, selection terms first, with `z[point]` = atanh ρ. In a
-cell with selection index a and outcome index b, P(missing) = Φ(−a), P(seen, event) = Φ₂(a, b; ρ)
-and P(seen, no event) = Φ₂(a, −b; −ρ). Each is log-concave in (a, b), so at any fixed ρ the
+cell with selection index a and outcome index b, P(missing) = Φ(−a),
+P(observed, event) = Φ₂(a, b; ρ)
+and P(observed, no event) = Φ₂(a, −b; −ρ). Each is log-concave in (a, b), so at any fixed ρ the
 log-likelihood is concave in the coefficients.
 """
 
@@ -18,7 +19,7 @@ from partid.core.heckman.bivariate import (
     LOG_ROOT_TWO_PI,
     conditionals,
     log_tail,
-    seen_probabilities,
+    observed_probabilities,
 )
 from partid.core.heckman.design import PRIOR_SD, Design, Parameters
 
@@ -35,8 +36,8 @@ def cell_probabilities(cells: Cells, parameters: Parameters) -> Floats:
     a = np.tensordot(parameters.selection, design.selection, (-1, -1))
     b = np.tensordot(parameters.outcome, design.outcome, (-1, -1))
     z = np.arctanh(np.clip(parameters.rho, -1 + 1e-16, 1 - 1e-16))
-    seen = seen_probabilities(a, b, np.asarray(z)[..., None, None, None])
-    return np.stack([*np.clip(seen, 0, 1), ndtr(-a)], axis=-1)
+    observed = observed_probabilities(a, b, np.asarray(z)[..., None, None, None])
+    return np.stack([*np.clip(observed, 0, 1), ndtr(-a)], axis=-1)
 
 
 class Derivatives(NamedTuple):
@@ -57,7 +58,7 @@ class Derivatives(NamedTuple):
 class _Scores(NamedTuple):
     """For F = Φ₂(a, k; r) at `[outcome, point, cell]`: log F and the pieces of its derivatives."""
 
-    log_seen: Floats
+    log_observed: Floats
     by_a: Floats
     by_k: Floats
     k_given_a: Floats
@@ -98,7 +99,7 @@ class Likelihood:
         return int(self.selection.shape[1] + self.outcome.shape[1])
 
     @cached_property
-    def _seen(self) -> Floats:
+    def _observed(self) -> Floats:
         return np.ascontiguousarray(self.counts[:, :MISSING].T[:, None])
 
     def indices(self, coefficients: Floats) -> tuple[Floats, Floats]:
@@ -115,8 +116,8 @@ class Likelihood:
         for start in range(0, len(z), step):
             block = slice(start, start + step)
             a, b = self.indices(coefficients[block])
-            log_seen = self._log_seen(a, b, z[block, None])
-            values[block] = self._total(coefficients[block], log_seen, log_ndtr(-a))
+            log_observed = self._log_observed(a, b, z[block, None])
+            values[block] = self._total(coefficients[block], log_observed, log_ndtr(-a))
         return values
 
     def value_and_gradient(self, coefficients: Floats, z: Floats) -> tuple[Floats, Floats]:
@@ -132,10 +133,10 @@ class Likelihood:
         """
         a, b = self.indices(coefficients)
         scores = self._scores(a, b, z)
-        log_seen, by_a, by_k, u, v, _, hazard = scores
-        n, k = self._seen, _SIGN * b
+        log_observed, by_a, by_k, u, v, _, hazard = scores
+        n, k = self._observed, _SIGN * b
         r, s = _SIGN * np.tanh(z)[:, None], 1 / np.cosh(z)[:, None]
-        density = _ratio(-(a**2 + u**2) / 2 - 2 * LOG_ROOT_TWO_PI, log_seen) / s
+        density = _ratio(-(a**2 + u**2) / 2 - 2 * LOG_ROOT_TWO_PI, log_observed) / s
         by_z = density * s**2
         kink = density
         if blunt:
@@ -154,36 +155,38 @@ class Likelihood:
             ),
         )
 
-    def _log_seen(self, a: Floats, b: Floats, z: Floats) -> Floats:
+    def _log_observed(self, a: Floats, b: Floats, z: Floats) -> Floats:
         """`[outcome, point, cell]`; 0 where the count is 0 and the probability plays no part."""
-        seen = np.where(self._seen > 0, seen_probabilities(a, b, z), 1.0)
-        logs = np.log(np.maximum(seen, _TINY))
-        tiny = seen < _TINY
+        observed = np.where(self._observed > 0, observed_probabilities(a, b, z), 1.0)
+        logs = np.log(np.maximum(observed, _TINY))
+        tiny = observed < _TINY
         if tiny.any():
             outcome, point, cell = np.nonzero(tiny)
             sign = 2.0 * outcome - 1
             logs[tiny] = log_tail(a[point, cell], sign * b[point, cell], sign * z[point, 0])
         return logs
 
-    def _total(self, coefficients: Floats, log_seen: Floats, log_missing: Floats) -> Floats:
-        total = log_seen[0] @ self._seen[0, 0] + log_seen[1] @ self._seen[1, 0]
+    def _total(self, coefficients: Floats, log_observed: Floats, log_missing: Floats) -> Floats:
+        total = log_observed[0] @ self._observed[0, 0] + log_observed[1] @ self._observed[1, 0]
         total += log_missing @ self.counts[:, MISSING]
         return np.asarray(total - self.precision / 2 * (coefficients**2).sum(axis=1))
 
     def _scores(self, a: Floats, b: Floats, z: Floats) -> _Scores:
-        log_seen, log_missing = self._log_seen(a, b, z[:, None]), log_ndtr(-a)
+        log_observed, log_missing = self._log_observed(a, b, z[:, None]), log_ndtr(-a)
         b_given_a, v = conditionals(a, b, z[:, None])
         u = _SIGN * b_given_a
         log_density_a = -(a**2) / 2 - LOG_ROOT_TWO_PI
-        by_a = _ratio(log_density_a + log_ndtr(u), log_seen)
-        by_k = _ratio(log_ndtr(v) - b**2 / 2 - LOG_ROOT_TWO_PI, log_seen)
-        return _Scores(log_seen, by_a, by_k, u, v, log_missing, _ratio(log_density_a, log_missing))
+        by_a = _ratio(log_density_a + log_ndtr(u), log_observed)
+        by_k = _ratio(log_ndtr(v) - b**2 / 2 - LOG_ROOT_TWO_PI, log_observed)
+        return _Scores(
+            log_observed, by_a, by_k, u, v, log_missing, _ratio(log_density_a, log_missing)
+        )
 
     def _first_order(self, coefficients: Floats, scores: _Scores) -> tuple[Floats, Floats]:
-        by_a = (self._seen * scores.by_a).sum(0) - self.counts[:, MISSING] * scores.hazard
-        by_b = (self._seen * _SIGN * scores.by_k).sum(0)
+        by_a = (self._observed * scores.by_a).sum(0) - self.counts[:, MISSING] * scores.hazard
+        by_b = (self._observed * _SIGN * scores.by_k).sum(0)
         return (
-            self._total(coefficients, scores.log_seen, scores.log_missing),
+            self._total(coefficients, scores.log_observed, scores.log_missing),
             self._by_term(by_a, by_b) - self.precision * coefficients,
         )
 

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import chdtrc, ndtr, xlogy
 
 from partid.core.cells import EVENTS, MISSING, NON_EVENTS, Cells, Floats
-from partid.core.heckman.bivariate import LOG_ROOT_TWO_PI, seen_probabilities
+from partid.core.heckman.bivariate import LOG_ROOT_TWO_PI, observed_probabilities
 from partid.core.heckman.design import Design, check_table
 from partid.core.heckman.likelihood import Likelihood
 from partid.core.heckman.profile import Profile, between, climb, hermite, trace
@@ -29,7 +29,7 @@ class ChiSquareTest:
 class HeckmanMaximum:
     """The maximum of the likelihood.
 
-    selection, outcome   probit coefficients for being seen and for the event: intercept,
+    selection, outcome   probit coefficients for being observed and for the event: intercept,
                          treatment, then dummies in level order. None for one that is infinite,
                          or that the data do not determine
     rho                  the errors' correlation: ±1 at the boundary, None if undetermined
@@ -205,7 +205,7 @@ def _psi(
 
 def _thin_cells(likelihood: Likelihood, point: Profile) -> bool:
     a, b = likelihood.indices(point.coefficients)
-    shares = np.vstack([*seen_probabilities(a, b, point.z), ndtr(-a)])
+    shares = np.vstack([*observed_probabilities(a, b, point.z), ndtr(-a)])
     return bool((shares * likelihood.counts.sum(axis=1) < 5).sum() > shares.size / 5)
 
 

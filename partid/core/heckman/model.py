@@ -19,7 +19,7 @@ from partid.core.heckman.importance import importance_draws
 from partid.core.heckman.likelihood import Likelihood
 from partid.core.heckman.ridge import Ridge
 from partid.core.posterior import Posterior, Sampling, Words
-from partid.errors import Notice, PartidError, option
+from partid.errors import FitWarning, PartidError, option
 
 HIGHEST_R_HAT = 1.05
 _FEWEST_EFFECTIVE_DRAWS = 400
@@ -50,9 +50,9 @@ class Heckman:
     def describe(self, words: Words) -> str:
         """What the model assumes."""
         return (
-            f"Being seen and having {words.event} each follow a probit regression, and their "
+            f"Being observed and having {words.event} each follow a probit regression, and their "
             "errors are bivariate normal with one correlation, ρ, in both arms. An instrument may "
-            "change who is seen but not the outcome, and all effects add on the probit scale. "
+            "change who is observed but not the outcome, and all effects add on the probit scale. "
             "The interval is narrow because of this shape, which the data can only partly check."
         )
 
@@ -71,8 +71,8 @@ class Heckman:
     def posterior(self, cells: Cells, sampling: Sampling) -> Posterior:
         """Draws of each arm's risk, with the sampler's diagnostics."""
         draws = self._draws(cells, sampling)
-        notices = tuple(self._notices(cells, draws.diagnostics, sampling.draws))
-        return Posterior(draws.risks, diagnostics=draws.diagnostics, notices=notices)
+        warnings = tuple(self._warnings(cells, draws.diagnostics, sampling.draws))
+        return Posterior(draws.risks, diagnostics=draws.diagnostics, warnings=warnings)
 
     def parameters(self, cells: Cells, sampling: Sampling) -> Parameters:
         """The draws of the coefficients and ρ that lie behind `posterior`, row for row."""
@@ -99,27 +99,29 @@ class Heckman:
         progress(1.0)
         return draws
 
-    def _notices(self, cells: Cells, diagnostics: dict[str, float], count: int) -> Iterator[Notice]:
+    def _warnings(
+        self, cells: Cells, diagnostics: dict[str, float], count: int
+    ) -> Iterator[FitWarning]:
         if not has_exclusion(cells):
-            yield Notice(
+            yield FitWarning(
                 "heckman_no_instrument",
                 "The Heckman model has no instrument that varies apart from treatment and the "
                 "covariates, so only the assumed normal shape identifies it. Do not rely on its "
                 "interval.",
             )
-        mend = f"Raise {option('draws')}"
+        fix = f"Raise {option('draws')}"
         if self.sampler == "gibbs":
-            mend += f", or use {option('models', 'heckman')}"
+            fix += f", or use {option('models', 'heckman')}"
         if diagnostics.get("r_hat", 1) > HIGHEST_R_HAT:
-            yield Notice(
+            yield FitWarning(
                 "heckman_not_converged",
                 f"The Heckman sampler's chains disagree (R-hat {diagnostics['r_hat']:.2f}, over "
-                f"{HIGHEST_R_HAT}), so its estimate and interval may be wrong. {mend}.",
+                f"{HIGHEST_R_HAT}), so its estimate and interval may be wrong. {fix}.",
             )
         if diagnostics["effective_draws"] < min(_FEWEST_EFFECTIVE_DRAWS, count / 2):
-            yield Notice(
+            yield FitWarning(
                 "heckman_few_effective_draws",
                 f"The Heckman sampler's {count:,} draws are worth only about "
                 f"{diagnostics['effective_draws']:.0f} independent ones, so the ends of its "
-                f"interval are imprecise. {mend}.",
+                f"interval are imprecise. {fix}.",
             )

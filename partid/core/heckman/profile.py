@@ -127,8 +127,8 @@ def _rough_start(likelihood: Likelihood, z: Floats) -> Floats:
     sizes = likelihood.counts.sum(axis=1)
     non_events, events, missing = (likelihood.counts.T + 0.5) / (sizes + 1.5)
     rho = np.tanh(z)[:, None]
-    unseen_risk = events / (events + non_events) * (1 - np.abs(rho)) + np.maximum(-rho, 0)
-    probits = ndtri(1 - missing) + np.zeros_like(rho), ndtri(events + missing * unseen_risk)
+    unobserved_risk = events / (events + non_events) * (1 - np.abs(rho)) + np.maximum(-rho, 0)
+    probits = ndtri(1 - missing) + np.zeros_like(rho), ndtri(events + missing * unobserved_risk)
     starts = []
     for terms, wanted in zip((likelihood.selection, likelihood.outcome), probits, strict=True):
         weighted = terms.T * sizes

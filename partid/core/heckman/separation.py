@@ -3,7 +3,7 @@
 A level where nobody is missing sends its dummy to infinity, or, if it is the baseline, the
 intercept and every other dummy. The cells that are fitted perfectly in such a limit are the same
 at every ρ. They are found exactly (Albert and Anderson 1984, by linear programming) and set
-aside, which leaves a finite maximum.
+apart, which leaves a finite maximum.
 """
 
 from dataclasses import dataclass
@@ -45,25 +45,25 @@ class Equation:
 
     @property
     def reduced(self) -> Floats:
-        """The design of the kept terms, with zeros for the cells that are set aside."""
+        """The design of the kept terms, with zeros for the cells that are dropped."""
         return np.where(self.limits[:, None] == 0, self.design[:, self.kept], 0.0)
 
     @property
     def offsets(self) -> Floats:
-        """The index of each cell that is set aside, and 0 for the others."""
+        """The index of each cell that is dropped, and 0 for the others."""
         return _INFINITY * self.limits
 
     def limits_of(self, rows: Floats) -> Floats:
         """For each row of terms: 0 if its index is finite, ±∞, or NaN if it could be anything."""
-        unseen = rows @ self.blind
-        result = np.where(np.abs(unseen).max(axis=1, initial=0) < _ZERO, 0.0, np.nan)
+        unobserved = rows @ self.blind
+        result = np.where(np.abs(unobserved).max(axis=1, initial=0) < _ZERO, 0.0, np.nan)
         if self.limits.any():
             from scipy.optimize import nnls
 
             rising = (self.limits[:, None] * self.design @ self.blind)[self.limits != 0].T
             for row in np.flatnonzero(np.isnan(result)):
                 for sign in (-1, 1):
-                    if nnls(rising, sign * unseen[row])[1] < _ZERO:
+                    if nnls(rising, sign * unobserved[row])[1] < _ZERO:
                         result[row] = sign * np.inf
         return result
 

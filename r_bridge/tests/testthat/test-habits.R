@@ -5,7 +5,7 @@ test_that("the names on a vector decide its order, or are refused", {
   names(cells)[3:5] <- c("p", "q", "r")
   expect_identical(wide(c(events = "q", non_events = "p", missing = "r")), wide(c("p", "q", "r")))
   expect_refusal(wide(c(yes = "q", no = "p", lost = "r")), "count", "non_events")
-  prior <- c(missing_event = 4, seen_event = 2, missing_non_event = 3, seen_non_event = 1)
+  prior <- c(missing_event = 4, observed_event = 2, missing_non_event = 3, observed_non_event = 1)
   expect_identical(
     quick_fit(beta = list(b = 2, a = 4), prior = prior, threshold = c(high = 2, low = 0.8))$json,
     quick_fit(beta = c(4, 2), prior = 1:4, threshold = c(0.8, 2))$json

@@ -2,7 +2,7 @@ import mpmath
 import numpy as np
 import pytest
 
-from partid.core.heckman.bivariate import log_tail, seen_probabilities
+from partid.core.heckman.bivariate import log_tail, observed_probabilities
 
 
 def precise_log_cdf(h, k, z):
@@ -25,7 +25,7 @@ def precise_log_cdf(h, k, z):
     [(0, 0, 0.5), (0, -1, 1), (1.3, 0, -2), (0.4, -0.7, 0), (-2, -2.1, 6), (0.3, 0.3, 15)],
 )
 def test_probabilities_match_high_precision(h, k, z):
-    non_event, event = seen_probabilities(*np.array([[h], [k], [z]], dtype=float))
+    non_event, event = observed_probabilities(*np.array([[h], [k], [z]], dtype=float))
     assert event == pytest.approx(np.exp(precise_log_cdf(h, k, z)), abs=1e-13)
     assert non_event == pytest.approx(np.exp(precise_log_cdf(h, -k, -z)), abs=1e-13)
 

@@ -30,7 +30,7 @@ def test_cell_probabilities_match_simulated_people():
     shares = cell_probabilities(Cells.of(np.zeros((2, 2, 2, 3))), parameters)
     errors = np.random.default_rng(0).multivariate_normal([0, 0], [[1, -0.7], [-0.7, 1]], 10**6)
     # Treated, in the second stratum, at the first instrument level.
-    seen, event = (errors + np.array([0.2 + 0.3 - 0.4, -0.5 + 0.6 + 0.2]) > 0).T
-    simulated = [(seen & ~event).mean(), (seen & event).mean(), (~seen).mean()]
+    observed, event = (errors + np.array([0.2 + 0.3 - 0.4, -0.5 + 0.6 + 0.2]) > 0).T
+    simulated = [(observed & ~event).mean(), (observed & event).mean(), (~observed).mean()]
     assert shares[1, 1, 0] == pytest.approx(simulated, abs=0.002)
     assert shares.sum(axis=-1) == pytest.approx(1)

@@ -150,7 +150,7 @@ def test_with_no_events_psi_is_zero_and_has_no_standard_error():
         [[[17, 7, 11], [17, 7, 11]], [[9, 11, 7], [9, 11, 7]]],
         [[[17, 7, 11], [0, 0, 0]], [[9, 11, 7], [0, 0, 0]]],
     ],
-    ids=["nobody", "an arm unseen", "an instrument that does nothing", "an empty level"],
+    ids=["nobody", "an arm unobserved", "an instrument that does nothing", "an empty level"],
 )
 def test_psi_is_not_shown_where_the_data_leave_it_open(counts):
     assert maximise(Cells.of(counts)).psi is None

@@ -39,7 +39,9 @@ def psi_and_error(cells, draws=4_000, seed=1, sampler="default"):
 
 
 def codes(cells, sampler="default", draws=1_000):
-    return [notice.code for notice in Heckman(sampler).posterior(cells, Sampling(draws, 1)).notices]
+    return [
+        warning.code for warning in Heckman(sampler).posterior(cells, Sampling(draws, 1)).warnings
+    ]
 
 
 def assert_agree(first, second):
@@ -84,7 +86,7 @@ def test_gibbs_agrees_within_its_simulation_error(table):
         [[[3, 2, 0], [4, 1, 0]], [[1, 4, 0], [2, 3, 0]]],
         [[[0, 0, 3], [0, 0, 0]], [[2, 1, 1], [1, 2, 0]]],
     ],
-    ids=["thin", "no events", "nothing missing", "an arm unseen"],
+    ids=["thin", "no events", "nothing missing", "an arm unobserved"],
 )
 def test_matches_the_prior_weighted_by_the_likelihood(counts):
     cells, generator = Cells.of(counts), np.random.default_rng(0)

@@ -1,0 +1,1 @@
+"""What a column's values mean: levels, arms, events and codes for the missing."""

@@ -1,0 +1,1 @@
+"""Files and data frames, each opened as a `RowSource`."""

@@ -1,0 +1,44 @@
+"""An rpy2 data frame, read below rpy2's conversions, which turn NA into a value."""
+
+from typing import Any
+
+from rpy2 import rinterface
+
+from partid.data.formats.frames import FRAME_TITLE, r_column
+from partid.data.formats.table import Column, RowSource
+from partid.errors import PartidError
+
+_ATTRIBUTES = ("class", "dim", "levels", "labels", "na_values", "na_range")
+
+
+def rpy2_table(frame: Any) -> RowSource:
+    """The frame's columns, each converted only if it is used."""
+    if "data.frame" not in getattr(frame, "rclass", ()):
+        raise PartidError("The R object is not a data frame. Use as.data.frame() on it.", "data")
+    names = [str(name) for name in _cells(_call("names", frame))]
+
+    def column(position: int) -> Column:
+        vector = _call(".subset2", frame, position + 1)
+        attributes = {name: _cells(_call("attr", vector, name, True)) for name in _ATTRIBUTES}
+        attributes["label_names"] = _cells(_call("names", _call("attr", vector, "labels", True)))
+        return r_column(names[position], _type(vector), _cells(vector), attributes)
+
+    omitted = len(_cells(_call("attr", frame, "na.action", True)))
+    return RowSource(FRAME_TITLE, names, lambda at: [list(map(column, at))], omitted=omitted)
+
+
+def _call(function: str, *arguments: object) -> Any:
+    return rinterface.baseenv[function](*arguments)
+
+
+def _type(vector: Any) -> str | None:
+    kind: str = _call("typeof", vector)[0]
+    return kind if kind in ("logical", "integer", "double", "character") else None
+
+
+def _cells(vector: Any) -> list[Any]:
+    """A vector's elements, with None for NA. Anything else has none."""
+    if _type(vector) is None:
+        return []
+    bare = _call("unclass", vector)
+    return [None if na else cell for cell, na in zip(bare, _call("is.na", bare), strict=True)]

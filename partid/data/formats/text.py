@@ -1,0 +1,244 @@
+"""Delimited text, streamed: regular blocks at speed, and the others by the strict csv module."""
+
+import csv
+import io
+import os
+import re
+from collections import deque
+from collections.abc import Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from functools import lru_cache, partial
+from itertools import chain, islice
+from typing import BinaryIO
+
+import numpy as np
+
+from partid.data import limits
+from partid.data.formats.decoding import Lines
+from partid.data.formats.frames import cells_column
+from partid.data.formats.regular import Texts, regular_columns
+from partid.data.formats.search import Search
+from partid.data.formats.table import Column, RowSource
+from partid.data.values import counted, decimal_marks, from_text, tidy
+from partid.errors import FitWarning, PartidError, option
+
+_SEPARATORS = ",;\t|"
+_SAMPLE_ROWS = 1000
+_REMEMBERED = 2**15
+_MOST_THREADS = 4
+
+
+def text_table(stream: BinaryIO, head: bytes, title: str, search: Search) -> RowSource:
+    """Find the separator and the header, and leave the rows to be read."""
+    # The csv module's limit is global: it is only ever raised.
+    csv.field_size_limit(max(csv.field_size_limit(), limits.LINE_CHARACTERS))
+    reader = _Reader(Lines(stream, head, title, search), title, search)
+    return RowSource(title, reader.names, reader.read, warnings=reader.warnings, peek=reader.peek)
+
+
+class _Reader:
+    def __init__(self, lines: Lines, title: str, search: Search) -> None:
+        self._lines, self._title, self._search = lines, title, search
+        self._blocks = iter(lines)
+        self.warnings: list[FitWarning] = []
+        first = next(self._blocks, "")
+        if not first.strip():
+            raise PartidError(f"There is nothing in {title}: it is empty.", search.argument)
+        self._sep, self.names, self._line = _find_header(first, search)
+        self._check_not_spaced()
+        self._body = "".join(first.split("\n", self._line)[self._line :])
+        sample = self._first_rows(_SAMPLE_ROWS)
+        self._width = self._find_width(sample)
+        self._mark = search.options.decimal or _decimal_mark(sample, self._sep)
+        self._value = lru_cache(_REMEMBERED)(partial(from_text, mark=self._mark))
+
+    def read(self, positions: list[int]) -> Iterator[list[Column]]:
+        """The columns at these positions, a block at a time."""
+        unfinished, accented, last = "", False, None
+        for block, found in self._split_ahead(positions):
+            columns = None if unfinished or not found else self._accept(found, len(positions))
+            if columns is None:
+                columns, unfinished = self._read_strictly(unfinished + block, positions)
+            if len(unfinished) > limits.LINE_CHARACTERS:
+                break
+            accented |= self._lines.guessed and any(
+                not value.text.isascii() for column in columns for value in column.values
+            )
+            if len(columns[-1].codes):
+                last = columns[-1].values[columns[-1].codes[-1]]
+            yield columns
+        if unfinished:
+            raise self._unclosed()
+        if accented:
+            message = (
+                f"{self._title} is not UTF-8, and was read as cp1252. If accented letters look "
+                f"wrong, name the encoding with {option('encoding')}."
+            )
+            self.warnings.append(FitWarning("encoding_guessed", message))
+        if (
+            self._lines.ends_mid_line
+            and positions[-1] == self._width - 1
+            and last
+            and not last.text
+        ):
+            message = (
+                f"The last line of {self._title} ends with an empty value and no line break. "
+                "Check that the file was not cut short."
+            )
+            self.warnings.append(FitWarning("possibly_cut_short", message))
+
+    def peek(self, positions: list[int]) -> list[Column]:
+        """The first rows of those columns, as far as the first block goes."""
+        rows = [row for row in self._first_rows(limits.FIRST_ROWS) if len(row) == self._width]
+        return [cells_column([row[i] for row in rows], self._mark) for i in positions]
+
+    def _first_rows(self, most: int) -> list[list[str]]:
+        rows = islice(_loose_rows(io.StringIO(self._body), self._sep), most)
+        return [row for row, _ in rows if _holds_text(row)]
+
+    def _check_not_spaced(self) -> None:
+        words = " ".join(self.names).replace('"', " ").split()
+        if len(self.names) == 1 and self._search.score(words)[0] > 1:
+            raise PartidError(
+                f"The columns of {self._title} seem to be split by spaces, as R's write.table "
+                f"leaves them. If so, say {option('sep', 'space')}.",
+                "sep",
+            )
+
+    def _find_width(self, sample: list[list[str]]) -> int:
+        """The cells a row, which differ from the header's only if every row shows why."""
+        widths = {len(row) for row in sample}
+        if len(widths) != 1:
+            return len(self.names)
+        (width,) = widths
+        extra = self.names[width:] + [cell for row in sample for cell in row[len(self.names) :]]
+        if not _holds_text(extra):
+            self.names = self.names[:width]
+            return width
+        numbered = len({row[0] for row in sample}) == len(sample)
+        if width == len(self.names) + 1 and numbered and self._body.startswith('"'):
+            # R's write.table gives its quoted row names no heading.
+            self.names = ["", *self.names]
+        return len(self.names)
+
+    def _split_ahead(self, positions: list[int]) -> Iterator[tuple[str, list[Texts] | None]]:
+        """Each block in turn, with its columns if it is regular. A few are split at once."""
+        wanted = [*positions, *range(len(self.names), self._width)]
+
+        def split(block: str) -> tuple[str, list[Texts] | None]:
+            if self._sep == " ":
+                return block, None
+            return block, regular_columns(block, self._sep, self._width, wanted)
+
+        threads = min(os.cpu_count() or 1, _MOST_THREADS)
+        waiting: deque[Future[tuple[str, list[Texts] | None]]] = deque()
+        with ThreadPoolExecutor(threads) as pool:
+            for block in chain([self._body], self._blocks):
+                waiting.append(pool.submit(split, block))
+                if len(waiting) > threads:
+                    yield waiting.popleft().result()
+            yield from (future.result() for future in waiting)
+
+    def _accept(self, found: list[Texts], used: int) -> list[Column] | None:
+        """The used columns, unless a row may be empty or has text beyond the header."""
+        if any(_holds_text(texts) for texts, _ in found[used:]):
+            return None
+        columns = [Column(list(map(self._value, texts)), codes) for texts, codes in found[:used]]
+        if _has_empty_row(columns):
+            return None
+        self._line += len(columns[0].codes)
+        return columns
+
+    def _read_strictly(self, block: str, positions: list[int]) -> tuple[list[Column], str]:
+        """The block's whole rows, and the start of one whose quoted text runs on."""
+        if self._sep != " ":
+            block = re.sub(rf'" +(?=[{re.escape(self._sep)}\n])', '"', block)
+        lines = io.StringIO(block).readlines()
+        rows = csv.reader(lines, delimiter=self._sep, skipinitialspace=True, strict=True)
+        cells: list[list[str]] = [[] for _ in positions]
+        done = 0
+        try:
+            for row in rows:
+                if _holds_text(row):
+                    self._check_row(row, lines[done : rows.line_num], self._line + done + 1)
+                    for column, position in zip(cells, positions, strict=True):
+                        column.append(row[position])
+                done = rows.line_num
+        except csv.Error as error:
+            if "end of data" not in str(error):
+                self._line += done
+                raise self._unclosed() from error
+        self._line += done
+        return [cells_column(column, self._mark) for column in cells], "".join(lines[done:])
+
+    def _check_row(self, row: list[str], lines: list[str], number: int) -> None:
+        if len(lines) > 1 and all(line.count(self._sep) == self._width - 1 for line in lines):
+            self._line = number - 1
+            raise self._unclosed()
+        if len(row) == self._width and not _holds_text(row[len(self.names) :]):
+            return
+        cause = (
+            "The file may be cut short, or the line may be a note or a total. Complete or remove it"
+            if len(row) < self._width
+            else "A value may hold the separator, as a decimal comma does. Put it in double quotes"
+        )
+        raise PartidError(
+            f"Line {number:,} of {self._title} has {counted(len(row), 'value')}, where the "
+            f"header has {len(self.names)}. {cause}; or, if {self._sep!r} is not the separator, "
+            f"give {option('sep')}.",
+            self._search.argument,
+        )
+
+    def _unclosed(self) -> PartidError:
+        return PartidError(
+            f"Line {self._line + 1:,} of {self._title} has a double quote that is stray or never "
+            "closed, so the rows cannot be told apart. Fix it, or export the file again.",
+            self._search.argument,
+        )
+
+
+def _find_header(text: str, search: Search) -> tuple[str, list[str], int]:
+    """The separator, the names, and the number of lines up to the end of the header."""
+    declared = re.match(r'"?sep=(.)', text, re.IGNORECASE)
+    separators = search.options.sep or (declared[1] if declared else _SEPARATORS)
+    lines = list(islice(io.StringIO(text), limits.ROWS_ABOVE_HEADER + 1))
+    candidates = []
+    for sep in separators if separators.isascii() and '"' not in separators else _SEPARATORS:
+        for number in range(len(lines)):
+            # Each line is tried afresh, so that a stray quote in a title hides nothing.
+            row, used = next(_loose_rows(lines[number : number + 20], sep), ([], 1))
+            candidates.append((sep, row, number + used))
+    return candidates[search.header([row for _, row, _ in candidates])]
+
+
+def _loose_rows(lines: Iterable[str], sep: str) -> Iterator[tuple[list[str], int]]:
+    """Rows and the lines that they end on, as far as they can be read."""
+    rows = csv.reader(lines, delimiter=sep, skipinitialspace=True)
+    try:
+        for row in rows:
+            yield row, rows.line_num
+    except csv.Error:
+        return
+
+
+def _holds_text(row: list[str]) -> bool:
+    return any(map(tidy, row))
+
+
+def _has_empty_row(columns: list[Column]) -> bool:
+    if any(all(value.text for value in column.values) for column in columns):
+        return False
+    return bool(np.all([column.where(lambda v: not v.text) for column in columns], axis=0).any())
+
+
+def _decimal_mark(sample: list[list[str]], sep: str) -> str | None:
+    """The mark that the first rows show. Failing that, a file split by commas uses a point."""
+    cells = {cell for row in sample for cell in row if "." in cell or "," in cell}
+    marks = decimal_marks(cells)
+    if len(marks) == 1:
+        return marks.pop()
+    return (
+        "."
+        if sep != ";" and not any("," in cell and cell[-1].isdigit() for cell in cells)
+        else None
+    )

@@ -1,0 +1,1 @@
+"""Which rows and people are in the analysis."""

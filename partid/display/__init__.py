@@ -1,0 +1,1 @@
+"""A fit for the eye: terminal output and figures."""

@@ -1,0 +1,1 @@
+"""The families of models, each behind the one protocol of `base.Family`."""

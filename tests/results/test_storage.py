@@ -1,0 +1,81 @@
+import json
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import partid
+from partid.core.effects import EFFECTS
+from partid.results import storage
+from tests.trials import fit_counts
+
+SAVED = Path(__file__).parents[1] / "saved"
+
+
+@pytest.fixture(scope="module")
+def fit():
+    # No control events make a bound infinite; the rest is an empty set and a sampler giving up.
+    counts = [[[90, 0, 9], [80, 0, 2]], [[70, 20, 3], [10, 80, 4]]]
+    return fit_counts(counts, bias="positive", method="rejection", draws=200)
+
+
+@pytest.fixture
+def saved(fit, tmp_path):
+    return fit.save(tmp_path / "fit.json")
+
+
+def test_a_loaded_fit_is_the_same_fit(fit, saved, tmp_path):
+    loaded = partid.load(saved)
+    assert set(fit.summary()["status"]) >= {"ok", "not_computed"}
+    for effect in EFFECTS:
+        pd.testing.assert_frame_equal(loaded.summary(effect), fit.summary(effect), check_exact=True)
+    pd.testing.assert_frame_equal(loaded.draws("sat"), fit.draws("sat"), check_exact=True)
+    assert (loaded.to_dict(), repr(loaded)) == (fit.to_dict(), repr(fit))
+    assert loaded.save(tmp_path / "again.json").read_bytes() == saved.read_bytes()
+    first, second = (each.report(tmp_path / "r.html").read_bytes() for each in (fit, loaded))
+    assert first == second
+
+
+def test_the_file_is_strict_json(saved):
+    document = json.loads(saved.read_text(), parse_constant=pytest.fail)
+    assert document["format_version"] == storage.FORMAT_VERSION
+
+
+def test_labels_that_look_like_numbers_stay_text(tmp_path):
+    table = pd.DataFrame({"y": [0, 1, 0, 1], "x": ["inf", "inf", "null", "null"]})
+    fit = partid.fit_partid(table, "y ~ x", treated="null", draws=10)
+    assert partid.load(fit.save(tmp_path / "fit.json")).to_dict() == fit.to_dict()
+
+
+@pytest.mark.parametrize("version", range(1, storage.FORMAT_VERSION + 1))
+def test_every_released_format_opens_whole(version, tmp_path):
+    loaded = partid.load(SAVED / f"fit-{version}.json")
+    expected = json.loads((SAVED / f"fit-{version}-printed.json").read_text())
+    found = loaded.to_dict()
+    then = pd.DataFrame(expected.pop("summary"))
+    now = pd.DataFrame(found["summary"])[then.columns]
+    pd.testing.assert_frame_equal(now, then, rtol=1e-12, atol=0)
+    assert {key: found[key] for key in expected} == expected
+    assert "sampleSelection" in loaded.report(tmp_path / "old.html").read_text()
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        (lambda text: text[: len(text) // 2], "not complete JSON"),
+        (lambda text: "", "not complete JSON"),
+        (lambda text: "[1, 2]", "not a saved fit"),
+        (lambda text: text.replace("[90, 0, 9]", "[90, 1, 9]"), "checksum"),
+        (lambda text: text.replace('"format_version": 1', '"format_version": 99'), "Upgrade"),
+        (lambda text: text.replace('"format_version": 1', '"format_version": "x"'), "damaged"),
+    ],
+)
+def test_a_damaged_or_newer_file_is_refused(saved, change, message):
+    saved.write_text(change(saved.read_text()))
+    with pytest.raises(partid.PartidError, match=message):
+        partid.load(saved)
+
+
+def test_an_absent_file_is_refused(tmp_path):
+    with pytest.raises(partid.PartidError, match="Check the path"):
+        partid.load(tmp_path / "absent.json")

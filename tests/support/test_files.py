@@ -1,0 +1,43 @@
+import errno
+import os
+
+import pytest
+
+from partid import PartidError
+from partid.support.files import check_outputs, write_whole
+
+
+def test_a_failed_write_leaves_the_old_file_and_no_litter(tmp_path, monkeypatch):
+    path = write_whole(tmp_path / "fit.json", "old")
+
+    def full_disk(_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(os, "fsync", full_disk)
+    with pytest.raises(PartidError, match="No space left"):
+        write_whole(path, "new")
+    assert path.read_text() == "old"
+    assert list(tmp_path.iterdir()) == [path]
+
+
+def test_a_rewrite_keeps_the_link_and_the_permissions(tmp_path):
+    real, link = write_whole(tmp_path / "real", "old"), tmp_path / "link"
+    real.chmod(0o600)
+    link.symlink_to(real)
+    write_whole(link, "new")
+    assert link.is_symlink()
+    assert (real.read_text(), real.stat().st_mode & 0o777) == ("new", 0o600)
+
+
+@pytest.mark.parametrize(
+    ("name", "message"),
+    [("absent/fit.json", "no folder"), (".", "is a folder"), ("x" * 300, "too long")],
+)
+def test_unwritable_paths(tmp_path, name, message):
+    with pytest.raises(PartidError, match=message):
+        write_whole(tmp_path / name, "text")
+
+
+def test_an_output_may_not_replace_an_input(tmp_path):
+    with pytest.raises(PartidError, match="would replace"):
+        check_outputs([None, tmp_path / "trial.csv"], inputs=[f"{tmp_path}/./trial.csv"])
