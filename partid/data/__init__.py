@@ -4,13 +4,15 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from partid.data.formats.frames import frame_from_columns
+    from partid.data.formats.r_columns import frame_from_columns
     from partid.data.options import DataOptions
     from partid.data.reading import read_trial
     from partid.data.rows.roles import columns_used
 
 __all__ = ["DataOptions", "columns_used", "frame_from_columns", "read_trial"]
-_MODULES = dict(zip(__all__, ("options", "rows.roles", "formats.frames", "reading"), strict=True))
+_MODULES = dict(
+    zip(__all__, ("options", "rows.roles", "formats.r_columns", "reading"), strict=True)
+)
 
 
 def __getattr__(name: str) -> object:

@@ -47,6 +47,11 @@ def read_trial(data: object, options: DataOptions) -> Trial:
     warnings += people.warnings(trial.account) if people else layout_warnings(table, roles, tally)
     return replace(
         trial,
+        account=replace(
+            trial.account,
+            read=read + sum(table.left_out.values()),
+            dropped=table.left_out | trial.account.dropped,
+        ),
         sources=tuple(source for each in tables for source in each.sources),
         warnings=(*warnings, *doubts, *trial.warnings),
     )

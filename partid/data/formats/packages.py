@@ -7,9 +7,9 @@ from typing import Any
 import pyreadstat
 
 from partid.data import limits
-from partid.data.formats.frames import cells_column, with_labels
+from partid.data.formats.columns import cells_column, with_labels
 from partid.data.formats.search import Search
-from partid.data.formats.table import Column, RowSource
+from partid.data.formats.table import Batch, Column, RowSource
 from partid.data.values import from_cell, listing
 from partid.errors import FitWarning, PartidError
 
@@ -62,7 +62,7 @@ def _table(
     if (about.number_rows or 0) * 8 * len(search.required) > limits.HELD_BYTES:
         raise search.too_large(title, limits.HELD_BYTES)
 
-    def read(positions: list[int]) -> list[list[Column]]:
+    def read(positions: list[int]) -> list[Batch]:
         used = [names[position] for position in positions]
         cells, found = _read(reader, content, title, search, usecols=used)
         rows = {len(cells.get(name, ())) for name in used}
@@ -81,13 +81,14 @@ def _table(
             warnings.append(FitWarning("labels_absent", message))
         return [columns(used, cells, found)]
 
-    def peek(positions: list[int]) -> list[Column]:
+    def peek(positions: list[int]) -> Batch:
         used = [names[position] for position in positions]
         first = limits.FIRST_ROWS
         return columns(used, *_read(reader, content, title, search, usecols=used, row_limit=first))
 
-    def columns(used: list[str], cells: Any, found: Any) -> list[Column]:
-        return [column(cells[name], found.variable_value_labels.get(name, {})) for name in used]
+    def columns(used: list[str], cells: Any, found: Any) -> Batch:
+        labels = found.variable_value_labels
+        return Batch([column(cells[name], labels.get(name, {})) for name in used])
 
     def column(cells: Any, labels: dict[object, str]) -> Column:
         coded = cells_column(list(cells), search.options.decimal or ".")

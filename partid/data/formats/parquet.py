@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from partid.data.formats.frames import arrow_column
 from partid.data.formats.search import Search
-from partid.data.formats.table import Column, RowSource
+from partid.data.formats.table import Batch, RowSource
 from partid.data.limits import FIRST_ROWS
 from partid.errors import PartidError
 
@@ -24,13 +24,13 @@ def parquet_table(content: bytes, title: str, search: Search) -> RowSource:
         )
         names = list(file.schema_arrow.names)
 
-    def read(positions: list[int], size: int = 2**18) -> Iterator[list[Column]]:
+    def read(positions: list[int], size: int = 2**18) -> Iterator[Batch]:
         used = [names[position] for position in positions]
         mark, rows = search.options.decimal or ".", 0
         with search.reading(title):
             for batch in file.iter_batches(batch_size=size, columns=used):
                 rows += batch.num_rows
-                yield [arrow_column(batch.column(name), mark) for name in used]
+                yield Batch([arrow_column(batch.column(name), mark) for name in used])
         if rows != file.metadata.num_rows:
             raise search.damaged(title, f"it has {rows:,} of its rows")
 

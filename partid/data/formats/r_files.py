@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from rdata.parser import CharFlags, RObjectType, parse_data
 
-from partid.data.formats.frames import r_column
+from partid.data.formats.r_columns import r_column
 from partid.data.formats.search import Search
-from partid.data.formats.table import Column, RowSource
+from partid.data.formats.table import Batch, Column, RowSource
 
 _TYPES = {
     RObjectType.LGL: "logical",
@@ -45,7 +45,9 @@ def r_table(content: bytes, title: str, search: Search) -> RowSource:
             name = headers[chosen][position]
             return r_column(name, _TYPES.get(vector.info.type), _cells(vector, encoding), plain)
 
-    return RowSource(title, headers[chosen], lambda at: [list(map(column, at))], omitted=omitted)
+    return RowSource(
+        title, headers[chosen], lambda at: [Batch(list(map(column, at)))], omitted=omitted
+    )
 
 
 def _named(item: Any, encoding: str) -> dict[str, Any]:

@@ -14,8 +14,8 @@ from partid.core.cells import Integers
 from partid.data.formats.table import examples
 
 Bytes = np.ndarray[Any, np.dtype[np.uint8]]
-# A column's distinct texts, and each row's position among them.
-Texts = tuple[list[str], Integers]
+# A column's distinct texts in UTF-8, and each row's position among them.
+Texts = tuple[np.ndarray[Any, np.dtype[np.bytes_]], Integers]
 
 _QUOTE, _LINE_FEED = b'"\n'
 _LONGEST_CELL = 256
@@ -42,8 +42,7 @@ def regular_columns(block: str, sep: str, width: int, positions: list[int]) -> l
             return None
         codes = _numbered(words, starts, sizes)
         example = examples(codes, codes.max() + 1)
-        spans = zip(starts[example].tolist(), sizes[example].tolist(), strict=True)
-        columns.append(([_unquoted(content[at : at + size].decode()) for at, size in spans], codes))
+        columns.append((_texts(words, starts[example], sizes[example]), codes))
     return columns
 
 
@@ -79,5 +78,12 @@ def _numbered(words: Any, starts: Integers, sizes: Integers) -> Integers:
     return np.asarray(codes, np.int64)
 
 
-def _unquoted(cell: str) -> str:
-    return cell[1:-1].replace('""', '"') if cell.startswith('"') else cell
+def _texts(words: Any, starts: Integers, sizes: Integers) -> Any:
+    """The cells as an array of bytes, without their quotes."""
+    quoted = (words[starts] & np.uint64(0xFF)) == _QUOTE
+    starts, sizes = (starts + quoted)[:, None], (sizes - 2 * quoted)[:, None]
+    offsets = np.arange(0, max(sizes.max(), 1), _WORD)
+    parts = words[starts + np.minimum(sizes, offsets)]
+    parts &= _FIRST_BYTES.take(sizes - offsets, mode="clip")
+    texts = parts.view(f"S{_WORD * len(offsets)}").ravel()
+    return np.strings.replace(texts, b'""', b'"') if quoted.any() else texts

@@ -4,8 +4,8 @@ from typing import Any
 
 from rpy2 import rinterface
 
-from partid.data.formats.frames import FRAME_TITLE, r_column
-from partid.data.formats.table import Column, RowSource
+from partid.data.formats.r_columns import r_column
+from partid.data.formats.table import FRAME_TITLE, Batch, Column, RowSource
 from partid.errors import PartidError
 
 _ATTRIBUTES = ("class", "dim", "levels", "labels", "na_values", "na_range")
@@ -24,7 +24,7 @@ def rpy2_table(frame: Any) -> RowSource:
         return r_column(names[position], _type(vector), _cells(vector), attributes)
 
     omitted = len(_cells(_call("attr", frame, "na.action", True)))
-    return RowSource(FRAME_TITLE, names, lambda at: [list(map(column, at))], omitted=omitted)
+    return RowSource(FRAME_TITLE, names, lambda at: [Batch(list(map(column, at)))], omitted=omitted)
 
 
 def _call(function: str, *arguments: object) -> Any:

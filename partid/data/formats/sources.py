@@ -19,7 +19,7 @@ from typing import Any
 from partid.data import limits
 from partid.data.formats.frames import frame_table
 from partid.data.formats.search import Search
-from partid.data.formats.table import Column, RowSource
+from partid.data.formats.table import Batch, RowSource
 from partid.data.formats.text import text_table
 from partid.errors import PartidError, option
 from partid.trial import SourceFile
@@ -101,7 +101,7 @@ def open_table(data: object, search: Search, stack: ExitStack) -> RowSource:
     stored = _Stream(source, title, search, hashed=True)
     table = _read(_unpacked(stored, title, search), title, search)
 
-    def read(positions: list[int]) -> Iterator[list[Column]]:
+    def read(positions: list[int]) -> Iterator[Batch]:
         yield from table.read(positions)
         if stored.digest:
             table.sources.append(SourceFile(name, stored.digest.hexdigest()))

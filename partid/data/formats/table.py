@@ -2,36 +2,48 @@
 
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 import pandas as pd
 
-from partid.core.cells import Integers
+from partid.core.cells import Floats, Integers
 from partid.data import limits
-from partid.data.values import Value, tidy
+from partid.data.formats.measurements import Values, chained, numbers_of, picked
+from partid.data.values import Value, counted, tidy
 from partid.errors import FitWarning
 from partid.trial import SourceFile
 
 Mask = np.ndarray[Any, np.dtype[np.bool_]]
+FRAME_TITLE = "the data frame"
+_PLACES_LISTED = 5
 
 
 @dataclass(frozen=True, eq=False)
 class Column:
-    """Row i holds `values[codes[i]]`."""
+    """Row i holds `values[codes[i]]`. Two codes may hold equal values.
 
-    values: list[Value]
+    `categorical` says that the source had it as a factor, a categorical or with value labels.
+    Many values are made only when iterated over, as `map` and `where` do. The rest leave them be.
+    """
+
+    values: Values
     codes: Integers
+    categorical: bool = False
+
+    def numbers(self) -> Floats:
+        """Each row's `Value.number`, with NaN for a blank or text."""
+        return numbers_of(self.values)[self.codes]
 
     def take(self, rows: Integers | Mask) -> "Column":
         """These rows, with only the values that they hold."""
         codes, held = pd.factorize(self.codes[rows])
-        return Column([self.values[code] for code in held.tolist()], codes)
+        return Column(picked(self.values, held), codes, self.categorical)
 
     def map(self, change: Callable[[Value], Value]) -> "Column":
         """With each value changed, and those that become equal merged."""
         merged = numbered(changed := [change(value) for value in self.values])
-        return Column(list(dict.fromkeys(changed)), merged[self.codes])
+        return Column(list(dict.fromkeys(changed)), merged[self.codes], self.categorical)
 
     def where(self, holds: Callable[[Value], bool]) -> Mask:
         """The rows whose value meets a test."""
@@ -42,22 +54,27 @@ class Column:
         """One column after another."""
         starts = np.cumsum([0] + [len(part.values) for part in parts])
         codes = [part.codes + start for part, start in zip(parts, starts, strict=False)]
-        values = [value for part in parts for value in part.values]
-        return Column(values, np.concatenate([np.zeros(0, np.int64), *codes])).map(lambda v: v)
+        values = chained([part.values for part in parts])
+        whole = Column(values, _joined(codes), any(part.categorical for part in parts))
+        return whole.map(lambda value: value) if isinstance(values, list) else whole
 
 
 @dataclass(frozen=True, eq=False)
 class Block:
-    """Some rows, by column name. Each stands for `rows` rows of the source."""
+    """Some rows, by column name. Each stands for `rows` rows of the source.
+
+    `places` has the line or row of the source that the first of those is on, counted from 1.
+    It is 0 where there is none, or it is not known.
+    """
 
     columns: dict[str, Column]
     rows: Integers
+    places: Integers
 
     def take(self, rows: Integers | Mask) -> "Block":
         """These rows alone."""
-        return Block(
-            {name: each.take(rows) for name, each in self.columns.items()}, self.rows[rows]
-        )
+        columns = {name: each.take(rows) for name, each in self.columns.items()}
+        return Block(columns, self.rows[rows], self.places[rows])
 
     def distinct(self) -> "Block":
         """Each combination of values once."""
@@ -70,27 +87,51 @@ class Block:
                 key, held = pd.factorize(key)
                 size = len(held)
         rows = np.bincount(key, self.rows, size).astype(np.int64)
-        return Block(self.take(examples(key, size)[rows > 0]).columns, rows[rows > 0])
+        places = np.full(size, np.iinfo(np.int64).max)
+        np.minimum.at(places, key, self.places)
+        met = rows > 0
+        return Block(self.take(examples(key, size)[met]).columns, rows[met], places[met])
+
+    @classmethod
+    def joined(cls, parts: Sequence[Self]) -> "Block":
+        """One block after another."""
+        names = parts[0].columns if parts else {}
+        return Block(
+            {name: Column.joined([part.columns[name] for part in parts]) for name in names},
+            _joined([part.rows for part in parts]),
+            _joined([part.places for part in parts]),
+        )
+
+
+class Batch(NamedTuple):
+    """Columns as a reader gives them. With no `places`, they follow on from the last batch."""
+
+    columns: list[Column]
+    places: Integers | None = None
 
 
 @dataclass(frozen=True, eq=False)
 class RowSource:
-    """An open source. `read` yields the columns at some positions, once, a block at a time.
+    """An open source. `read` yields the columns at some positions, once, a batch at a time.
 
-    `title` names the source in messages. `rows` is given where a row stands for several, and
-    the source is then one block. `sources` and `warnings` are complete once it has been read.
-    `peek` gives at least the first rows of some columns, where `read` is costly or cannot be rerun.
-    `omitted` is the number of rows that R says were removed for holding NA.
+    `title` names the source in messages, and `unit` is what its places are. `rows` is given where
+    a row stands for several, and the source is then one batch. `peek` gives at least the first
+    rows of some columns, where `read` is costly or cannot be rerun. `omitted` is the number of
+    rows that R says were removed for holding NA. `left_out` counts the rows that are no data and
+    were in no block, such as notes, by reason. It, `sources` and `warnings` are complete once
+    the source has been read.
     """
 
     title: str
     names: list[str]
-    read: Callable[[list[int]], Iterable[list[Column]]]
+    read: Callable[[list[int]], Iterable[Batch]]
     rows: Integers | None = None
     sources: list[SourceFile] = field(default_factory=list)
     warnings: list[FitWarning] = field(default_factory=list)
-    peek: Callable[[list[int]], list[Column]] | None = None
+    peek: Callable[[list[int]], Batch] | None = None
     omitted: int = 0
+    unit: str = "row"
+    left_out: dict[str, int] = field(default_factory=dict)
 
     def find(self, name: str) -> list[int]:
         """The positions of a name. Letter case counts only where it tells two columns apart."""
@@ -99,21 +140,39 @@ class RowSource:
 
     def blocks(self, positions: dict[str, int]) -> Iterator[Block]:
         """The columns at these positions, under these names."""
-        order = sorted(set(positions.values()))
-        for columns in self.read(order):
-            yield self._block(positions, dict(zip(order, columns, strict=True)))
+        before = 0
+        for batch in self.read(sorted(set(positions.values()))):
+            block = self._block(positions, batch, before)
+            before += len(block.rows)
+            yield block
 
     def first_rows(self, positions: dict[str, int]) -> Block:
         """The start of those columns, whether or not the table has been read."""
         order = sorted(set(positions.values()))
-        columns = self.peek(order) if self.peek else next(iter(self.read(order)))
-        block = self._block(positions, dict(zip(order, columns, strict=True)))
+        batch = self.peek(order) if self.peek else next(iter(self.read(order)))
+        block = self._block(positions, batch, 0)
         return block.take(np.arange(min(len(block.rows), limits.FIRST_ROWS)))
 
-    def _block(self, positions: dict[str, int], columns: dict[int, Column]) -> Block:
-        size = len(next(iter(columns.values())).codes)
-        rows = np.ones(size, np.int64) if self.rows is None else self.rows
-        return Block({name: columns[i] for name, i in positions.items()}, rows)
+    def locate(self, places: Iterable[int] | Integers, rows: int = 0) -> str:
+        """Such as "lines 4, 9 and 12 of a.csv". `rows` counts them all, if some are not given."""
+        given = np.unique(places if isinstance(places, np.ndarray) else list(places))
+        known = given[given > 0]
+        shown = [str(place) for place in known[:_PLACES_LISTED].tolist()]
+        rows = max(rows, len(given))
+        if not shown:
+            return f"{counted(rows, self.unit)} of {self.title}"
+        shown += [f"{rows - len(shown):,} more"] * (rows > len(shown))
+        listed = " and ".join(filter(None, [", ".join(shown[:-1]), shown[-1]]))
+        return f"{self.unit}{'s' * (rows > 1)} {listed} of {self.title}"
+
+    def _block(self, positions: dict[str, int], batch: Batch, before: int) -> Block:
+        columns = dict(zip(sorted(set(positions.values())), batch.columns, strict=True))
+        size = len(batch.columns[0].codes)
+        return Block(
+            {name: columns[i] for name, i in positions.items()},
+            np.ones(size, np.int64) if self.rows is None else self.rows,
+            np.arange(before + 1, before + size + 1) if batch.places is None else batch.places,
+        )
 
 
 def name_key(name: str) -> str:
@@ -132,3 +191,7 @@ def numbered(keys: Iterable[Hashable]) -> Integers:
     """A number for each key, from 0 in order of first appearance."""
     numbers: dict[Hashable, int] = {}
     return np.array([numbers.setdefault(key, len(numbers)) for key in keys], dtype=np.int64)
+
+
+def _joined(parts: Iterable[Integers]) -> Integers:
+    return np.concatenate([np.zeros(0, np.int64), *parts])

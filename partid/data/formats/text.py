@@ -14,12 +14,13 @@ from typing import BinaryIO
 import numpy as np
 
 from partid.data import limits
+from partid.data.formats.columns import cells_column
 from partid.data.formats.decoding import Lines
-from partid.data.formats.frames import cells_column
+from partid.data.formats.measurements import values_of
 from partid.data.formats.regular import Texts, regular_columns
 from partid.data.formats.search import Search
-from partid.data.formats.table import Column, RowSource
-from partid.data.values import counted, decimal_marks, from_text, tidy
+from partid.data.formats.table import Batch, Column, RowSource
+from partid.data.values import counted, decimal_marks, from_cell, tidy
 from partid.errors import FitWarning, PartidError, option
 
 _SEPARATORS = ",;\t|"
@@ -33,7 +34,9 @@ def text_table(stream: BinaryIO, head: bytes, title: str, search: Search) -> Row
     # The csv module's limit is global: it is only ever raised.
     csv.field_size_limit(max(csv.field_size_limit(), limits.LINE_CHARACTERS))
     reader = _Reader(Lines(stream, head, title, search), title, search)
-    return RowSource(title, reader.names, reader.read, warnings=reader.warnings, peek=reader.peek)
+    return RowSource(
+        title, reader.names, reader.read, warnings=reader.warnings, peek=reader.peek, unit="line"
+    )
 
 
 class _Reader:
@@ -46,19 +49,21 @@ class _Reader:
             raise PartidError(f"There is nothing in {title}: it is empty.", search.argument)
         self._sep, self.names, self._line = _find_header(first, search)
         self._check_not_spaced()
+        self._header_end = self._line
         self._body = "".join(first.split("\n", self._line)[self._line :])
-        sample = self._first_rows(_SAMPLE_ROWS)
+        sample = list(self._first_rows(_SAMPLE_ROWS).values())
         self._width = self._find_width(sample)
         self._mark = search.options.decimal or _decimal_mark(sample, self._sep)
-        self._value = lru_cache(_REMEMBERED)(partial(from_text, mark=self._mark))
+        self._value = lru_cache(_REMEMBERED)(partial(from_cell, mark=self._mark))
 
-    def read(self, positions: list[int]) -> Iterator[list[Column]]:
+    def read(self, positions: list[int]) -> Iterator[Batch]:
         """The columns at these positions, a block at a time."""
         unfinished, accented, last = "", False, None
         for block, found in self._split_ahead(positions):
-            columns = None if unfinished or not found else self._accept(found, len(positions))
-            if columns is None:
-                columns, unfinished = self._read_strictly(unfinished + block, positions)
+            batch = None if unfinished or not found else self._accept(found, len(positions))
+            if batch is None:
+                batch, unfinished = self._read_strictly(unfinished + block, positions)
+            columns = batch.columns
             if len(unfinished) > limits.LINE_CHARACTERS:
                 break
             accented |= self._lines.guessed and any(
@@ -66,7 +71,7 @@ class _Reader:
             )
             if len(columns[-1].codes):
                 last = columns[-1].values[columns[-1].codes[-1]]
-            yield columns
+            yield batch
         if unfinished:
             raise self._unclosed()
         if accented:
@@ -87,14 +92,16 @@ class _Reader:
             )
             self.warnings.append(FitWarning("possibly_cut_short", message))
 
-    def peek(self, positions: list[int]) -> list[Column]:
+    def peek(self, positions: list[int]) -> Batch:
         """The first rows of those columns, as far as the first block goes."""
-        rows = [row for row in self._first_rows(limits.FIRST_ROWS) if len(row) == self._width]
-        return [cells_column([row[i] for row in rows], self._mark) for i in positions]
+        first = self._first_rows(limits.FIRST_ROWS)
+        rows = {line: row for line, row in first.items() if len(row) == self._width}
+        columns = [cells_column([row[i] for row in rows.values()], self._mark) for i in positions]
+        return Batch(columns, np.fromiter(rows, np.int64))
 
-    def _first_rows(self, most: int) -> list[list[str]]:
+    def _first_rows(self, most: int) -> dict[int, list[str]]:
         rows = islice(_loose_rows(io.StringIO(self._body), self._sep), most)
-        return [row for row, _ in rows if _holds_text(row)]
+        return {self._header_end + line: row for row, line in rows if _holds_text(row)}
 
     def _check_not_spaced(self) -> None:
         words = " ".join(self.names).replace('"', " ").split()
@@ -139,28 +146,33 @@ class _Reader:
                     yield waiting.popleft().result()
             yield from (future.result() for future in waiting)
 
-    def _accept(self, found: list[Texts], used: int) -> list[Column] | None:
+    def _accept(self, found: list[Texts], used: int) -> Batch | None:
         """The used columns, unless a row may be empty or has text beyond the header."""
-        if any(_holds_text(texts) for texts, _ in found[used:]):
+        if any(tidy(text.decode()) for texts, _ in found[used:] for text in texts):
             return None
-        columns = [Column(list(map(self._value, texts)), codes) for texts, codes in found[:used]]
+        columns = [
+            Column(values_of(texts, self._mark, self._value), codes)
+            for texts, codes in found[:used]
+        ]
         if _has_empty_row(columns):
             return None
+        first = self._line + 1
         self._line += len(columns[0].codes)
-        return columns
+        return Batch(columns, np.arange(first, self._line + 1))
 
-    def _read_strictly(self, block: str, positions: list[int]) -> tuple[list[Column], str]:
+    def _read_strictly(self, block: str, positions: list[int]) -> tuple[Batch, str]:
         """The block's whole rows, and the start of one whose quoted text runs on."""
         if self._sep != " ":
             block = re.sub(rf'" +(?=[{re.escape(self._sep)}\n])', '"', block)
         lines = io.StringIO(block).readlines()
         rows = csv.reader(lines, delimiter=self._sep, skipinitialspace=True, strict=True)
         cells: list[list[str]] = [[] for _ in positions]
-        done = 0
+        done, places = 0, []
         try:
             for row in rows:
                 if _holds_text(row):
                     self._check_row(row, lines[done : rows.line_num], self._line + done + 1)
+                    places.append(self._line + done + 1)
                     for column, position in zip(cells, positions, strict=True):
                         column.append(row[position])
                 done = rows.line_num
@@ -169,7 +181,8 @@ class _Reader:
                 self._line += done
                 raise self._unclosed() from error
         self._line += done
-        return [cells_column(column, self._mark) for column in cells], "".join(lines[done:])
+        columns = [cells_column(column, self._mark) for column in cells]
+        return Batch(columns, np.array(places, np.int64)), "".join(lines[done:])
 
     def _check_row(self, row: list[str], lines: list[str], number: int) -> None:
         if len(lines) > 1 and all(line.count(self._sep) == self._width - 1 for line in lines):
@@ -226,9 +239,13 @@ def _holds_text(row: list[str]) -> bool:
 
 
 def _has_empty_row(columns: list[Column]) -> bool:
-    if any(all(value.text for value in column.values) for column in columns):
+    first, *others = sorted(columns, key=lambda column: len(column.values))
+    if all(value.text for value in first.values):
         return False
-    return bool(np.all([column.where(lambda v: not v.text) for column in columns], axis=0).any())
+    rows = np.flatnonzero(first.where(lambda value: not value.text))
+    for column in others:
+        rows = rows[column.take(rows).where(lambda value: not value.text)]
+    return len(rows) > 0
 
 
 def _decimal_mark(sample: list[list[str]], sep: str) -> str | None:

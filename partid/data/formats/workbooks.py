@@ -8,10 +8,12 @@ from collections.abc import Iterator
 from typing import Any
 from xml.etree import ElementTree
 
+import numpy as np
+
 from partid.data import limits
-from partid.data.formats.frames import cells_column
+from partid.data.formats.columns import cells_column
 from partid.data.formats.search import Search
-from partid.data.formats.table import Column, RowSource
+from partid.data.formats.table import Batch, Column, RowSource
 from partid.data.values import decimal_marks, tidy
 from partid.errors import PartidError
 
@@ -39,18 +41,20 @@ def workbook_table(content: bytes, title: str, search: Search) -> RowSource:
         for name, grid in sheets.items()
     }
     chosen = search.choose(headers, "sheet", title)
-    below = sheets[chosen][starts[chosen] + 1 :]
-    rows = [row for row in below if any(cell != "" and tidy(str(cell)) for cell in row)]
+    below = enumerate(sheets[chosen][starts[chosen] + 1 :], starts[chosen] + 2)
+    rows = {i: row for i, row in below if any(cell != "" and tidy(str(cell)) for cell in row)}
 
     def column(position: int) -> Column:
-        cells = [row[position] for row in rows]
+        cells = [row[position] for row in rows.values()]
         marks = decimal_marks({cell for cell in cells if isinstance(cell, str)})
         return cells_column(
             cells, search.options.decimal or (marks.pop() if len(marks) == 1 else None)
         )
 
     return RowSource(
-        f'the sheet "{chosen}" of {title}', headers[chosen], lambda at: [list(map(column, at))]
+        f'the sheet "{chosen}" of {title}',
+        headers[chosen],
+        lambda at: [Batch(list(map(column, at)), np.fromiter(rows, np.int64))],
     )
 
 

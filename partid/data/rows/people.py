@@ -73,7 +73,9 @@ class People:
         others = {
             name: _at(data.columns[name], own_row) for name in (outcome, *self._roles.watched)
         }
-        everyone = Block(others | factors, np.ones(self._size, np.int64))
+        everyone = Block(
+            others | factors, np.ones(self._size, np.int64), np.append(data.places, 0)[own_row]
+        )
         tally.add(everyone.take(included & (own_row >= 0)).distinct())
         tally.add(everyone.take(included & (own_row < 0)).distinct(), added=True)
         self._excluded = int((~included).sum())
@@ -270,13 +272,10 @@ def _reconciled(name: str, listed: Column, in_data: Column) -> Column:
 
 
 def _whole(table: RowSource, roles: Roles) -> Block:
-    positions = roles.positions(table)
-    blocks = list(table.blocks(positions))
-    rows = np.concatenate([np.zeros(0, np.int64), *(block.rows for block in blocks)])
-    if not len(rows):
+    whole = Block.joined(list(table.blocks(roles.positions(table))))
+    if not len(whole.rows):
         raise PartidError(f"There are no rows in {table.title}, only column names.", "data")
-    columns = {name: Column.joined([each.columns[name] for each in blocks]) for name in positions}
-    return Block(columns, rows).take(rows > 0)
+    return whole.take(whole.rows > 0)
 
 
 def _identifiers(block: Block, name: str, table: RowSource) -> Column:

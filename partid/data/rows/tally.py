@@ -52,7 +52,7 @@ class Tally:
         columns = dict(block.columns)
         for name in set(self._roles.factors) & set(columns):
             columns[name] = columns[name].map(partial(self._level, name))
-        return Block(columns, block.rows)
+        return Block(columns, block.rows, block.places)
 
     def check_cuts(self) -> Iterator[FitWarning]:
         """Refuse a 999 that was cut as if it were a measurement, and warn of a doubtful one."""

@@ -67,7 +67,8 @@ def test_a_workspace_of_several_frames_needs_a_choice(folder):
 def test_an_rpy2_frame_keeps_every_kind_of_na(request):
     # R is embedded in a process of its own, since it cannot be unloaded.
     code = (
-        "from rpy2.robjects import r; from tests.data.test_r_files import FRAME, check_every_type;"
+        "from rpy2.robjects import r;"
+        "from tests.data.formats.test_r_files import FRAME, check_every_type;"
         "check_every_type(r(FRAME))"
     )
     done = subprocess.run(

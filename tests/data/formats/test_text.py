@@ -86,7 +86,9 @@ def test_the_fast_way_agrees_with_the_csv_module_or_declines():
         block = "{},{}\n{},{}\n".format(*cells)
         if columns := regular_columns(block, ",", 2, [0, 1]):
             accepted += 1
-            rows = zip(*([texts[code] for code in at] for texts, at in columns), strict=True)
+            rows = zip(
+                *([texts[code].decode() for code in at] for texts, at in columns), strict=True
+            )
             assert list(map(list, rows)) == list(csv.reader(io.StringIO(block), strict=True))
     assert 300 < accepted < 3700
 

@@ -1,0 +1,58 @@
+"""Cells, codes and value labels as a `Column`, whatever format they came in."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from partid.data.formats.measurements import Values, chained, values_of
+from partid.data.formats.table import Column, numbered
+from partid.data.values import BLANK, Value, labelled
+from partid.errors import PartidError
+
+
+def cells_column(cells: Sequence[object], mark: str | None) -> Column:
+    """A column from Python objects of mixed types."""
+    # The type is part of the key because True == 1.
+    keys = [(type(cell), cell) for cell in cells]
+    try:
+        distinct = np.fromiter((cell for _, cell in dict.fromkeys(keys)), object)
+    except TypeError:
+        raise PartidError(
+            "A column that the analysis uses holds lists or other containers. Give it one number "
+            "or text a row.",
+            "data",
+        ) from None
+    return Column(values_of(distinct, mark), numbered(keys))
+
+
+def array_column(cells: Any, mark: str | None) -> Column:
+    """A column from an array or a series of one type."""
+    codes, distinct = pd.factorize(cells)
+    plain = distinct.dtype.kind in "iuf"
+    return coded(values_of(np.asarray(distinct, None if plain else object), mark), codes)
+
+
+def coded(values: Values, codes: Any) -> Column:
+    """Code -1 is a missing value."""
+    return Column(chained([[BLANK], values]), np.asarray(codes, dtype=np.int64) + 1)
+
+
+def factor_column(levels: Values, codes: Any) -> Column:
+    """As `coded`, keeping the levels' order for display."""
+    ranked = [level._replace(rank=rank) for rank, level in enumerate(levels)]
+    return replace(coded(ranked, codes), categorical=True)
+
+
+def with_labels(column: Column, labels: Mapping[Value, str]) -> Column:
+    """A coded column shown by its value labels. A label never revives a missing value.
+
+    Labels of missing values alone, such as 999 for "refused", do not make it categorical.
+    """
+    if not labels:
+        return column
+    shown = column.map(lambda value: labelled(value, labels.get(value)) if value.text else value)
+    used = column.where(lambda value: bool(value.text) and value in labels).any()
+    return replace(shown, categorical=bool(used))
