@@ -26,7 +26,7 @@ class Point:
     missing people would get there: it takes those whom the prior adds.
     """
 
-    log_odds_ratios: tuple[float, float]
+    log_odds_ratios: tuple[float, ...]
     missing_risks: tuple[float, float]
     estimate: float
     conf_low: float

@@ -17,9 +17,9 @@ CONTROL, TREATED = range(2)
 class Cells:
     """Counts by arm, covariate stratum and instrument level.
 
-    `counts[arm, stratum, level]` is (non-events, events, missing), control arm first. With no
-    covariate there is one stratum, and with no instrument one level. `covariates[stratum, j]`
-    numbers the level of the j-th covariate from 0.
+    `counts[arm, stratum, level]` is (non-events, events, missing), control arm first. One group is
+    one arm. With no covariate there is one stratum, and with no instrument one level.
+    `covariates[stratum, j]` numbers the level of the j-th covariate from 0.
     """
 
     counts: Integers
@@ -32,6 +32,11 @@ class Cells:
         if table.ndim == 3:
             return cls(table[:, None], np.zeros((1, 0), dtype=np.int64))
         return cls(table, np.arange(table.shape[1])[:, None])
+
+    @property
+    def arms(self) -> int:
+        """The number of arms. The paper's models take two, or one."""
+        return int(self.counts.shape[0])
 
     @property
     def strata(self) -> int:

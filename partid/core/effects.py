@@ -1,18 +1,28 @@
-"""Measures of the treatment effect, from the risk in each arm."""
+"""Ψ and its ratios, from the risks in a control and a treated arm, or the risk in one group."""
 
 from typing import Literal, get_args
 
 import numpy as np
 
-from partid.core.cells import CONTROL, TREATED, Floats
+from partid.core.cells import Floats
 
 Effect = Literal["risk_difference", "risk_ratio", "odds_ratio"]
 EFFECTS: tuple[Effect, ...] = get_args(Effect)
 
 
+def contrast(arms: int) -> Floats:
+    """The sign of each arm's risk in Ψ: treated less control, or the one group's own."""
+    return np.array({1: [1.0], 2: [-1.0, 1.0]}[arms])
+
+
 def effect_of(risks: Floats, effect: Effect = "risk_difference") -> Floats:
-    """The effect (the paper's Ψ for the risk difference) of `risks[..., arm]`."""
-    control, treated = risks[..., CONTROL], risks[..., TREATED]
+    """The effect (the paper's Ψ for the risk difference) of `risks[..., arm]`.
+
+    In one group Ψ is the risk itself, and a ratio is NaN. Of more than two arms, pass a pair.
+    """
+    if risks.shape[-1] == 1:
+        return risks[..., 0] * (1.0 if effect == "risk_difference" else np.nan)
+    control, treated = (risks[..., arm] for arm in range(risks.shape[-1]))
     if effect == "risk_difference":
         return treated - control
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
@@ -27,8 +37,9 @@ def effect_bounds(risk_bounds: Floats, effect: Effect = "risk_difference") -> Fl
     Every effect rises with the treated risk and falls with the control risk, and the arms are
     independent, so the ends are sharp. A ratio can be infinite, or NaN where it is 0/0.
     """
-    extremes = np.stack([risk_bounds[..., CONTROL, ::-1], risk_bounds[..., TREATED, :]], axis=-1)
-    return effect_of(extremes, effect)
+    rises = contrast(risk_bounds.shape[-2])[:, None] > 0
+    extremes = np.where(rises, risk_bounds, risk_bounds[..., ::-1])
+    return effect_of(extremes.swapaxes(-1, -2), effect)
 
 
 def equal_tailed(draws: Floats, level: float) -> tuple[float, float]:

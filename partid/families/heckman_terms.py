@@ -15,7 +15,7 @@ _MOST_NAMED = 8
 
 def heckman_terms(trial: Trial) -> tuple[tuple[str, ...], tuple[str, ...]]:
     """Labels for the coefficients of the selection equation, and of the outcome equation."""
-    shared = ("Intercept", trial.words.treated)
+    shared = ("Intercept", *(label for label, _ in _arms(trial)[1:]))
     instrument = [label for label, _ in _instrument_levels(trial)][1:]
     covariates = [
         label for j in range(len(trial.covariates)) for label, _ in _covariate_levels(trial, j)[1:]
@@ -52,23 +52,22 @@ def _about_rho(maximum: HeckmanMaximum) -> Iterator[FitWarning]:
 
 def _about_coefficients(trial: Trial, maximum: HeckmanMaximum) -> Iterator[FitWarning]:
     selection, outcome = heckman_terms(trial)
-    arms = list(
-        zip((trial.words.control, trial.words.treated), trial.counts.sum((1, 2)), strict=True)
-    )
-    groups = arms + [
+    groups = _arms(trial) + [
         group for j in range(len(trial.covariates)) for group in _covariate_levels(trial, j)
     ]
-    observed = [NON_EVENTS, EVENTS]
+    observed, total = [NON_EVENTS, EVENTS], trial.counts.sum(axis=(0, 1, 2))
     yield from _without_value(
         "selection",
         [term for term, value in zip(selection, maximum.selection, strict=True) if value is None],
         groups + _instrument_levels(trial),
+        total,
         {"Nobody is missing": [MISSING], "Everybody is missing": observed},
     )
     yield from _without_value(
         "outcome",
         [term for term, value in zip(outcome, maximum.outcome, strict=True) if value is None],
         groups,
+        total,
         {"No event was observed": [EVENTS], "No non-event was observed": [NON_EVENTS]},
     )
 
@@ -77,6 +76,7 @@ def _without_value(
     equation: str,
     terms: list[str],
     groups: list[tuple[str, Integers]],
+    total: Integers,
     causes: dict[str, list[int]],
 ) -> Iterator[FitWarning]:
     """Name the `terms` with no value, and the groups whose zero counts explain it."""
@@ -85,7 +85,9 @@ def _without_value(
     reasons = ""
     for cause, columns in causes.items():
         labels = [label for label, counts in groups if counts.any() and not counts[columns].any()]
-        if labels:
+        if total.any() and not total[columns].any():
+            reasons += f"{cause}. "
+        elif labels:
             reasons += f"{cause} where {_listed(labels)}. "
     yield FitWarning(
         "heckman_infinite_coefficient" if reasons else "heckman_undetermined_coefficient",
@@ -110,8 +112,16 @@ def _about_fit(maximum: HeckmanMaximum) -> Iterator[FitWarning]:
     )
 
 
+def _arms(trial: Trial) -> list[tuple[str, Integers]]:
+    """Each arm's label, with its (non-events, events, missing). One group has no label."""
+    if trial.cells.arms == 1:
+        return []
+    labels = trial.words.control, trial.words.treated
+    return list(zip(labels, trial.counts.sum(axis=(1, 2)), strict=True))
+
+
 def _instrument_levels(trial: Trial) -> list[tuple[str, Integers]]:
-    """Each level's label, with its (non-events, events, missing)."""
+    """The same for the instrument's levels."""
     if trial.instrument is None:
         return []
     name, totals = trial.instrument.name, trial.counts.sum(axis=(0, 1))

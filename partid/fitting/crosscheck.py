@@ -92,6 +92,7 @@ def request(trial: Trial) -> dict[str, Any]:
     counts = cells.counts[occupied]
     return {
         "treatment": arm.tolist(),
+        "arms": cells.arms,
         "instrument": level.tolist(),
         "instrument_levels": cells.levels,
         "covariates": cells.covariates[stratum].T.tolist(),

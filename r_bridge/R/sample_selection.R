@@ -3,9 +3,10 @@
 
 # Fit the selection model to `request`: for each cell that holds people, its
 # `treatment`, `instrument` and `covariates` as codes from 0, and its counts of
-# `non_events`, `events` and `missing`; and the number of `instrument_levels`
-# and `covariate_levels`. The answer holds doubles and strings only, which
-# reach Python unchanged. NaN stands for a figure that R does not have.
+# `non_events`, `events` and `missing`; and the number of `arms` (2, or 1),
+# `instrument_levels` and `covariate_levels`. The answer holds doubles and
+# strings only, which reach Python unchanged. NaN stands for a figure that R
+# does not have.
 fit_sample_selection <- function(request) {
   if (!requireNamespace("sampleSelection", quietly = TRUE)) {
     stop(
@@ -35,7 +36,7 @@ selection_rows <- function(request) {
   dummies <- function(codes, levels) {
     outer(unlist(codes), seq_len(levels - 1), "==") + 0
   }
-  shared <- cbind(1, unlist(request$treatment))
+  shared <- cbind(1, dummies(request$treatment, request$arms))
   instrument <- dummies(request$instrument, request$instrument_levels)
   covariates <- do.call(
     cbind, Map(dummies, request$covariates, request$covariate_levels)
@@ -51,7 +52,7 @@ selection_rows <- function(request) {
   }
   list(
     count = count[count > 0], seen = kind < 3, event = kind == 2,
-    selection = selection, outcome = outcome,
+    arms = request$arms, selection = selection, outcome = outcome,
     selection_kept = independent(selection),
     outcome_kept = independent(outcome[kind < 3, , drop = FALSE])
   )
@@ -104,7 +105,8 @@ selection_maximum <- function(rows) {
   )
 }
 
-# The estimates in full, and the risk difference by the delta method.
+# The estimates in full, and by the delta method the risk difference, or the
+# risk of one group.
 selection_answer <- function(rows, fit) {
   estimate <- unname(fit$estimate)
   last <- length(estimate)
@@ -119,9 +121,7 @@ selection_answer <- function(rows, fit) {
     replace(rep(NaN, ncol(terms)), kept, values)
   }
   share <- rows$count / sum(rows$count)
-  arm <- function(treated) {
-    terms <- rows$outcome
-    terms[, 2] <- treated
+  risk <- function(terms) {
     terms <- terms[, rows$outcome_kept, drop = FALSE]
     index <- drop(terms %*% estimate[beta])
     c(
@@ -129,7 +129,10 @@ selection_answer <- function(rows, fit) {
       drop((share * stats::dnorm(index)) %*% terms)
     )
   }
-  psi <- arm(1) - arm(0)
+  arm <- function(treated) {
+    risk(replace(rows$outcome, col(rows$outcome) == 2, treated))
+  }
+  psi <- if (rows$arms == 1) risk(rows$outcome) else arm(1) - arm(0)
   list(
     selection = in_full(estimate[gamma], rows$selection, rows$selection_kept),
     selection_se = in_full(se[gamma], rows$selection, rows$selection_kept),

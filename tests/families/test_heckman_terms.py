@@ -51,3 +51,12 @@ def test_an_empty_level_leaves_terms_undetermined():
         "heckman_rho_undetermined",
         "heckman_undetermined_coefficient",
     }
+
+
+def test_one_group_has_no_treatment_term():
+    assert heckman_terms(trial_of(random_cells(1, levels=2, strata=2, arms=1))) == (
+        ("Intercept", "site = B", "age = 1"),
+        ("Intercept", "age = 1"),
+    )
+    message = warnings([[[17, 0, 11], [16, 0, 8]]])["heckman_infinite_coefficient"]
+    assert "arm" not in message

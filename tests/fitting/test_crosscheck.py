@@ -1,7 +1,6 @@
 import json
 import subprocess
 import sys
-from collections import Counter
 from dataclasses import asdict, replace
 
 import numpy as np
@@ -13,7 +12,14 @@ from partid.core.heckman import maximise
 from partid.errors import PartidError
 from partid.fitting.crosscheck import compare, crosscheck, request
 from partid.support import r_session
-from tests.core.heckman.tables import PRETERM, REFERENCE, random_cells, reference_counts, trial_of
+from tests.core.heckman.tables import (
+    PRETERM,
+    REFERENCE,
+    SURVEY,
+    random_cells,
+    reference_counts,
+    trial_of,
+)
 
 EXAMPLE = trial_of(reference_counts("example-1"))
 
@@ -177,27 +183,26 @@ def test_a_failure_in_r_is_an_error_and_no_verdict(monkeypatch, capfd):
     assert capfd.readouterr().out == ""
 
 
+def random_tables(count, arms):
+    return [
+        random_cells(seed, 250, 2 + seed % 2, 1 + (seed % 5 == 0), arms) for seed in range(count)
+    ]
+
+
+@pytest.mark.slow
 @pytest.mark.usefixtures("sample_selection")
-def test_live_against_sample_selection():
-    """Run with -s to see the tally."""
-    groups = {
-        "reference": [reference_counts(name) for name in REFERENCE],
-        "random": [
-            random_cells(seed, 250, 2 + seed % 2, 1 + (seed % 5 == 0)) for seed in range(30)
-        ],
-    }
-    for group, tables in groups.items():
-        results = [crosscheck(trial_of(table)) for table in tables]
-        tally = Counter(result.verdict for result in results)
-        shortfall = max(result.rows[-2].r_estimate - result.rows[-2].estimate for result in results)
-        print(
-            f"\n{group}: {dict(tally)}; R's log-likelihood is above ours by {shortfall:.0e} at most"
-        )
-        assert shortfall <= 1e-4
-        assert "disagree" not in tally
-        assert tally["R stopped at a lower likelihood"] < len(tables) / 3
+@pytest.mark.parametrize(
+    "tables",
+    [list(map(reference_counts, REFERENCE)), random_tables(30, 2), [SURVEY, *random_tables(12, 1)]],
+    ids=["reference", "random", "one group"],
+)
+def test_live_against_sample_selection(tables):
+    results = [crosscheck(trial_of(table)) for table in tables]
+    assert {result.verdict for result in results} == {"agree", "agree at the boundary"}
+    assert max(abs(each.rows[-2].r_estimate - each.rows[-2].estimate) for each in results) <= 1e-4
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("sample_selection")
 def test_live_on_a_large_table_with_infinite_coefficients(monkeypatch):
     monkeypatch.setattr(partid.fitting.crosscheck, "_MOST_PEOPLE", 400)

@@ -1,21 +1,26 @@
-"""Frequentist intervals for a difference of two proportions, and around its worst-case bounds.
+"""Frequentist intervals for a risk or a difference of two, and around its worst-case bounds.
 
-Newcombe, Statistics in Medicine 1998;17:873 (his method 10). Imbens and Manski, Econometrica
-2004;72:1845. Counts are `[arm]`, control first.
+Wilson, JASA 1927;22:209. Newcombe, Statistics in Medicine 1998;17:873 (his method 10). Imbens and
+Manski, Econometrica 2004;72:1845. Counts are `[arm]`: control and treated, or one group.
 """
 
 import numpy as np
 from scipy.optimize import brentq
 from scipy.special import ndtr, ndtri
 
-from partid.core.cells import CONTROL, TREATED, Floats
-from partid.core.effects import effect_of
+from partid.core.cells import Floats
+from partid.core.effects import contrast, effect_bounds, effect_of
 
 FEWEST_FOR_WALD = 5
 
 
+def wilson(events: Floats, people: Floats, level: float) -> Floats:
+    """The score interval for each arm's own risk, `[arm, (low, high)]`."""
+    return _wilson_limits(events, people, float(ndtri((1 + level) / 2)))
+
+
 def newcombe(events: Floats, people: Floats, level: float) -> tuple[float, float]:
-    """The hybrid score interval for the risk difference."""
+    """The hybrid score interval for Ψ. In one group it is Wilson's."""
     return _score_limits(events, people, float(ndtri((1 + level) / 2)))
 
 
@@ -32,7 +37,7 @@ def imbens_manski(
     Each arm had from `fewest` to `most` events. The limits are Wald's, or in a sparse table, where
     a standard error may be 0, score limits at the same critical value.
     """
-    ends = np.array([[most[CONTROL], fewest[TREATED]], [fewest[CONTROL], most[TREATED]]])
+    ends = np.where(contrast(len(people)) > 0, [fewest, most], [most, fewest])
     risks = ends / people
     low, high = effect_of(risks)
     errors = np.sqrt((risks * (1 - risks) / people).sum(axis=1))
@@ -40,7 +45,8 @@ def imbens_manski(
     if is_sparse(fewest, most, people):
         lower, upper = (_score_limits(events, people, critical) for events in ends)
         return lower[0], upper[1]
-    return max(low - critical * errors[0], -1.0), min(high + critical * errors[1], 1.0)
+    least, greatest = effect_bounds(np.tile([0.0, 1.0], (len(people), 1)))
+    return max(low - critical * errors[0], least), min(high + critical * errors[1], greatest)
 
 
 def _critical_value(width: float, level: float) -> float:
@@ -52,13 +58,21 @@ def _critical_value(width: float, level: float) -> float:
     return 0.0 if excess(0) >= 0 else float(brentq(excess, 0, 40, xtol=1e-12))
 
 
+def _wilson_limits(events: Floats, people: Floats, z: float) -> Floats:
+    centre = (events + z**2 / 2) / (people + z**2)
+    half = z * np.sqrt(events * (1 - events / people) + z**2 / 4) / (people + z**2)
+    # Rounding must not move an end that is exactly 0 or 1.
+    low, high = (
+        np.where(events == 0, 0, centre - half),
+        np.where(events == people, 1, centre + half),
+    )
+    return np.stack([low, high], axis=-1)
+
+
 def _score_limits(events: Floats, people: Floats, z: float) -> tuple[float, float]:
     risks = events / people
-    centre = (events + z**2 / 2) / (people + z**2)
-    half = z * np.sqrt(events * (1 - risks) + z**2 / 4) / (people + z**2)
-    down, up = risks - (centre - half), centre + half - risks
-    difference = effect_of(risks)
-    return (
-        float(difference - np.hypot(down[TREATED], up[CONTROL])),
-        float(difference + np.hypot(up[TREATED], down[CONTROL])),
-    )
+    reach = np.abs(_wilson_limits(events, people, z) - risks[:, None])
+    rises = contrast(len(risks))[:, None] > 0
+    down, up = np.hypot.reduce(np.where(rises, reach, reach[:, ::-1]))
+    psi = effect_of(risks)
+    return float(psi - down), float(psi + up)

@@ -31,8 +31,8 @@ class Parameters:
 class Design:
     """`selection[arm, stratum, level, term]` and `outcome[arm, stratum, level, term]`.
 
-    The terms are the intercept, treatment, the instrument's dummies (selection only), then each
-    covariate's dummies. The first level of a factor is its baseline.
+    The terms are the intercept, treatment (not in one group), the instrument's dummies (selection
+    only), then each covariate's dummies. The first level of a factor is its baseline.
     """
 
     selection: Floats
@@ -42,7 +42,7 @@ class Design:
     def of(cls, cells: Cells) -> Self:
         """The design of every cell, empty or not."""
         arm, stratum, level = np.indices(cells.counts.shape[:3])
-        shared = [np.ones((*arm.shape, 1)), arm[..., None]]
+        shared = [np.ones((*arm.shape, 1)), _dummies(arm)]
         covariates = [_dummies(codes[stratum]) for codes in cells.covariates.T]
         return cls(
             np.concatenate([*shared, _dummies(level), *covariates], axis=-1),
@@ -73,7 +73,7 @@ def standardised_risks(
 
 
 def has_exclusion(cells: Cells) -> bool:
-    """Whether the instrument varies in a way that treatment and the covariates do not explain."""
+    """Whether the instrument varies in a way that the arm and the covariates do not explain."""
     design, occupied = Design.of(cells), cells.counts.any(axis=-1)
     if not occupied.any():
         return False
@@ -83,14 +83,7 @@ def has_exclusion(cells: Cells) -> bool:
 
 def check_table(cells: Cells) -> None:
     """Raise PartidError if the model is not identified, or the table is too wide to fit."""
-    if cells.levels < 2 and cells.strata < 2:
-        raise PartidError(
-            "The Heckman model is not identified without an instrument or a covariate of two or "
-            f"more levels: every value of ρ fits the data equally well. Give {option('instrument')}"
-            ", or leave this model out.",
-            "instrument",
-        )
-    coefficients = 3 + cells.levels + 2 * int(cells.covariates.max(axis=0).sum())
+    coefficients = cells.levels - 1 + 2 * (cells.arms + int(cells.covariates.max(axis=0).sum()))
     occupied = max(int(cells.counts.any(axis=-1).sum()), cells.strata)
     if coefficients > MOST_COEFFICIENTS or occupied > MOST_CELLS:
         raise PartidError(
@@ -99,3 +92,17 @@ def check_table(cells: Cells) -> None:
             "levels of the instrument or the covariates, or leave this model out.",
             "models",
         )
+    if cells.levels < 2 and _is_saturated(cells):
+        covariates = "a covariate" if cells.arms > 1 else "two crossed covariates"
+        raise PartidError(
+            f"The Heckman model is not identified without an instrument or {covariates} of two or "
+            f"more levels: every value of ρ fits the data equally well. Give {option('instrument')}"
+            ", or leave this model out.",
+            "instrument",
+        )
+
+
+def _is_saturated(cells: Cells) -> bool:
+    """Whether the outcome equation has a free term for every arm and stratum."""
+    rows = np.concatenate(Design.of(cells).outcome[:, :, 0])
+    return bool(np.linalg.matrix_rank(rows) == len(rows))

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.special import chdtrc, ndtr, xlogy
 
 from partid.core.cells import EVENTS, MISSING, NON_EVENTS, Cells, Floats
+from partid.core.effects import contrast
 from partid.core.heckman.bivariate import LOG_ROOT_TWO_PI, observed_probabilities
 from partid.core.heckman.design import Design, check_table
 from partid.core.heckman.likelihood import Likelihood
@@ -30,12 +31,12 @@ class HeckmanMaximum:
     """The maximum of the likelihood.
 
     selection, outcome   probit coefficients for being observed and for the event: intercept,
-                         treatment, then dummies in level order. None for one that is infinite,
-                         or that the data do not determine
+                         treatment (not in one group), then dummies in level order. None for one
+                         that is infinite, or that the data do not determine
     rho                  the errors' correlation: ±1 at the boundary, None if undetermined
     at_boundary          whether ρ = ±1 fits within 1e-4 of the best log-likelihood. There is
                          then no standard error
-    psi                  the risk difference, standardised to the trial's covariates
+    psi                  the risk difference, or one group's risk, standardised to the covariates
     rho_test             of ρ = 0, which is missing at random
     fit_test             of this model against the saturated one
     thin_cells           whether over a fifth of the fitted counts are under 5, which makes the
@@ -193,13 +194,13 @@ def _psi(
     if not sizes.any():
         return np.nan, np.nan
     rows = Design.of(cells).outcome[:, sizes > 0, 0].reshape(-1, outcome.design.shape[1])
-    weights = np.outer([-1, 1], sizes[sizes > 0] / sizes.sum()).ravel()
+    weights = np.outer(contrast(cells.arms), sizes[sizes > 0] / sizes.sum()).ravel()
     indices = rivals @ rows[:, outcome.kept].T + outcome.limits_of(rows)
     psi = float(_agreed(ndtr(indices) @ weights))
     densities = np.exp(-(indices[0] ** 2) / 2 - LOG_ROOT_TWO_PI)
     gradient = (weights * densities) @ rows[:, outcome.kept]
     # An arm whose risk is fitted as exactly 0 or 1 would seem to add no uncertainty.
-    regular = np.isfinite(psi) and densities.reshape(2, -1).any(axis=1).all()
+    regular = np.isfinite(psi) and densities.reshape(cells.arms, -1).any(axis=1).all()
     return psi, float(np.sqrt(abs(gradient @ covariance @ gradient))) if regular else np.nan
 
 

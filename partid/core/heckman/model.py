@@ -51,7 +51,7 @@ class Heckman:
         """What the model assumes."""
         return (
             f"Being observed and having {words.event} each follow a probit regression, and their "
-            "errors are bivariate normal with one correlation, ρ, in both arms. An instrument may "
+            "errors are bivariate normal with one correlation, ρ, for everyone. An instrument may "
             "change who is observed but not the outcome, and all effects add on the probit scale. "
             "The interval is narrow because of this shape, which the data can only partly check."
         )
@@ -103,11 +103,11 @@ class Heckman:
         self, cells: Cells, diagnostics: dict[str, float], count: int
     ) -> Iterator[FitWarning]:
         if not has_exclusion(cells):
+            others = "treatment and the covariates" if cells.arms > 1 else "the covariates"
             yield FitWarning(
                 "heckman_no_instrument",
-                "The Heckman model has no instrument that varies apart from treatment and the "
-                "covariates, so only the assumed normal shape identifies it. Do not rely on its "
-                "interval.",
+                f"The Heckman model has no instrument that varies apart from {others}, so only "
+                "the assumed normal shape identifies it. Do not rely on its interval.",
             )
         fix = f"Raise {option('draws')}"
         if self.sampler == "gibbs":

@@ -1,5 +1,7 @@
 """Sharp bounds on the risks, given what can be observed."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from partid.core.assumptions.base import Bias, Instrument
@@ -40,7 +42,7 @@ def stratum_bounds(counts: Integers, instrument: Instrument, bias: Bias) -> Floa
     return ends
 
 
-def observed_bounds(cells: Cells, instrument: Instrument, biases: tuple[Bias, Bias]) -> Floats:
+def observed_bounds(cells: Cells, instrument: Instrument, biases: Sequence[Bias]) -> Floats:
     """`[arm, (low, high)]` at the observed proportions; all NaN if any stratum's set is empty."""
     ends = np.array(
         [
@@ -49,6 +51,6 @@ def observed_bounds(cells: Cells, instrument: Instrument, biases: tuple[Bias, Bi
         ]
     )
     if np.isnan(ends).any():
-        return np.full((2, 2), np.nan)
+        return np.full((cells.arms, 2), np.nan)
     bounds: Floats = np.einsum("asez,sz->ae", ends, observed_weights(cells))
     return np.clip(bounds, 0, 1)

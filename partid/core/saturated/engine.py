@@ -22,12 +22,18 @@ _LARGE_SAMPLE = 1e9
 
 @dataclass(frozen=True)
 class Saturated:
-    """A table and the assumptions made of it. `biases` is (control, treated)."""
+    """A table and the assumptions made of it. `biases` is (control, treated).
+
+    One group takes the first bias.
+    """
 
     cells: Cells
     instrument: Instrument
-    biases: tuple[Bias, Bias]
+    biases: tuple[Bias, ...]
     prior: Prior
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "biases", self.biases[: self.cells.arms])
 
     def evidence(self) -> Evidence:
         """The Bayes factors, and the rates that the paper's sampler has on average."""
@@ -63,7 +69,8 @@ class Saturated:
 
         def risks(stratum: int, block: slice) -> Floats:
             size = block.stop - block.start
-            return np.stack([sampler(arm, stratum).draw_risks(rng, size) for arm in range(2)])
+            arms = range(self.cells.arms)
+            return np.stack([sampler(arm, stratum).draw_risks(rng, size) for arm in arms])
 
         try:
             draws = standardise(self.cells, sampling, rng, risks, fixed_weights=True)
@@ -73,7 +80,7 @@ class Saturated:
 
     @property
     def _assumes_nothing(self) -> bool:
-        return self.instrument == NO_INSTRUMENT and self.biases == (NO_BIAS, NO_BIAS)
+        return self.instrument == NO_INSTRUMENT and set(self.biases) == {NO_BIAS}
 
     @property
     def _without_data(self) -> "Saturated":
@@ -81,7 +88,7 @@ class Saturated:
 
     @property
     def _strata(self) -> list[tuple[int, int]]:
-        return [(arm, stratum) for stratum in range(self.cells.strata) for arm in range(2)]
+        return [(arm, stratum) for stratum, arm in np.ndindex(self.cells.strata, self.cells.arms)]
 
     def _bounds(self) -> Floats:
         return observed_bounds(self.cells, self.instrument, self.biases)
@@ -159,7 +166,7 @@ class Saturated:
 
         def risks(stratum: int, block: slice) -> Floats:
             size = block.stop - block.start
-            values = np.empty((2, 3, self.cells.levels, size))
+            values = np.empty((self.cells.arms, 3, self.cells.levels, size))
             for arm, bias in enumerate(self.biases):
                 risk, observed_risk, missing_share = sampler(arm, stratum).draw(rng, size)
                 low, high = self.instrument.narrow(*cell_bounds(observed_risk, missing_share, bias))

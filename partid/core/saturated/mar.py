@@ -59,6 +59,6 @@ class Mar:
             if in_limit:
                 known = observed_shares(counts)[0][:, None]
                 draws = np.where(np.isnan(known), draws, known)
-            return draws.reshape(2, cells.levels, size)
+            return draws.reshape(cells.arms, cells.levels, size)
 
         return Posterior(standardise(cells, sampling, rng, risks, fixed_weights=in_limit))

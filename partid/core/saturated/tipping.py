@@ -1,33 +1,47 @@
 """Tipping points: Ψ with each arm's informative missingness odds ratio held fixed."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import Protocol, Self
 
 import numpy as np
 from scipy.optimize import brentq, minimize_scalar
 
-from partid.core.cells import CONTROL, EVENTS, MISSING, NON_EVENTS, TREATED, Cells, Floats
+from partid.core.cells import CONTROL, EVENTS, MISSING, NON_EVENTS, Cells, Floats
 from partid.core.dirichlet import Prior, Shapes
+from partid.core.effects import contrast, effect_of
 from partid.core.logits import expit, logit_beta_draws
 from partid.core.posterior import Sampling
 from partid.core.saturated.mar import Mar
 from partid.core.saturated.standardise import weight_draws
 
-Shifts = tuple[float, float]
-"""The log odds ratio in the control arm and in the treated arm."""
+Shifts = tuple[float, ...]
+"""The log odds ratio in each arm."""
 
 # Odds stay finite and above 0, so that odds ratios of 0 and infinity give risks of 0 and 1.
 _LARGEST_LOGIT = 300.0
 _DIRECTIONS = 9
 
 
-@dataclass(frozen=True, eq=False)
-class Arm:
-    """One arm's posterior draws, from which its risk follows at any odds ratio.
+class Arm(Protocol):
+    """One arm's posterior draws, from which its risk follows at any odds ratio."""
 
-    observed_part      the share of the arm that is observed and has the event, `[draw]`
+    def risks(self, shift: float) -> Floats:
+        """Draws of the arm's risk at this log odds ratio, which may be huge or infinite.
+
+        The draws are the same at every call, and none falls as `shift` rises.
+        """
+
+    def missing_risk(self, shift: float) -> float:
+        """The posterior mean share of the arm's missing who had the event."""
+
+
+@dataclass(frozen=True, eq=False)
+class SaturatedArm:
+    """An arm under the saturated model.
+
+    observed_part  the share of the arm that is observed and has the event, `[draw]`
     missing        the share of the arm that is in each cell and missing, `[cell, draw]`
     odds_against   (1 − π) / π, `[cell, draw]`
     """
@@ -52,16 +66,19 @@ class Arm:
 
 @dataclass(frozen=True, eq=False)
 class Surface:
-    """The same draws of Sat's (π, r) at every pair of odds ratios, with no reweighting."""
+    """The same draws at every choice of odds ratios, with no reweighting.
 
-    arms: tuple[Arm, Arm]
+    `arms` is the control and one treated arm, or one group.
+    """
+
+    arms: Sequence[Arm]
 
     @classmethod
     def of(cls, cells: Cells, prior: Prior, sampling: Sampling) -> Self:
-        """π and the weights are MAR's own draws, so odds ratios of 1 give its numbers."""
+        """Sat's (π, r). π and the weights are MAR's draws, so odds ratios of 1 give its numbers."""
         rng = sampling.generator(Mar(prior).spec)
         missing_rng = sampling.generator("tipping point")
-        shape = (2, cells.strata, cells.levels, sampling.draws)
+        shape = (cells.arms, cells.strata, cells.levels, sampling.draws)
         logits, missing, weights = np.empty(shape), np.empty(shape), np.empty(shape[1:])
         for stratum, block, drawn in weight_draws(cells, sampling, rng):
             shapes = Shapes.of(cells.counts[:, stratum].reshape(-1, 3), prior)
@@ -69,61 +86,67 @@ class Surface:
             observed = logit_beta_draws(rng, shapes.events, shapes.non_events, size)
             share = expit(logit_beta_draws(missing_rng, shapes.missing, shapes.observed, size))
             weights[stratum, :, block] = drawn
-            logits[:, stratum, :, block] = observed.reshape(2, -1, size)
-            missing[:, stratum, :, block] = share.reshape(2, -1, size)
+            logits[:, stratum, :, block] = observed.reshape(cells.arms, -1, size)
+            missing[:, stratum, :, block] = share.reshape(cells.arms, -1, size)
         weights /= weights.sum(axis=(0, 1))
         missing *= weights
-        control, treated = (
-            Arm(
+        arms = (
+            SaturatedArm(
                 ((weights - missing[arm]) * expit(logits[arm])).sum(axis=(0, 1)),
                 missing[arm].reshape(-1, sampling.draws),
                 np.exp(-logits[arm].clip(-_LARGEST_LOGIT, _LARGEST_LOGIT)).reshape(
                     -1, sampling.draws
                 ),
             )
-            for arm in (CONTROL, TREATED)
+            for arm in range(cells.arms)
         )
-        return cls((control, treated))
+        return cls(tuple(arms))
 
     def psi(self, shifts: Shifts) -> Floats:
         """Draws of Ψ."""
-        return self.arms[TREATED].risks(shifts[TREATED]) - self.arms[CONTROL].risks(shifts[CONTROL])
+        risks = [arm.risks(shift) for arm, shift in zip(self.arms, shifts, strict=True)]
+        return effect_of(np.array(risks).T)
 
     def crossing(
-        self, quantile: float, margin: float, free: tuple[bool, bool] = (True, True)
+        self, quantile: float, margin: float, free: Sequence[bool] | None = None
     ) -> Shifts | None:
         """The point nearest to MAR at which this quantile of Ψ equals `margin`.
 
-        Only the arms that are `free` move. Every draw of Ψ rises with the treated arm's odds ratio
-        and falls with the control arm's. So the point lies in one quadrant, each ray crosses at
-        most once, and the quadrant's far corner settles whether there is any: None if not.
+        Only the arms that are `free` move: by default, all. Every draw of Ψ rises with the last
+        arm's odds ratio and falls with a control arm's. So the point lies in one quadrant, each
+        ray crosses at most once, and the far corner settles whether there is any: None if not.
         """
+        arms = len(self.arms)
+        free = (True,) * arms if free is None else free
         if not any(free):
             return None
-        start = float(np.quantile(self.psi((0.0, 0.0)), quantile))
+        at_random = (0.0,) * arms
+        start = float(np.quantile(self.psi(at_random), quantile))
         if start == margin:
-            return 0.0, 0.0
+            return at_random
         sign = math.copysign(1, margin - start)
 
         def shifts(angle: float, distance: float) -> Shifts:
             control, treated = math.sin(angle), math.sin(math.pi / 2 - angle)
-            return -sign * control * distance, sign * treated * distance
+            return (-sign * control * distance, sign * treated * distance)[-arms:]
 
         def distance(angle: float) -> float:
             return _first_root(
                 lambda far: sign * (np.quantile(self.psi(shifts(angle, far)), quantile) - margin)
             )
 
-        angle = _least(distance) if all(free) else math.pi / 2 if free[CONTROL] else 0.0
+        angle = 0.0
+        if arms > 1 and free[CONTROL]:
+            angle = _least(distance) if all(free) else math.pi / 2
         found = distance(angle)
         return shifts(angle, found) if found < math.inf else None
 
 
-def filled_in(cells: Cells, free: tuple[bool, bool], *, raising: bool) -> Cells:
+def filled_in(cells: Cells, free: Sequence[bool], *, raising: bool) -> Cells:
     """The table once the `free` arms' missing have the outcomes that most raise, or lower, Ψ."""
     counts = cells.counts.copy()
     for arm in np.flatnonzero(free):
-        outcome = EVENTS if (arm == TREATED) == raising else NON_EVENTS
+        outcome = EVENTS if (contrast(cells.arms)[arm] > 0) == raising else NON_EVENTS
         counts[arm, ..., outcome] += counts[arm, ..., MISSING]
         counts[arm, ..., MISSING] = 0
     return replace(cells, counts=counts)

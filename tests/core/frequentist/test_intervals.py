@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from partid.core.frequentist.intervals import imbens_manski, newcombe
+from partid.core.frequentist.intervals import imbens_manski, newcombe, wilson
 
 
 # Newcombe 1998, Table II, method 10: treated events and people, control events and people.
@@ -60,3 +60,28 @@ def test_imbens_manski_covers_an_effect_at_the_lower_bound(risk):
     ends = [imbens_manski(t[:, 1], t[:, 1] + t[:, 2], t.sum(axis=1), 0.95) for t in tables]
     # 0.935 is three simulation errors under the level.
     assert np.mean([low <= -0.05 <= high for low, high in ends]) > 0.935
+
+
+@pytest.mark.parametrize("level", [0.8, 0.95])
+@pytest.mark.parametrize("events", [0, 7, 29])
+def test_one_risk_has_scipys_wilson_interval(events, level):
+    expected = stats.binomtest(events, 29).proportion_ci(level, "wilson")
+    counts = np.array([float(events)]), np.array([29.0])
+    assert wilson(*counts, level)[0] == pytest.approx(expected, abs=1e-14)
+    assert newcombe(*counts, level) == pytest.approx(expected, abs=1e-14)
+
+
+def test_imbens_manski_for_one_risk_solves_its_equation():
+    low, high = imbens_manski(np.array([30.0]), np.array([34.0]), np.array([100.0]), 0.95)
+    errors = np.sqrt([0.3 * 0.7 / 100, 0.34 * 0.66 / 100])
+    critical = (0.3 - low) / errors[0]
+    assert high == pytest.approx(0.34 + critical * errors[1])
+    assert stats.norm.cdf(critical + 0.04 / errors[1]) - stats.norm.cdf(-critical) == pytest.approx(
+        0.95
+    )
+
+
+@pytest.mark.parametrize(("fewest", "most"), [(0, 3), (5, 5), (17, 20), (0, 20)])
+def test_imbens_manski_for_one_risk_stays_a_risk(fewest, most):
+    low, high = imbens_manski(*np.array([[fewest], [most], [20.0]]), 0.999)
+    assert 0 <= low <= fewest / 20 <= most / 20 <= high <= 1

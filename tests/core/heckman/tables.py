@@ -13,6 +13,8 @@ from tests.trials import real_trial, reference
 TWO_MODES = [[[235, 582, 431], [277, 86, 339]], [[119, 170, 276], [205, 151, 129]]]
 # No non-event in one cell puts a kink in the likelihood at ρ = 1, and the maximum on it.
 KINKED = [[[0, 30, 10], [20, 5, 6]], [[10, 10, 9], [30, 2, 1]]]
+# One group, with three interviewers.
+SURVEY = [[[150, 40, 210], [200, 75, 125], [240, 110, 50]]]
 
 REFERENCE = reference("heckman.json")
 
@@ -23,13 +25,14 @@ PRETERM = [
 ]
 
 
-def random_cells(seed, people=300, levels=2, strata=1):
+def random_cells(seed, people=300, levels=2, strata=1, arms=2):
     """A table from the model, with parameters drawn at random."""
     generator = np.random.default_rng(seed)
-    shape = Cells.of(np.zeros((2, strata, levels, 3)))
+    shape = Cells.of(np.zeros((arms, strata, levels, 3)))
+    terms = arms + strata - 1
     parameters = Parameters(
-        np.r_[0.4, np.zeros(levels + strata - 1)] + generator.normal(0, 0.4, levels + strata),
-        generator.normal(0, 0.4, strata + 1),
+        np.r_[0.4, np.zeros(terms + levels - 2)] + generator.normal(0, 0.4, terms + levels - 1),
+        generator.normal(0, 0.4, terms),
         generator.uniform(-0.9, 0.9),
     )
     shares = cell_probabilities(shape, parameters)
