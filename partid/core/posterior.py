@@ -81,6 +81,7 @@ class Words:
     instrument: str = "the instrument"
     control: str = "the control arm"
     treated: str = "the treated arm"
+    arms: int = 2
 
 
 @runtime_checkable

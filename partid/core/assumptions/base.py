@@ -1,8 +1,8 @@
 """What every assumption provides. The base classes themselves assume nothing."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import astuple, dataclass, fields
-from typing import ClassVar, Self
+from typing import ClassVar, NamedTuple, Self
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from partid.core.dirichlet import Prior, Proposals, Shapes
 from partid.core.posterior import Words
 from partid.core.saturated.exact.coupling import Coupling, independent
 from partid.core.saturated.exact.curve import Curve
-from partid.errors import PartidError
+from partid.errors import PartidError, option
 
 
 def number_text(number: float) -> str:
@@ -24,6 +24,35 @@ def term(keyword: str, numbers: tuple[float, ...]) -> str:
     return f"{keyword}({','.join(map(number_text, numbers))})" if numbers else keyword
 
 
+def sentence(clause: str, words: Words, opening: str) -> str:
+    """`clause` as a sentence. It starts with `opening`, which names arms, unless there are none."""
+    return f"{opening}, {clause}." if words.arms > 1 else f"{clause[0].upper()}{clause[1:]}."
+
+
+def comparison(pooled: bool) -> str:
+    """Those with whom a bias assumption compares the missing."""
+    return "similar participants who were observed" if pooled else "those observed"
+
+
+def the_missing(pooled: bool) -> str:
+    """A pooled model's bias assumption is marginal: it need not hold in every stratum."""
+    return "those who are missing, taken together," if pooled else "those who are missing"
+
+
+Ends = tuple[Floats | float, Floats | float]
+
+
+class PooledArm(NamedTuple):
+    """What a bias assumption may use of one arm of a pooled model.
+
+    to_control   the log odds of the control arm's MAR risk, less those of this arm's, `[draw]`
+    normal       given a name, this arm's standard normal draws of that name; 0 at the estimates
+    """
+
+    to_control: Floats
+    normal: Callable[[str], Floats | float]
+
+
 @dataclass(frozen=True)
 class Assumption:
     """An assumption's place in the model syntax."""
@@ -31,6 +60,7 @@ class Assumption:
     keyword: ClassVar[str]
     forms: ClassVar[dict[int, str]] = {0: ""}
     """How the numbers are written, for each count of them that is allowed."""
+    pooled_only: ClassVar[bool] = False
 
     @property
     def spec(self) -> str:
@@ -64,6 +94,13 @@ class Instrument(Assumption):
         """Sharp bounds on the risks `[level, ...]`, given each level's own."""
         return low, high
 
+    def pooled_limits(self, low: Floats, high: Floats, rng: np.random.Generator | None) -> Ends:
+        """In a pooled model, the floor and ceiling of the risks `[level, draw]`.
+
+        Without `rng`, whatever is random in the assumption takes its mean.
+        """
+        return 0.0, 1.0
+
     def couple(self, curves: Sequence[Curve]) -> Coupling:
         """For the exact engine: tie together the levels' log densities of logit p."""
         return independent(curves)
@@ -83,7 +120,8 @@ class Instrument(Assumption):
 class Bias(Assumption):
     """A weight on the risk among a cell's missing, ω, against the risk among its observed, π.
 
-    It is a range for their odds ratio, times a smooth weight.
+    It is a range for their odds ratio, times a smooth weight. A pooled model applies it once to
+    each arm, and in place of π has m, the risk that the missing would have if missing at random.
     """
 
     @property
@@ -102,13 +140,50 @@ class Bias(Assumption):
         inside = (low <= ratio) & (ratio <= high)
         return np.where(inside, self.log_smooth_weight(unobserved, ratio), -np.inf)
 
-    def clause(self, words: Words) -> str:
+    def pooled_log_odds_ratios(self, arm: PooledArm) -> Ends:
+        """The range allowed for logit ω − logit m in each draw of a pooled model."""
+        return self.log_odds_ratios
+
+    @property
+    def pooled_log_weight(self) -> Callable[[Floats], Floats] | None:
+        """The log weight within that range, given ω − m; None where it is flat."""
+        return None
+
+    def check_arms(self, arms: int) -> None:
+        """Raise PartidError if the assumption has no meaning with this many arms."""
+
+    def clause(self, words: Words, pooled: bool = False) -> str:
         """The assumption as a clause, to follow "In each arm, "."""
         return f"nothing is assumed about how often those who are missing had {words.event}"
 
-    def describe(self, words: Words, arm: str = "each arm") -> str:
-        """The assumption as a sentence about `arm`."""
-        return f"In {arm}, {self.clause(words)}."
+    def describe(self, words: Words, arm: str = "each arm", pooled: bool = False) -> str:
+        """The assumption as a sentence about `arm`, or about the one group."""
+        return sentence(self.clause(words, pooled), words, f"In {arm}")
+
+
+@dataclass(frozen=True)
+class PointBias(Bias):
+    """One odds ratio in each draw. The paper's models weight a range, so they cannot take it."""
+
+    pooled_only: ClassVar[bool] = True
+
+    @property
+    def log_odds_ratios(self) -> tuple[float, float]:
+        """There is no such range."""
+        raise PartidError(
+            f"Only a pooled model can assume {self.spec}. Give "
+            f"{option('models', f'pooled+{self.spec}')}.",
+            "models",
+        )
+
+    def pooled_log_odds_ratios(self, arm: PooledArm) -> Ends:
+        """Both ends are the point."""
+        point = self.log_odds_ratio(arm)
+        return point, point
+
+    def log_odds_ratio(self, arm: PooledArm) -> Floats | float:
+        """logit ω − logit m."""
+        raise NotImplementedError
 
 
 NO_INSTRUMENT = Instrument()

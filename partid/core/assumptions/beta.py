@@ -1,12 +1,13 @@
 """The risk among the missing probably differs from that among the observed, in a given way."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
-from scipy.special import betainc
+from scipy.special import betainc, xlog1py
 
-from partid.core.assumptions.base import Bias
+from partid.core.assumptions.base import Bias, comparison, the_missing
 from partid.core.cells import Floats
 from partid.core.logits import log_beta_peak
 from partid.core.posterior import Words
@@ -44,17 +45,20 @@ class BetaBias(Bias):
         weight: Floats = (self.a - 1) * np.log(above / whole) + (self.b - 1) * np.log(below / whole)
         return weight - log_beta_peak(self.a, self.b)
 
-    def clause(self, words: Words) -> str:
+    @property
+    def pooled_log_weight(self) -> Callable[[Floats], Floats]:
+        """The Beta density of (ω − m + 1) / 2, but for a constant."""
+        return lambda gap: xlog1py(self.a - 1, gap) + xlog1py(self.b - 1, -gap)
+
+    def clause(self, words: Words, pooled: bool = False) -> str:
         """The assumption as a clause."""
         weight = f"a Beta({self.a:g}, {self.b:g}) weight on the difference"
+        among = f"common among {the_missing(pooled)} than among {comparison(pooled)}"
         if self.a == self.b:
-            return (
-                f"{words.event} is as likely to be more common as less common among those who "
-                f"are missing than among those observed ({weight})"
-            )
+            return f"{words.event} is as likely to be more common as less {among} ({weight})"
         share = betainc(min(self.a, self.b), max(self.a, self.b), 0.5)
         percent = f"{share:.0%}" if share < 0.99 else "over 99%"
         return (
-            f"{words.event} is probably {'more' if self.a > self.b else 'less'} common among those "
-            f"who are missing than among those observed ({weight}, {percent} of it on that side)"
+            f"{words.event} is probably {'more' if self.a > self.b else 'less'} {among} "
+            f"({weight}, {percent} of it on that side)"
         )

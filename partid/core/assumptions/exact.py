@@ -7,7 +7,7 @@ from typing import ClassVar
 import numpy as np
 from scipy.special import betaln
 
-from partid.core.assumptions.base import Instrument
+from partid.core.assumptions.base import Ends, Instrument, sentence
 from partid.core.cells import Floats
 from partid.core.dirichlet import Prior, Proposals, Shapes
 from partid.core.logits import expit, log_beta_peak, log_shares, logit_beta_draws, logit_of
@@ -28,9 +28,8 @@ class ExactInstrument(Instrument):
 
     def describe(self, words: Words) -> str:
         """The assumption as a sentence."""
-        return (
-            f"Within each arm, the chance of {words.event} does not vary with {words.instrument}."
-        )
+        clause = f"the chance of {words.event} does not vary with {words.instrument}"
+        return sentence(clause, words, "Within each arm")
 
     def check(self, levels: int, prior: Prior) -> None:
         """Refuse a prior so heavy at risks of 0 or 1 that equal risks have infinite density."""
@@ -49,6 +48,10 @@ class ExactInstrument(Instrument):
             np.broadcast_to(low.max(axis=0), low.shape),
             np.broadcast_to(high.min(axis=0), high.shape),
         )
+
+    def pooled_limits(self, low: Floats, high: Floats, rng: np.random.Generator | None) -> Ends:
+        """The tightest ends."""
+        return low.max(axis=0), high.min(axis=0)
 
     def couple(self, curves: Sequence[Curve]) -> Coupling:
         """The common risk's density is the product of the levels' densities of p."""

@@ -5,7 +5,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from partid.core.assumptions.base import Bias
+from partid.core.assumptions.base import Bias, comparison, the_missing
 from partid.core.posterior import Words
 
 
@@ -20,6 +20,9 @@ class NegativeBias(Bias):
         """The range allowed for logit ω − logit π."""
         return -np.inf, 0.0
 
-    def clause(self, words: Words) -> str:
+    def clause(self, words: Words, pooled: bool = False) -> str:
         """The assumption as a clause."""
-        return f"{words.event} is less common among those who are missing than among those observed"
+        return (
+            f"{words.event} is less common among {the_missing(pooled)} than among "
+            f"{comparison(pooled)}"
+        )

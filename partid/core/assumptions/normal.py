@@ -5,10 +5,12 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
+from scipy.special import ndtr
 
-from partid.core.assumptions.base import Instrument
+from partid.core.assumptions.base import Ends, Instrument, sentence
 from partid.core.cells import Floats
 from partid.core.dirichlet import Proposals, Shapes
+from partid.core.logits import expit, logit_of
 from partid.core.posterior import Words
 from partid.core.saturated.exact.coupling import (
     Anchors,
@@ -42,12 +44,18 @@ class NormalInstrument(Instrument):
         """The assumption as a sentence."""
         with np.errstate(over="ignore"):
             factor = np.exp(1.96 * self.sigma)
-        return (
-            f"Within each arm, the odds of {words.event} probably vary little with "
-            f"{words.instrument}: 95% of the weight is on two levels differing by less than a "
-            f"factor of {factor:.3g} (a standard deviation of {self.sigma:g} in the log "
-            "odds ratio)."
+        clause = (
+            f"the odds of {words.event} probably vary little with {words.instrument}: 95% of the "
+            f"weight is on two levels differing by less than a factor of {factor:.3g} (a standard "
+            f"deviation of {self.sigma:g} in the log odds ratio)"
         )
+        return sentence(clause, words, "Within each arm")
+
+    def pooled_limits(self, low: Floats, high: Floats, rng: np.random.Generator | None) -> Ends:
+        """As a threshold, whose log is the range of a draw from N(0, σ²/2) for each level."""
+        spread = np.ptp(rng.standard_normal(low.shape), axis=0) if rng else _mean_range(len(low))
+        width = spread * self.sigma / np.sqrt(2)
+        return expit(logit_of(low.max(axis=0)) - width), expit(logit_of(high.min(axis=0)) + width)
 
     def couple(self, curves: Sequence[Curve]) -> Coupling:
         """The levels are independent given a centre μ, each weighted by exp(−(l − μ)² / σ²)."""
@@ -85,3 +93,9 @@ class NormalInstrument(Instrument):
         logits = proposals.risk_logits()
         with np.errstate(over="ignore"):
             return proposals, -(((logits - logits.mean(axis=0)) / self.sigma) ** 2).sum(axis=0)
+
+
+def _mean_range(count: int) -> float:
+    """The mean range of `count` standard normal draws."""
+    points, step = np.linspace(-8, 8, 161, retstep=True)
+    return float((1 - ndtr(points) ** count - ndtr(-points) ** count).sum() * step)

@@ -5,7 +5,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from partid.core.assumptions.base import Bias
+from partid.core.assumptions.base import Bias, comparison, the_missing
 from partid.core.posterior import Words
 from partid.errors import PartidError, checked_number
 
@@ -41,7 +41,7 @@ class OddsRatioBias(Bias):
         """The range allowed for logit ω − logit π."""
         return float(np.log(self.low)) if self.low else -np.inf, float(np.log(self.high))
 
-    def clause(self, words: Words) -> str:
+    def clause(self, words: Words, pooled: bool = False) -> str:
         """The assumption as a clause."""
         if self.high < np.inf:
             start = f"between {self.low:g} and" if self.low else "less than"
@@ -51,6 +51,6 @@ class OddsRatioBias(Bias):
         else:
             return super().clause(words)
         return (
-            f"the odds of {words.event} among those who are missing are {times} times the odds "
-            "among those observed"
+            f"the odds of {words.event} among {the_missing(pooled)} are {times} times the odds "
+            f"among {comparison(pooled)}"
         )

@@ -7,7 +7,7 @@ from typing import ClassVar
 import numpy as np
 from scipy.special import softmax
 
-from partid.core.assumptions.base import Instrument
+from partid.core.assumptions.base import Ends, Instrument, sentence
 from partid.core.cells import Floats
 from partid.core.dirichlet import Prior, Proposals, Shapes
 from partid.core.logits import shift_odds
@@ -53,14 +53,16 @@ class ThresholdInstrument(Instrument):
         """The assumption as a sentence."""
         if isinstance(self.threshold, tuple):
             low, high = self.threshold
-            return (
-                f"Within each arm, the odds of {words.event} at the later level of "
-                f"{words.instrument} are between {low:g} and {high:g} times those at the earlier."
+            clause = (
+                f"the odds of {words.event} at the later level of {words.instrument} are between "
+                f"{low:g} and {high:g} times those at the earlier"
             )
-        return (
-            f"Within each arm, the odds of {words.event} differ by less than a factor of "
-            f"{self.threshold:g} between any two levels of {words.instrument}."
-        )
+        else:
+            clause = (
+                f"the odds of {words.event} differ by less than a factor of {self.threshold:g} "
+                f"between any two levels of {words.instrument}"
+            )
+        return sentence(clause, words, "Within each arm")
 
     def check(self, levels: int, prior: Prior) -> None:
         """Refuse a pair of thresholds unless there are two levels."""
@@ -73,6 +75,11 @@ class ThresholdInstrument(Instrument):
 
     def narrow(self, low: Floats, high: Floats) -> tuple[Floats, Floats]:
         """Each end is cut to within the threshold of the tightest."""
+        floor, ceiling = self.pooled_limits(low, high, None)
+        return np.maximum(low, floor), np.minimum(high, ceiling)
+
+    def pooled_limits(self, low: Floats, high: Floats, rng: np.random.Generator | None) -> Ends:
+        """The tightest ends, moved out by the threshold."""
         offset, width = self._window
 
         def moved(risks: Floats, by: float) -> Floats:
@@ -81,8 +88,8 @@ class ThresholdInstrument(Instrument):
         floor = shift_odds(moved(low, -offset).max(axis=0), -width)
         ceiling = shift_odds(moved(high, -offset).min(axis=0), width)
         return (
-            np.maximum(low, moved(np.broadcast_to(floor, low.shape), offset)),
-            np.minimum(high, moved(np.broadcast_to(ceiling, high.shape), offset)),
+            moved(np.broadcast_to(floor, low.shape), offset),
+            moved(np.broadcast_to(ceiling, high.shape), offset),
         )
 
     def couple(self, curves: Sequence[Curve]) -> Coupling:

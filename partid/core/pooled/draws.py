@@ -1,0 +1,173 @@
+"""Joint draws of the figures, through a Gaussian copula."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+from scipy.special import betaincinv, ndtr
+
+from partid.core.cells import CONTROL, Floats
+from partid.core.dirichlet import Prior
+from partid.core.logits import expit, logit_of
+from partid.core.pooled.figures import FIRST_REASON, MISSING_SHARE, OBSERVED_RISK, Figures
+from partid.core.pooled.limits import check_draws
+from partid.core.posterior import Sampling
+
+_LARGEST_LOGIT = 200.0
+"""Log odds stay finite, so that an infinite odds ratio settles a risk whatever they are."""
+
+_SCORES = np.linspace(-5.6, 5.6, 129)
+_SINGULAR = 1e-4
+
+
+@dataclass(frozen=True, eq=False)
+class Values:
+    """The figures of some parts, `[arm, part, draw]`; at the estimates there is one draw.
+
+    observed_logit   logit π
+    missing_share    r
+    missing_logit    logit m
+    group_shares     `[arm, group, part, draw]`: the share of the missing in each named group of
+                     reasons, and last in the rest
+    group_logits     logit m in each of those
+    """
+
+    observed_logit: Floats
+    missing_share: Floats
+    missing_logit: Floats
+    group_shares: Floats
+    group_logits: Floats
+
+    @classmethod
+    def of(cls, logits: Floats, offsets: Floats) -> Self:
+        """From the proportions' log odds and the offsets, each `[part, arm, figure, draw]`."""
+        logits, offsets = (np.moveaxis(values, 0, 2) for values in (logits, offsets))
+        observed = logits[:, OBSERVED_RISK].clip(-_LARGEST_LOGIT, _LARGEST_LOGIT)
+        missing = observed + offsets[:, 0]
+        taken = expit(logits[:, FIRST_REASON:])
+        whole = np.ones_like(missing[:, None])
+        left = np.concatenate([whole, np.cumprod(1 - taken, axis=1)], axis=1)
+        shares = left * np.concatenate([taken, whole], axis=1)
+        groups = missing[:, None] + offsets[:, 1:] if taken.size else missing[:, None]
+        return cls(observed, expit(logits[:, MISSING_SHARE]), missing, shares, groups)
+
+    @cached_property
+    def observed_risk(self) -> Floats:
+        """π."""
+        return expit(self.observed_logit)
+
+    @cached_property
+    def to_control(self) -> Floats:
+        """logit p₀ − logit p in the first part, `[arm, draw]`, where p = (1 − r)π + rm."""
+        share = self.missing_share[:, 0]
+        events, non_events = (
+            (1 - share) * expit(sign * self.observed_logit[:, 0])
+            + share * expit(sign * self.missing_logit[:, 0])
+            for sign in (1, -1)
+        )
+        logits = np.log(events / non_events)
+        difference: Floats = logits[CONTROL] - logits
+        return difference
+
+
+def estimates(figures: Figures, parts: slice) -> Values:
+    """The figures fixed at their estimates."""
+    return Values.of(
+        logit_of(figures.proportions[parts, ..., None]), figures.offsets[parts, ..., None]
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class Draws:
+    """The draws that all models with one prior share. The levels' are made only if asked for."""
+
+    figures: Figures
+    prior: Prior
+    sampling: Sampling
+
+    @cached_property
+    def arms(self) -> Values:
+        """The whole arms."""
+        root, _ = _roots(self.figures.correlation_matrix(1))
+        return self._values(root @ self._arm_normals(len(root)), slice(0, 1), self._arm_priors)
+
+    @cached_property
+    def levels(self) -> Values:
+        """The instrument's levels, given the arms' draws."""
+        figures, parts = self.figures, 1 + self.figures.levels
+        matrix = figures.correlation_matrix(parts)
+        check_draws(len(matrix), self.sampling.draws)
+        size = len(matrix) // parts
+        on_arms = matrix[size:, :size] @ _roots(matrix[:size, :size])[1]
+        root, _ = _roots(matrix[size:, size:] - on_arms @ on_arms.T)
+        rng = self.sampling.generator("pooled levels")
+        scores = root @ rng.standard_normal((len(root), self.sampling.draws))
+        scores += on_arms @ self._arm_normals(size)
+        return self._values(scores, slice(1, None), self._level_priors)
+
+    @cached_property
+    def uniforms(self) -> Floats:
+        """The number `[arm, draw]` that places a risk between its bounds."""
+        rng = self.sampling.generator("pooled places")
+        return rng.random((self.figures.arms, self.sampling.draws))
+
+    def _arm_normals(self, size: int) -> Floats:
+        check_draws(size, self.sampling.draws)
+        return self.sampling.generator("pooled arms").standard_normal((size, self.sampling.draws))
+
+    @property
+    def _arm_priors(self) -> Floats:
+        """The prior's people for and against each proportion, `[2, 1, figure]`."""
+        non_events, events, *missing = self.prior
+        pairs = [(events, non_events), (sum(missing), events + non_events)]
+        return np.array(pairs + [(0, sum(missing))] * self.figures.reasons).T[:, None]
+
+    @property
+    def _level_priors(self) -> Floats:
+        """As many people for each proportion, spread as its posterior mean in the arm is."""
+        shapes = self._shapes(slice(0, 1), self._arm_priors)[:, 0]
+        priors: Floats = shapes / shapes.sum(axis=0) * self._arm_priors.sum(axis=0)
+        return priors
+
+    def _shapes(self, parts: slice, priors: Floats) -> Floats:
+        proportions = self.figures.proportions[parts]
+        shapes: Floats = (
+            self.figures.sizes[parts] * [proportions, 1 - proportions] + priors[:, None]
+        )
+        return shapes
+
+    def _values(self, scores: Floats, parts: slice, priors: Floats) -> Values:
+        first, second = self._shapes(parts, priors)
+        scores = scores.reshape(*first.shape[:2], -1, self.sampling.draws)
+        logits, offsets = np.split(scores, [first.shape[-1]], axis=2)
+        for place in np.ndindex(first.shape):
+            logits[place] = beta_logits(first[place], second[place], logits[place])
+        offsets *= self.figures.offset_errors[parts, ..., None]
+        offsets += self.figures.offsets[parts, ..., None]
+        return Values.of(logits, offsets)
+
+
+def beta_logits(a: float, b: float, scores: Floats) -> Floats:
+    """The log odds of Beta(a, b)'s quantiles at normal scores; −inf where `a` is 0.
+
+    They are nearly linear in the score, so a table gives them to a thousandth of their spread.
+    """
+    if a == 0:
+        return np.full(scores.shape, -np.inf)
+    table = logit_of(betaincinv(a, b, ndtr(_SCORES)))
+    high = table > 10
+    table[high] = -logit_of(betaincinv(b, a, ndtr(-_SCORES[high])))
+    table = table.clip(-_LARGEST_LOGIT, _LARGEST_LOGIT)
+    places = (scores - _SCORES[0]) / (_SCORES[1] - _SCORES[0])
+    below = places.astype(np.int64).clip(0, len(table) - 2)
+    logits: Floats = table[below] + (places - below) * np.diff(table)[below]
+    return logits
+
+
+def _roots(matrix: Floats) -> tuple[Floats, Floats]:
+    """The symmetric square root, which is unique even where singular, and its pseudo-inverse."""
+    values, vectors = np.linalg.eigh(matrix)
+    roots = np.sqrt(np.maximum(values, 0))
+    inverses = 1 / np.where(values > _SINGULAR, roots, np.inf)
+    return (vectors * roots) @ vectors.T, (vectors * inverses) @ vectors.T

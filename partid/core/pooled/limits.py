@@ -1,0 +1,118 @@
+"""What the pooled models refuse, before any slow work."""
+
+import numpy as np
+
+from partid.core.cells import MISSING
+from partid.core.pooled.design import dense_width, is_shrunken, level_count
+from partid.core.pooled.rows import Rows
+from partid.errors import PartidError, option
+
+MOST_ROWS = 5_000_000
+MOST_LEVELS = 1_000
+"""Of one covariate or auxiliary."""
+MOST_COLUMNS = 2_500
+"""Slopes and levels in all."""
+MOST_FIGURES = 2_500
+"""Three for each arm and for each of its instrument levels, and more with reasons."""
+MOST_DENSE_NUMBERS = 150_000_000
+"""Distinct rows times the columns that are not a large factor's."""
+MOST_PREDICTIONS = 150_000_000
+"""Distinct rows times arms times instrument levels."""
+MOST_FIGURE_DRAWS = 100_000_000
+
+
+def check_rows(rows: Rows) -> None:
+    """Refuse rows that hold an impossible value, or from which an arm's risk cannot be had."""
+    if len(rows.arm) > MOST_ROWS:
+        raise PartidError(
+            f"The pooled models take at most {MOST_ROWS:,} rows, but there are {len(rows.arm):,}. "
+            f"Give identical rows once, with {option('count')}.",
+            "data",
+        )
+    if rows.weight is not None and not (np.isfinite(rows.weight) & (rows.weight >= 0)).all():
+        raise PartidError(
+            f"{option('weights')} holds a negative, infinite or missing weight. Give every row a "
+            "weight of 0 or more.",
+            "weights",
+        )
+    for argument, terms in (("covariates", rows.covariates), ("auxiliary", rows.auxiliaries)):
+        if any(term.values is not None and np.isinf(term.values).any() for term in terms):
+            raise PartidError(
+                f"A column of {option(argument)} holds an infinite value. Correct it, or make it "
+                "missing.",
+                argument,
+            )
+    observed = (rows.outcome != MISSING) & (rows.count > 0)
+    weighted = observed if rows.weight is None else observed & (rows.weight > 0)
+    for arm in range(rows.arms):
+        inside, where = rows.arm == arm, _arm_name(arm, rows.arms)
+        if not (inside & observed).any():
+            raise PartidError(
+                f"No outcome was observed in {where}, so a pooled model has no risk to start from. "
+                f"Check {option('outcome')}, and which rows are analysed.",
+                "outcome",
+            )
+        if not (inside & weighted).any():
+            raise PartidError(
+                f"Everyone whose outcome was observed in {where} has a weight of 0, so its risk "
+                f"cannot be estimated. Check {option('weights')}.",
+                "weights",
+            )
+        if rows.cluster is not None and np.ptp(rows.cluster[inside & weighted]) == 0:
+            raise PartidError(
+                f"The observed outcomes in {where} all come from a single cluster, so the "
+                "variation between clusters cannot be estimated. At least 2 are needed: check that "
+                f"{option('cluster')} names the unit that was randomised or sampled.",
+                "cluster",
+            )
+
+
+def check_size(rows: Rows) -> None:
+    """Refuse tidy rows whose fit would take too long or too much memory."""
+    for argument, terms in (("covariates", rows.covariates), ("auxiliary", rows.auxiliaries)):
+        _at_most(
+            max(map(level_count, terms), default=0),
+            MOST_LEVELS,
+            f"levels in one column of {option(argument)}",
+            f"Merge levels, or name a column of numbers in {option('continuous')}.",
+            argument,
+        )
+    terms = rows.covariates + rows.auxiliaries
+    dense = rows.arms + dense_width(terms)
+    levels = 0 if rows.instrument is None else rows.levels
+    columns = dense + levels + sum(level_count(term) for term in terms if is_shrunken(term))
+    figures = rows.arms * (1 + levels) * (3 + 2 * rows.reasons + bool(rows.reasons))
+    fewer_terms = "Use fewer covariates, or merge levels."
+    crowded = "instrument" if levels else "treatment"
+    fewer_levels = f"Merge levels of {option(crowded)}."
+    what = "figures (three for each arm and instrument level, and more with reasons)"
+    _at_most(figures, MOST_FIGURES, what, fewer_levels, crowded)
+    _at_most(columns, MOST_COLUMNS, "slopes and levels in all", fewer_terms, "covariates")
+    what = "distinct rows times columns (slopes, and levels of small factors)"
+    _at_most(len(rows.arm) * dense, MOST_DENSE_NUMBERS, what, fewer_terms, "covariates")
+    predictions = len(rows.arm) * rows.arms * rows.levels
+    what = "distinct rows times arms times instrument levels"
+    _at_most(predictions, MOST_PREDICTIONS, what, fewer_levels, crowded)
+
+
+def check_draws(figures: int, draws: int) -> None:
+    """Refuse more draws of these figures than fit in memory."""
+    most = MOST_FIGURE_DRAWS // figures
+    what = "draws with this many arms and instrument levels"
+    _at_most(draws, most, what, f"Lower {option('draws')}.", "draws")
+
+
+def _at_most(found: int, most: int, what: str, fix: str, argument: str) -> None:
+    if found > most:
+        raise PartidError(
+            f"The pooled models take at most {most:,} {what}, but this needs {found:,}. {fix}",
+            argument,
+        )
+
+
+def _arm_name(arm: int, arms: int) -> str:
+    if arms == 1:
+        return "the group"
+    if arm == 0:
+        return "the control arm"
+    return "the treated arm" if arms == 2 else f"treated arm {arm} of {arms - 1}"

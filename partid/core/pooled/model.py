@@ -1,0 +1,241 @@
+"""A pooled model: the paper's assumptions, applied once to each arm's standardised figures."""
+
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from threading import Lock
+from typing import NamedTuple
+
+import numpy as np
+
+from partid.core.assumptions import MarBias
+from partid.core.assumptions.base import NO_BIAS, Bias, Instrument, PooledArm
+from partid.core.cells import CONTROL, Floats
+from partid.core.dirichlet import FLAT, Prior, checked_prior
+from partid.core.logits import expit
+from partid.core.pooled.bounds import Group, groups_of, risk_bounds
+from partid.core.pooled.draws import Draws, Values, estimates
+from partid.core.pooled.figures import Figures
+from partid.core.pooled.instrument import narrowed, reliabilities
+from partid.core.pooled.placement import placed
+from partid.core.posterior import Sampling, Words
+from partid.errors import PartidError, option
+
+CONTRADICTED = 0.05
+"""A model whose acceptance rate is under this is contradicted."""
+
+_ROUNDING = 1e-14
+_LOCK = Lock()
+
+
+@dataclass(frozen=True, eq=False)
+class PooledPosterior:
+    """One model's answer for all arms. The arrays are shared, so they cannot be written to.
+
+    risks            `[draw, arm]`
+    bounds           `[arm, (low, high)]` at the estimates; a point under a point assumption
+    bound_draws      `[draw, arm, (low, high)]`
+    acceptance_rate  the share of draws that the instrument assumption fits in every arm; None
+                     without one
+    crossed          whether the estimates themselves break that assumption, so that `bounds` are
+                     crossed ends put in order
+    """
+
+    risks: Floats
+    bounds: Floats
+    bound_draws: Floats
+    acceptance_rate: float | None
+    crossed: bool
+
+    @property
+    def contradicted(self) -> bool:
+        """Whether the data contradict the instrument assumption."""
+        return self.acceptance_rate is not None and self.acceptance_rate < CONTRADICTED
+
+
+@dataclass(frozen=True, eq=False)
+class TippingArm:
+    """One arm's draws, from which its risk follows at any informative missingness odds ratio.
+
+    Only the missing with no assumption of their own move.
+
+    mar_risks   the arm's risk where they are missing at random
+    share       their share of the arm
+    logits      the log odds of their MAR risk
+    """
+
+    mar_risks: Floats
+    share: Floats
+    logits: Floats
+
+    def risks(self, shift: float) -> Floats:
+        """Draws of the arm's risk where logit ω = logit m + `shift`, which may be infinite."""
+        moved = self.share * (expit(self.logits + shift) - expit(self.logits))
+        return np.clip(self.mar_risks + moved, 0, 1)
+
+    def missing_risk(self, shift: float) -> float:
+        """The posterior mean share of those who move who had the event."""
+        events = self.share @ expit(self.logits + shift)
+        return float(np.clip(events / max(self.share.sum(), 1e-300), 0, 1))
+
+
+@dataclass(frozen=True)
+class PooledModel:
+    """Assumptions for a trial's `Figures`.
+
+    biases    of the control arm, and of every other arm; one group takes the first
+    prior     the paper's (α1, α2, α3, α4), once for each arm
+    reasons   the assumption of each named group of reasons, in the order of `Rows.reason`
+    """
+
+    instrument: Instrument | None = None
+    biases: tuple[Bias | None, Bias | None] = (None, None)
+    prior: Prior = FLAT
+    reasons: tuple[Bias, ...] = ()
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "prior", checked_prior(self.prior))
+
+    def bias_of(self, arm: int) -> Bias:
+        """The assumption for an arm's missing who have none of their own."""
+        return self.biases[arm != CONTROL] or NO_BIAS
+
+    def describe(self, words: Words) -> str:
+        """What the model assumes, in whole sentences. It does not give the reasons' assumptions."""
+        control, treated = self.bias_of(CONTROL), self.bias_of(words.arms - 1)
+        sentences = [self.instrument.describe(words)] if self.instrument else []
+        if control != treated:
+            others = words.treated if words.arms == 2 else "every other arm"
+            biases = [
+                control.describe(words, words.control, pooled=True),
+                treated.describe(words, others, pooled=True),
+            ]
+        else:
+            silent = control == NO_BIAS and self.instrument
+            biases = [] if silent else [control.describe(words, pooled=True)]
+        if biases and self.reasons:
+            biases.append("This leaves out those whose reason has an assumption of its own.")
+        return " ".join(sentences + biases)
+
+    def check(self, figures: Figures) -> None:
+        """Raise PartidError if the model cannot be fitted to these figures."""
+        if len(self.reasons) != figures.reasons:
+            raise PartidError(
+                f"The model has assumptions for {len(self.reasons)} groups of reasons, but the "
+                f"trial has {figures.reasons}. Fit it again with this {option('assume')}.",
+                "assume",
+            )
+        for bias in self.biases[: figures.arms]:
+            (bias or NO_BIAS).check_arms(figures.arms)
+        for bias in self.reasons:
+            try:
+                bias.check_arms(figures.arms)
+            except PartidError as error:
+                raise PartidError(str(error), "assume") from None
+        if self.instrument is None:
+            return
+        if figures.levels == 1:
+            raise PartidError(
+                f"The assumption {self.instrument.spec} needs an instrument with at least 2 "
+                f"levels. Name one with {option('instrument')}, or choose a model that uses none.",
+                "instrument",
+            )
+        # Nothing is conditioned on equal risks here, so every prior is as proper as the flat one.
+        self.instrument.check(figures.levels, FLAT)
+
+    def posterior(self, figures: Figures, sampling: Sampling) -> PooledPosterior:
+        """Fit the model."""
+        return self._answer(figures, sampling, limit=False)
+
+    def limit(self, figures: Figures, sampling: Sampling) -> PooledPosterior:
+        """The large-sample limit: the figures are fixed, and only what is assumed is drawn."""
+        return self._answer(figures, sampling, limit=True)
+
+    def tipping_arms(self, figures: Figures, sampling: Sampling) -> tuple[TippingArm, ...]:
+        """Each arm under this prior and these reasons, on the draws of their `pooled-mar`."""
+        mar = replace(self, instrument=None, biases=(MarBias(), MarBias()))
+        risks = mar.posterior(figures, sampling).risks
+        with _LOCK:
+            values = _draws(figures, self.prior, replace(sampling, progress=None)).arms
+        shares = values.missing_share[:, 0] * values.group_shares[:, -1, 0]
+        return tuple(map(TippingArm, risks.T, shares, values.group_logits[:, -1, 0]))
+
+    def _answer(self, figures: Figures, sampling: Sampling, limit: bool) -> PooledPosterior:
+        self.check(figures)
+        with _LOCK:
+            answer = _fitted(self, figures, replace(sampling, progress=None), limit)
+        if sampling.progress:
+            sampling.progress(1.0)
+        return answer
+
+
+class _Point(NamedTuple):
+    """The figures of the arms and of the levels, and whether what is assumed is drawn too."""
+
+    arms: Values
+    levels: Values | None
+    sampling: Sampling | None
+
+
+_draws = lru_cache(maxsize=2)(Draws)
+
+
+@lru_cache(maxsize=16)
+def _fitted(
+    model: PooledModel, figures: Figures, sampling: Sampling, limit: bool
+) -> PooledPosterior:
+    draws = _draws(figures, model.prior, sampling)
+    drawn = _Point(draws.arms, draws.levels if model.instrument else None, sampling)
+    levels = estimates(figures, slice(1, None)) if model.instrument else None
+    fixed = _Point(estimates(figures, slice(0, 1)), levels, None)
+    point = fixed._replace(sampling=sampling) if limit else drawn
+    size = sampling.draws
+    risks, bound_draws = np.empty((size, figures.arms)), np.empty((size, figures.arms, 2))
+    bounds, accepted, crossed = np.empty((figures.arms, 2)), np.ones(size, dtype=bool), False
+    for arm in range(figures.arms):
+        groups, ends = _arm_bounds(model, point, arm)
+        fixed_ends = _arm_bounds(model, fixed, arm)[1]
+        if instrument := model.instrument:
+            levels_drawn = _level_bounds(model, drawn, arm)
+            given = reliabilities(levels_drawn), figures.level_shares
+            by_level = _level_bounds(model, point, arm) if limit else levels_drawn
+            by_level = np.broadcast_to(by_level, levels_drawn.shape)
+            rng = sampling.generator(f"pooled instrument {arm}")
+            ends, fits = narrowed(instrument, ends, by_level, *given, rng)
+            by_level = _level_bounds(model, fixed, arm)
+            fixed_ends, holds = narrowed(instrument, fixed_ends, by_level, *given, None)
+            accepted &= fits
+            crossed |= not holds.all()
+        ends = _exact_ends(ends) if limit else ends
+        risks[:, arm] = placed(point.arms, arm, groups, ends, model.prior, draws.uniforms[arm])
+        bound_draws[:, arm], bounds[arm] = ends.T, _exact_ends(fixed_ends[:, 0])
+    for array in (risks, bounds, bound_draws):
+        array.flags.writeable = False
+    rate = float(accepted.mean()) if model.instrument else None
+    return PooledPosterior(risks, bounds, bound_draws, rate, crossed)
+
+
+def _arm_bounds(model: PooledModel, point: _Point, arm: int) -> tuple[list[Group], Floats]:
+    groups = _groups(model, point, point.arms, arm)
+    return groups, risk_bounds(point.arms, arm, groups)[:, 0]
+
+
+def _level_bounds(model: PooledModel, point: _Point, arm: int) -> Floats:
+    assert point.levels is not None
+    return risk_bounds(point.levels, arm, _groups(model, point, point.levels, arm))
+
+
+def _groups(model: PooledModel, point: _Point, values: Values, arm: int) -> list[Group]:
+    def normal(name: str) -> Floats | float:
+        if point.sampling is None:
+            return 0.0
+        return point.sampling.generator(f"pooled {name} {arm}").standard_normal(
+            point.sampling.draws
+        )
+
+    biases = [*model.reasons, model.bias_of(arm)]
+    return groups_of(values, arm, biases, PooledArm(point.arms.to_control[arm], normal))
+
+
+def _exact_ends(risks: Floats) -> Floats:
+    """A risk that is 0 or 1 but for rounding is so exactly, which a ratio needs."""
+    return np.where(risks < _ROUNDING, 0.0, np.where(risks > 1 - _ROUNDING, 1.0, risks))
