@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
-from scipy.special import betainc, xlog1py
+from scipy.special import betainc
 
 from partid.core.assumptions.base import Bias, comparison, the_missing
 from partid.core.cells import Floats
@@ -48,7 +48,7 @@ class BetaBias(Bias):
     @property
     def pooled_log_weight(self) -> Callable[[Floats], Floats]:
         """The Beta density of (ω − m + 1) / 2, but for a constant."""
-        return lambda gap: xlog1py(self.a - 1, gap) + xlog1py(self.b - 1, -gap)
+        return lambda gap: (self.a - 1) * np.log1p(gap) + (self.b - 1) * np.log1p(-gap)
 
     def clause(self, words: Words, pooled: bool = False) -> str:
         """The assumption as a clause."""

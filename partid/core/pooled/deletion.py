@@ -77,7 +77,7 @@ def deletion(fit: Regression, units: Units) -> Deletion:
         inverse = fit.inverse[np.ix_(columns, columns)]
         system = np.eye(len(columns)) - inverse @ design.information(variances[span])
         shift = np.linalg.solve(system, inverse @ design.totals(residuals[span]))
-        change[span] = -design.times(shift)
+        change[span] = -design.times(np.asarray(shift))
     return Deletion(variances * change - residuals, change)
 
 

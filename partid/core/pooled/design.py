@@ -194,5 +194,5 @@ def _level_totals(factor: Factor, values: Floats) -> Floats:
         return np.bincount(factor.codes, values, factor.size).astype(np.float64, copy=False)
     rows = len(factor.codes)
     dummies = csr_array((np.ones(rows), factor.codes, np.arange(rows + 1)), (rows, factor.size))
-    totals: Floats = values.reshape(-1, rows) @ dummies
+    totals = np.asarray(values.reshape(-1, rows) @ dummies)
     return totals.reshape(*values.shape[:-1], factor.size)

@@ -67,4 +67,5 @@ class Figures:
         size = parts * self.arms * (self.proportions.shape[2] + self.offsets.shape[2])
         below = np.zeros((size, size))
         below[np.tri(size, k=-1, dtype=bool)] = self.correlations[: size * (size - 1) // 2]
-        return below + below.T + np.eye(size)
+        matrix: Floats = below + below.T + np.eye(size)
+        return matrix

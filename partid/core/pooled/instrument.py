@@ -21,7 +21,7 @@ def reliabilities(level_bounds: Floats) -> Floats:
 
 def least_spread(means: Floats, variances: Floats) -> float:
     """T: the Q-profile lower 95% limit of the variance between the levels' true values."""
-    critical = chdtri(len(means) - 1, _CHANCE)
+    critical = float(chdtri(len(means) - 1, _CHANCE))
     spread = 0.0
     # Q falls and is convex in T, so Newton's steps rise to the root without passing it.
     for _ in range(200):
@@ -30,7 +30,7 @@ def least_spread(means: Floats, variances: Floats) -> float:
         excess = weights @ squares - critical
         if excess < 1e-9 * critical:
             break
-        spread += excess / (weights**2 @ squares)
+        spread += float(excess / (weights**2 @ squares))
     return spread
 
 

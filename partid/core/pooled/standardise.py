@@ -65,7 +65,7 @@ def working_models(rows: Rows, designs: Designs) -> Summands:
 def _people(rows: Rows) -> Floats:
     """How many people each proportion `[part, arm, figure]` is a share of."""
     counts = np.zeros((MISSING + rows.reasons + 1, rows.levels, rows.arms))
-    level = 0 if rows.instrument is None else rows.instrument
+    level = np.zeros_like(rows.arm) if rows.instrument is None else rows.instrument
     np.add.at(counts, (outcome_classes(rows), level, rows.arm), rows.count.astype(np.float64))
     if rows.instrument is not None:
         counts = np.concatenate([counts.sum(axis=1, keepdims=True), counts], axis=1)

@@ -40,7 +40,7 @@ def tidy(rows: Rows) -> Rows:
 
 def total_weights(rows: Rows) -> Floats:
     """The weight of all the people in each row."""
-    return rows.count * (1.0 if rows.weight is None else rows.weight)
+    return rows.count.astype(np.float64) if rows.weight is None else rows.weight * rows.count
 
 
 def _weights(rows: Rows) -> Floats | None:
