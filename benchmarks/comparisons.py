@@ -4,6 +4,7 @@ import statistics
 import sys
 import tempfile
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -11,6 +12,7 @@ from pathlib import Path
 from benchmarks.measuring import Side, command, r_script, workload
 
 _PARTID = Path(sys.executable).with_name("partid")
+_POOLED = "Default pooled fit, 10 covariates and 80 sites"
 
 
 @dataclass(frozen=True)
@@ -23,7 +25,7 @@ class Ratio:
     work: str
     figures: tuple[float, float]
     unit: str
-    sides: tuple[Side, Side]
+    sides: tuple[Side, ...]
     least: float | None = None
     most: float | None = None
 
@@ -170,11 +172,43 @@ def reading(size: Size) -> Iterator[Ratio]:
     )
 
 
+def pooled_glm(size: Size) -> Iterator[Ratio]:
+    """The default pooled fit against R's glm."""
+    with _sites(people := max(size(5000), 1000)) as path:
+        ours, theirs = _pooled_fit(path, people, size(5)), r_script("glm.R", "stats", path)
+    # The pooled model shrinks the sites and glm does not, so they may differ by a standard error.
+    gap = abs(ours["estimate"] - theirs["estimate"])
+    _require(gap < ours["width"] / 4, f"pooled-mar is {gap} from glm's standardised estimate")
+    work = f"{_POOLED}, n = {people:,} (first fit): against three of R's `glm` fits"
+    yield _times(work, ours, theirs, most=1)
+
+
+def pooled_people(size: Size) -> Iterator[Ratio]:
+    """The pooled fit of ten times the people."""
+    few, timed, traced = max(size(5000), 1000), [], []
+    for people in (10 * few, few):
+        with _sites(people) as path:
+            timed.append(_pooled_fit(path, people, size(3)))
+            traced.append(_pooled_fit(path, people, traced=True))
+    work = f"{_POOLED}: {10 * few:,} people against {few:,}"
+    yield _times(work, *timed, most=12)
+    memory = traced[0]["megabytes"], traced[1]["megabytes"]
+    yield Ratio(f"{work}, memory allocated", memory, "MB", (timed[0], timed[1]), most=12)
+
+
+def pooled_million(size: Size) -> Iterator[Ratio]:
+    """The pooled fit of a million rows."""
+    with _sites(people := size(1_000_000)) as path:
+        ours = _pooled_fit(path, people, in_memory=False)
+    work = f"{_POOLED}, a CSV of {people:,} rows, in {ours['seconds']:.0f} s: memory against 2 GB"
+    yield Ratio(work, (ours.megabytes, 2000), "MB", (ours,), most=1)
+
+
 BENCHMARKS = {
     function.__name__.replace("_", "-"): function
     for function in (
         *(jags, rejection, far_tail, paper_models, people, strata, levels, workers, start_up),
-        *(heckman_maximum, heckman_posterior, reading),
+        *(heckman_maximum, heckman_posterior, reading, pooled_glm, pooled_people, pooled_million),
     )
 }
 
@@ -191,6 +225,22 @@ def _tenfold(size: Size, what: str, shape: dict[str, int]) -> Iterator[Ratio]:
             yield Ratio(f"{work}, memory allocated", memory, "MB", (many, few), most=12)
         else:
             yield _times(work, many, few, most=12)
+
+
+@contextmanager
+def _sites(people: int) -> Iterator[str]:
+    with tempfile.TemporaryDirectory() as folder:
+        path = str(Path(folder) / "trial.csv")
+        workload("write_sites", path=path, people=people)
+        yield path
+
+
+def _pooled_fit(path: str, people: int, tries: int = 1, **how: bool) -> Side:
+    """The try with the median time."""
+    sides = [workload("pooled_fit", path=path, **how) for _ in range(tries)]
+    side = sorted(sides, key=lambda each: each["seconds"])[tries // 2]
+    _require(side["usable"] and side["people"] == people, "a model is unusable, or people are lost")
+    return side
 
 
 def _times(work: str, ours: Side, theirs: Side, **target: float) -> Ratio:

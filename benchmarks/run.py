@@ -13,6 +13,7 @@ from benchmarks.markdown import table
 from benchmarks.measuring import NotRun
 
 _HEADINGS = ("Work", "partid", "Against", "Ratio", "Target", "Result", "Peak memory of each")
+_GROUPS = {"pooled": [name for name in BENCHMARKS if name.startswith("pooled-")]}
 _METHOD = (
     "Each side runs in a new process with one BLAS thread, and fits no table twice. Short times "
     "are medians over fresh tables. Times leave out imports, except for whole commands. Peak "
@@ -21,12 +22,13 @@ _METHOD = (
 
 
 @click.command()
-@click.argument("names", nargs=-1, type=click.Choice(list(BENCHMARKS)))
+@click.argument("names", nargs=-1, type=click.Choice([*BENCHMARKS, *_GROUPS]))
 @click.option("--smoke", is_flag=True, help="Use small sizes, only to see that everything runs.")
 def main(names: tuple[str, ...], smoke: bool) -> None:
     """Run the benchmarks, or those named. A missed target is shown, and is not an error."""
     size: Size = (lambda full: max(full // 50, 1)) if smoke else (lambda full: full)
-    click.echo(table(_HEADINGS, [row for name in names or BENCHMARKS for row in _rows(name, size)]))
+    chosen = [each for name in names or BENCHMARKS for each in _GROUPS.get(name, [name])]
+    click.echo(table(_HEADINGS, [row for name in chosen for row in _rows(name, size)]))
     click.echo(f"\n{'A smoke run: these figures mean nothing.' if smoke else _METHOD}")
     click.echo(f"\n{_hardware()}")
 

@@ -16,6 +16,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.special import expit
 
 from partid.api import fit_partid
 from partid.core.assumptions.base import NO_BIAS
@@ -176,6 +177,54 @@ def read_people(path: str) -> Figures:
     """pandas on the same columns of that file."""
     seconds, frame = timed(lambda: pd.read_csv(path, usecols=["group", "site", "response"]))
     return {"seconds": seconds, "rows": len(frame)}
+
+
+def write_sites(path: str, people: int) -> Figures:
+    """A CSV of a trial in 80 sites, with five continuous and five categorical covariates.
+
+    Each of them bears on the outcome and on its being missing, which about a fifth are.
+    """
+    rng = np.random.default_rng(1)
+    arm, sites = rng.integers(2, size=people), rng.integers(80, size=people)
+    scores = rng.standard_normal((5, people)).round(3)
+    groups = np.stack([rng.integers(levels, size=people) for levels in (2, 2, 3, 4, 5)])
+    terms = np.vstack([scores, groups - groups.mean(axis=1, keepdims=True)])
+
+    def happens(log_odds: Floats) -> Any:
+        shift = rng.normal(0, 0.25, 10) @ terms + rng.normal(0, 0.4, 80)[sites]
+        return rng.random(people) < expit(log_odds + shift)
+
+    frame = pd.DataFrame(
+        {
+            "y": pd.Series(happens(0.5 * arm - 0.5), dtype="Int8").mask(happens(-0.3 * arm - 1.4)),
+            "arm": arm,
+            **{f"score_{i}": values for i, values in enumerate(scores)},
+            **{f"group_{i}": np.array(list("abcde"))[values] for i, values in enumerate(groups)},
+            "site": np.array([f"site {i}" for i in range(80)])[sites],
+        }
+    )
+    frame.to_csv(path, index=False)
+    return {}
+
+
+def pooled_fit(path: str, in_memory: bool = True, traced: bool = False) -> Figures:
+    """`fit_partid(models="pooled")` on that trial, as a data frame or straight from its file."""
+    outcome, treatment, *covariates = pd.read_csv(path, nrows=0).columns
+    formula = f"{outcome} ~ {' + '.join([treatment, *covariates])}"
+    data = pd.read_csv(path) if in_memory else path
+    if traced:
+        tracemalloc.start()
+    seconds, fit = timed(partial(fit_partid, data, formula, models="pooled", seed=1))
+    megabytes, summary = tracemalloc.get_traced_memory()[1] / 1e6, fit.summary()
+    mar = summary.set_index("model").loc["pooled-mar"]
+    return {
+        "seconds": seconds,
+        "megabytes": megabytes,
+        "people": fit.to_dict()["rows"]["people"],
+        "usable": bool(summary["usable"].all()),
+        "estimate": mar["estimate"],
+        "width": mar["conf_high"] - mar["conf_low"],
+    }
 
 
 def _sampler(model: Any, cells: Cells, arm: int) -> RejectionSampler:
