@@ -17,7 +17,7 @@ def main(runner: Runner) -> None:
     identity = {"calibration": calibration.QUANTITIES, "draws": calibration.DRAWS}
     found = runner.run(calibration.CASES, identity, "Calibrating").values
     least, rows = calibration.LEAST_P_VALUE, []
-    for name, ranks in {**found, "all pooled": np.vstack(list(found.values()))}.items():
+    for name, ranks in {**found, "all together": np.vstack(list(found.values()))}.items():
         p, test = calibration.worst_test(ranks)
         coverage = np.mean(np.abs(ranks[:, 0] - 0.5) < 0.45)
         rows.append([name, f"{coverage:.3f}", f"{p:.2g}", test, "pass" if p >= least else "FAIL"])

@@ -97,7 +97,7 @@ CASES = dict(
 
 
 LEAST_P_VALUE = FAMILY_WISE_LEVEL / ((len(CASES) + 1) * len(TESTS))
-"""A test fails under this: Bonferroni's rule over every case, and all of them pooled."""
+"""A test fails under this: Bonferroni's rule over every case, and all of them together."""
 
 
 def worst_test(ranks: Floats) -> tuple[float, str]:

@@ -13,6 +13,7 @@ from partid.fitting.request import OPTIONS
 from partid.report import ReportOptions
 from partid.report.command import repeat_command
 from tests.cli.running import FIT, partid_command, write_trial
+from tests.messages import lacking
 from tests.trials import real_trial
 
 
@@ -37,15 +38,18 @@ def test_json_is_one_strict_object_with_pythons_numbers():
         "missing": 120,
     }
     assert document["heckman_mle"]["rho"] == pytest.approx(-0.86833, abs=0.005)
-    assert document["warnings"][0].startswith("The data contradict")
+    assert document["warnings"][0] == expected.warnings[0]
+    assert expected._record.warnings[0].code == "contradicted"
 
 
 def test_results_go_to_stdout_and_warnings_to_stderr():
-    result = partid_command(f"{FIT} --model sat-or-1-neg")
+    result = partid_command(f"{FIT} --model sat-or-1-neg --save fit.json")
+    warning = partid.load("fit.json")._record.warnings[0]
+    assert warning.code == "contradicted"
     assert result.exit_code == 0
     assert "contradicted" in result.stdout
     assert "Warning" not in result.stdout
-    assert "Warning: The data contradict" in result.stderr
+    assert not lacking(result.stderr, f"Warning: {warning.message}")
 
 
 def test_standard_input():
@@ -89,27 +93,28 @@ def test_every_python_option_has_a_flag():
 
 
 @pytest.mark.parametrize(
-    ("flags", "message"),
+    ("flags", "named"),
     [
-        ("--covariate weight", "weight"),
-        ("--sigma 0", "--sigma must be a number above 0"),
-        ("--model sat-or-2", "--model names 'sat-or-2'"),
-        ("--report absent/trial.pdf", "there is no folder absent"),
-        ("--report trial.docx", ".pdf"),
-        ("--report trial.html --primary sat-pos", "not among the models"),
-        ("--save trial.csv", "would replace"),
-        ("--treated 1 --treated 0", "--treated takes one value"),
-        ("--effect hazard", "--effect must be one of"),
+        ("--covariate weight", ["weight"]),
+        ("--sigma 0", ["--sigma", "above 0"]),
+        ("--model sat-or-2", ["--model", "'sat-or-2'"]),
+        ("--report absent/trial.pdf", ["folder absent"]),
+        ("--report trial.rtf", ["trial.rtf", ".pdf"]),
+        ("--report trial.html --primary sat-pos", ["--primary", "sat-pos", "sat-or-1"]),
+        ("--save trial.csv", ["trial.csv", "replace"]),
+        ("--control 1 --control 0", ["--control", "one value"]),
+        ("--effect hazard", ["--effect", "hazard", "odds"]),
     ],
 )
-def test_bad_input_exits_2_with_one_message_and_writes_nothing(flags, message, tmp_path):
+def test_bad_input_exits_2_with_one_message_and_writes_nothing(flags, named, tmp_path):
     result = partid_command(f"{FIT} --csv out.csv {flags}")
     assert (result.exit_code, result.stdout) == (2, "")
     assert result.stderr.count("Error:") == 1
-    assert message in result.stderr
+    assert not lacking(result.stderr, *named)
     assert [path.name for path in tmp_path.iterdir()] == ["trial.csv"]
 
 
+@pytest.mark.slow
 def test_the_acupuncture_file_gives_the_examples_counts_and_a_pdf():
     result = partid_command(
         f"fit '{real_trial('acupuncture.csv')}' --outcome response --treatment group "
@@ -125,6 +130,7 @@ def test_the_acupuncture_file_gives_the_examples_counts_and_a_pdf():
     assert "response" in PdfReader("trial.pdf").pages[0].extract_text()
 
 
+@pytest.mark.slow
 def test_without_the_pdf_libraries_the_demo_still_writes_html(monkeypatch):
     monkeypatch.setattr("partid.report.pdf_problem", lambda: "Install Pango.")
     result = partid_command("demo --out first")
@@ -147,15 +153,17 @@ def test_help_imports_nothing_heavy():
 
 
 @pytest.mark.parametrize(
-    ("flags", "warning"),
+    ("flags", "named", "cause"),
     [
-        ("--margin 0.1 --title T", "no --report, so these had no effect: --margin, --title."),
-        ("--event-is bad --report r.html --save f.json", "saved fit does not keep --event-is."),
-        ("--margin 0.8 --effect risk-ratio --report r.html", "--margin is a risk difference, not"),
-        ("--margin 0.1 --title T --report r.html", None),
+        ("--margin 0.1 --title T", {"--margin", "--title"}, "--report"),
+        ("--event-is bad --report r.html --save f.json", {"--event-is"}, "saved fit"),
+        ("--margin 0.8 --effect risk-ratio --report r.html", {"--margin"}, "risk difference"),
+        ("--margin 0.1 --title T --report r.html", set(), ""),
     ],
 )
-def test_report_flags_that_do_less_than_they_seem_to_are_named(flags, warning):
+@pytest.mark.slow
+def test_report_flags_that_do_less_than_they_seem_to_are_named(flags, named, cause):
     result = partid_command(f"{FIT} --model mar {flags}")
     assert result.exit_code == 0
-    assert warning in " ".join(result.stderr.split()) if warning else "--" not in result.stderr
+    assert not lacking(result.stderr, *named, cause)
+    assert ("--" in result.stderr) == bool(named)

@@ -33,20 +33,21 @@ def test_the_tipping_point_is_stated_for_the_users_question(fit):
     assert table.attrs["statement"] in " ".join(result.stdout.split())
 
 
+@pytest.mark.slow
 def test_a_report_takes_its_options():
     assert partid_command("report f r.html --title 'Week 24' --primary mar").exit_code == 0
     assert "<title>Week 24</title>" in Path("r.html").read_text()
 
 
 @pytest.mark.parametrize(
-    ("line", "message"),
+    ("line", "named"),
     [
         ("analyse f tipping", "tipping_point"),
         ("analyse f sensitivity --margin 0.1", "margin"),
-        ("report absent.json r.html", "Check the path"),
+        ("report absent.json r.html", "absent.json"),
     ],
 )
-def test_bad_input(line, message):
+def test_bad_input(line, named):
     result = partid_command(line)
     assert result.exit_code == 2
-    assert message in result.stderr
+    assert named in result.stderr

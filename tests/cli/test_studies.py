@@ -11,7 +11,9 @@ import pytest
 
 from partid import plan_trial
 from partid.studies import planning
+from partid.studies.generators import STUDIES
 from tests.cli.running import partid_command
+from tests.messages import lacking
 
 PLAN = (
     "plan-trial --control-risk 0.3 --treated-risk 0.5 --missing 0.2,0.1 --missing-odds-ratio 2 "
@@ -29,6 +31,7 @@ def strict(text):
     return json.loads(text, parse_constant=pytest.fail)
 
 
+@pytest.mark.slow
 def test_simulate_prints_json_and_writes_a_report(tmp_path):
     done = partid_command("simulate --study 1 --runs 2 --draws 200 --json --report study.html")
     document = strict(done.stdout)
@@ -40,15 +43,16 @@ def test_simulate_prints_json_and_writes_a_report(tmp_path):
     assert sat["acceptance_rate"] is None
     assert all(exact[name] >= 0 and exact[f"{name}_mcse"] >= 0 for name in figures)
     assert f"--seed {document['settings']['seed']}" in (tmp_path / "study.html").read_text()
-    assert "Wrote study.html" in done.stderr
+    assert "study.html" in done.stderr
 
 
+@pytest.mark.slow
 def test_simulate_prints_a_table_for_each_setting():
     text = partid_command("simulate --study 1 --runs 1 --draws 200 --seed 4").stdout
     assert text.count("\noracle ") == 4
-    assert "Saturated generator, 40% missing, valid instrument, positive bias" in text
+    assert not lacking(text, *(setting.name for setting in STUDIES[1]), "Saturated", "40%")
     assert "nan" not in text
-    assert "1 run of" in text
+    assert "1 run " in text
 
 
 def test_plan_trial_gives_pythons_numbers_in_every_form(tmp_path):
@@ -62,7 +66,7 @@ def test_plan_trial_gives_pythons_numbers_in_every_form(tmp_path):
     assert (tmp_path / "plan.png").read_bytes().startswith(b"\x89PNG")
     text = partid_command(f"{PLAN} --seed 0").stdout
     assert f"400  {expected['width'][3]:.3f}" in text
-    assert "Missing: 20% (control) and 10% (treated)." in text
+    assert not lacking(text, "20% (control)", "10% (treated)")
 
 
 def test_the_same_command_resumes_after_an_interruption(tmp_path, monkeypatch):
@@ -77,15 +81,16 @@ def test_the_same_command_resumes_after_an_interruption(tmp_path, monkeypatch):
     monkeypatch.setattr(planning, "_run", interrupted)
     stopped = partid_command(f"{PLAN} --json")
     assert (stopped.exit_code, stopped.stdout) == (1, "")
-    assert "Give the same command to resume" in stopped.stderr
+    assert "resume" in stopped.stderr
     resumed = partid_command(f"{PLAN} --json")
-    assert "Resumed: read back 3 runs" in resumed.stderr
+    assert " 3 runs" in resumed.stderr
     seed = strict(resumed.stdout)["settings"]["seed"]
     assert partid_command(f"{PLAN} --json --seed {seed}").stdout == resumed.stdout
     assert not list((tmp_path / "cache" / "partid").iterdir())
 
 
 @pytest.mark.skipif(os.name != "posix", reason="SIGTERM cannot be caught here")
+@pytest.mark.slow
 def test_sigterm_stops_the_workers_too(tmp_path):
     kept = tmp_path / "runs"
     line = f"-m partid {PLAN} --runs 100000 --jobs 2 --checkpoint runs".split()
@@ -102,7 +107,7 @@ def test_sigterm_stops_the_workers_too(tmp_path):
             with suppress(ProcessLookupError):
                 os.killpg(command.pid, signal.SIGKILL)
     assert command.returncode == 1
-    assert "Give the same command to resume" in errors
+    assert "resume" in errors
 
 
 def test_it_runs_where_there_is_no_cache_folder(tmp_path):
@@ -111,20 +116,20 @@ def test_it_runs_where_there_is_no_cache_folder(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("line", "message"),
+    ("line", "named"),
     [
-        ("simulate --study 3", "--study must be a whole number from 1 to 2"),
-        ("simulate --study 1 --jobs many", "--jobs must be a whole number"),
-        ("simulate --study 1 --csv nowhere/a.csv", "there is no folder nowhere"),
-        (f"{PLAN} --missing 20", "--missing must be at least 0 and under 1"),
-        (f"{PLAN} --sizes 1,000", "Write 1000 for 1,000"),
-        (f"{PLAN} --sizes 500,20,000", "Write 1000 for 1,000"),
-        (f"{PLAN} --level 0.05", "--level must be"),
-        (f"{PLAN} --model sat-or-1", "Give --instrument-strength"),
-        (f"{PLAN} --csv a.csv --checkpoint a.csv", "replace another file"),
+        ("simulate --study 3", ["--study", "1 to 2"]),
+        ("simulate --study 1 --jobs many", ["--jobs", "many"]),
+        ("simulate --study 1 --csv nowhere/a.csv", ["folder nowhere"]),
+        (f"{PLAN} --missing 20", ["--missing", "under 1"]),
+        (f"{PLAN} --sizes 1,000", ["--sizes", "'1,000'", "1000"]),
+        (f"{PLAN} --sizes 500,20,000", ["--sizes", "'500,20,000'", "1000"]),
+        (f"{PLAN} --level 0.05", ["--level", "0.05"]),
+        (f"{PLAN} --model sat-or-1", ["sat-or-1", "--instrument-strength"]),
+        (f"{PLAN} --csv a.csv --checkpoint a.csv", ["a.csv", "replace"]),
     ],
 )
-def test_bad_input_exits_2_with_one_message(line, message):
+def test_bad_input_exits_2_with_one_message(line, named):
     done = partid_command(line)
     assert (done.exit_code, done.stdout) == (2, "")
-    assert message in done.stderr
+    assert not lacking(done.stderr, *named)

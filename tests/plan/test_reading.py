@@ -2,6 +2,7 @@ import pytest
 
 from partid import PartidError
 from partid.plan.reading import read_plan
+from tests.messages import lacking
 
 TOP = 'data = "trial.csv"\noutcome = "y"\ntreatment = "x"\n'
 
@@ -34,27 +35,28 @@ def test_a_subgroup_keeps_the_plans_filters(read):
 
 
 @pytest.mark.parametrize(
-    ("text", "message"),
+    ("text", "named"),
     [
-        ("", "lists no analysis"),
-        ("[analysis]", r"\[\[analysis\]\]"),
-        ("seed = ", "not valid TOML"),
-        ('format_version = 2\n[[analysis]]\nname = "a"', "Upgrade"),
-        ('sede = 1\n[[analysis]]\nname = "a"', "Did you mean 'seed'"),
-        ('[[analysis]]\nname = "a"\ninstrumnet = "z"', "Did you mean 'instrument'"),
-        ("[[analysis]]", "needs a name"),
-        ('[[analysis]]\nname = "../a"', "needs a name"),
-        ('[[analysis]]\nname = "Index"', "name is taken"),
-        ('[[analysis]]\nname = "a"\n[[analysis]]\nname = "A"', "name is taken"),
-        ('[[analysis]]\nname = "a"\ndata = "absent.csv"', "does not exist"),
-        ('[[analysis]]\nname = "a"\ndata = 3', "must be a path"),
-        ('[[analysis]]\nname = "a"\nformats = ["docx"]', "formats"),
-        ('[[analysis]]\nname = "a"\nprimary = "sat-or-1"', "not among the models"),
+        ("", ["[[analysis]]"]),
+        ("[analysis]", ["[[analysis]]"]),
+        ("seed = ", ["TOML"]),
+        ('format_version = 99\n[[analysis]]\nname = "a"', ["format_version 99", "Upgrade"]),
+        ('sede = 1\n[[analysis]]\nname = "a"', ["'sede'", "'seed'"]),
+        ('[[analysis]]\nname = "a"\ninstrumnet = "z"', ["'instrumnet'", "'instrument'"]),
+        ("[[analysis]]", ["analysis 1", "name ="]),
+        ('[[analysis]]\nname = "../a"', ["'../a'", "name ="]),
+        ('[[analysis]]\nname = "Index"', ["'Index'", "taken"]),
+        ('[[analysis]]\nname = "a"\n[[analysis]]\nname = "A"', ["'A'", "taken"]),
+        ('[[analysis]]\nname = "a"\ndata = "absent.csv"', ["`data`", "absent.csv"]),
+        ('[[analysis]]\nname = "a"\ndata = 3', ["`data`", " 3"]),
+        ('[[analysis]]\nname = "a"\nformats = ["rtf"]', ["`formats`", "'rtf'", "html"]),
+        ('[[analysis]]\nname = "a"\nprimary = "sat-or-1"', ["primary", "sat-or-1", "mar, sat"]),
     ],
 )
-def test_a_wrong_plan_is_refused(read, text, message):
-    with pytest.raises(PartidError, match=message):
+def test_a_wrong_plan_is_refused(read, text, named):
+    with pytest.raises(PartidError) as caught:
         read(TOP + text)
+    assert not lacking(caught.value, "plan.toml", *named)
 
 
 def test_every_faulty_analysis_is_listed(read):

@@ -4,6 +4,7 @@ import pytest
 
 import partid
 from tests.cli.running import partid_command, write_trial
+from tests.messages import lacking
 
 PLAN = """
 data = "trial.csv"
@@ -35,6 +36,7 @@ def written(folder):
     return {path.name: path.read_bytes() for path in Path(folder).iterdir()}
 
 
+@pytest.mark.slow
 def test_a_failed_analysis_spoils_no_other(people):
     result = partid_command("run plan.toml")
     assert result.exit_code == 1
@@ -44,21 +46,25 @@ def test_a_failed_analysis_spoils_no_other(people):
     assert "absent" in index
     assert 'href="women.html"' in index
     women = (people["sex"] == "F").sum()
-    assert f"{women} people, from the rows with <strong>sex=F</strong>." in index
+    assert not lacking(index, f"{women} people", "sex=F")
     expected = partid.fit_partid(people[people["sex"] == "F"], "y ~ x", seed=3, draws=1000)
     assert partid.load("reports/women.json").summary().equals(expected.summary())
 
 
+@pytest.mark.slow
 def test_the_same_plan_gives_the_same_bytes():
     Path("plan.toml").write_text(PLAN.replace('outcome = "absent"', ""))
     assert [partid_command(f"run plan.toml --out {out}").exit_code for out in "ab"] == [0, 0]
     assert written("a") == written("b")
 
 
+@pytest.mark.slow
 def test_an_older_report_of_a_failed_analysis_is_disowned():
     Path("reports").mkdir()
     Path("reports/broken.html").write_text("last week's")
-    assert "Do not use" in " ".join(partid_command("run plan.toml").stderr.split())
+    errors = partid_command("run plan.toml").stderr
+    assert "broken.html" in errors
+    assert "broken.json" not in errors
 
 
 def test_a_wrong_plan_or_a_check_writes_nothing():

@@ -1,4 +1,4 @@
-"""The quick tier of calibration. `python -m benchmarks.calibrate` is the long one."""
+"""The short calibration. `python -m benchmarks.calibrate` is the long one."""
 
 from dataclasses import dataclass, replace
 from functools import cache
@@ -58,15 +58,18 @@ def test_every_preset_is_calibrated():
 
 
 @pytest.mark.parametrize("name", CASES)
+@pytest.mark.slow
 def test_ranks_are_uniform(name):
     assert worst_test(right_ranks(name))[0] >= LEAST_P_VALUE
 
 
+@pytest.mark.slow
 def test_ranks_are_uniform_over_all_models_together():
     assert worst_test(np.vstack([right_ranks(name)[:50] for name in CASES]))[0] >= LEAST_P_VALUE
 
 
 @pytest.mark.parametrize("fault", WRONG)
+@pytest.mark.slow
 def test_a_wrong_sampler_fails(fault):
     name, model = WRONG[fault]
     assert worst_test(ranks(name, replace(CASES[name], model=model)))[0] < LEAST_P_VALUE
@@ -86,4 +89,4 @@ def test_the_command_exits_1_on_a_failure(model, exit_code, monkeypatch):
     monkeypatch.setattr(calibration, "CASES", {"sat": replace(CASES["sat"], model=model)})
     done = CliRunner().invoke(calibrate.main, "--runs 200 --jobs 1")
     assert (done.exit_code, "FAIL" in done.stdout) == (exit_code, bool(exit_code))
-    assert "| all pooled |" in done.stdout
+    assert "| all together |" in done.stdout

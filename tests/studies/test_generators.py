@@ -43,7 +43,7 @@ def test_the_heckman_generator_matches_the_papers_equations_person_by_person():
     assert population.psi == pytest.approx(ndtr(0.25) - (ndtr(-0.5) + ndtr(1.0)) / 2, abs=1e-12)
 
 
-def test_a_trial_has_1000_people_and_the_oracle_sees_them_all():
+def test_a_trial_has_1000_people_and_the_oracle_knows_every_outcome():
     counts, _ = simulated_trial(SETTINGS[2], np.random.default_rng(1))
     observed, complete = as_observed(counts).counts, as_complete(counts).counts
     assert observed.sum() == complete[..., :2].sum() == 1000

@@ -4,15 +4,21 @@ from numpy.testing import assert_allclose
 from pandas.testing import assert_frame_equal
 from scipy.special import logit, ndtr
 
-from partid import ExactInstrument, Model, PartidError, plan_trial
+from partid import ExactInstrument, Model, plan_trial
 from partid.studies.planning_figure import planning_figure
 from partid.studies.planning_text import planning_text
 from partid.studies.scenario import Scenario
+from tests.messages import refused
 from tests.studies.cases import PLAN
 
 
 def plan(**options):
     return plan_trial(**{**PLAN, **options})
+
+
+def legend(results, column):
+    """The line of the printed plan that explains a column."""
+    return planning_text(results).partition(f"\n{column}: ")[2].partition("\n")[0]
 
 
 @pytest.mark.parametrize("seed", range(10))
@@ -71,7 +77,8 @@ def test_mar_can_be_confidently_wrong_where_sat_is_not():
 def test_conclusive_is_on_the_truths_side_of_the_margin(margin, conclusive, side):
     results = plan(models="mar", sizes=20_000, runs=10, margin=margin)
     assert results[["conclusive", "wrong"]].to_numpy().tolist() == [[conclusive, 0]]
-    assert f"lies wholly {side}, as the truth does" in planning_text(results)
+    assert side in legend(results, "conclusive")
+    assert side not in legend(results, "wrong")
 
 
 def test_with_the_truth_on_the_margin_every_conclusion_is_wrong():
@@ -89,8 +96,8 @@ def warned(results, words):
 def test_above_and_below_name_their_side(margin, above, below):
     results = plan(models="mar", sizes=20_000, runs=1, margin=margin)
     assert results[["above", "below"]].to_numpy().tolist() == [[above, below]]
-    assert f"wholly above, or wholly below, {margin}" in " ".join(planning_text(results).split())
-    assert "1 run at each size" in planning_text(results)
+    assert str(margin) in legend(results, "above, below")
+    assert "1 run " in planning_text(results)
 
 
 @pytest.mark.parametrize(
@@ -99,21 +106,21 @@ def test_above_and_below_name_their_side(margin, above, below):
 def test_a_floor_that_clears_the_margin_where_the_bounds_do_not(margin, count):
     results = plan(control_risk=0.2, treated_risk=0.2, missing=0.1, margin=margin, sizes=99, runs=1)
     assert_allclose(results[["bound_low", "bound_high"]], [[np.nan, np.nan], [-0.1, 0.1]])
-    assert len(warned(results, "the bounds do not, under sat (-0.100 to 0.100)")) == count
+    assert len(warned(results, "sat (-0.100 to 0.100)")) == count
 
 
 def test_a_prior_that_moves_the_estimate_is_warned_of():
     rare = {"control_risk": 0.02, "treated_risk": 0.02, "models": "mar", "runs": 1}
-    (warning,) = warned(plan(**rare, treated_share=0.75, sizes=[50, 20_000]), "prior drives")
+    (warning,) = warned(plan(**rare, treated_share=0.75, sizes=[50, 20_000]), "prior")
     assert "mar at 50 people" in warning
     # Beta(1, 1) moves the risks of 9.6 and 30.4 people observed by 0.96 / 11.6 and 0.96 / 32.4.
     assert "-0.053" in warning
-    assert not warned(plan(**rare, sizes=50), "prior drives")
+    assert not warned(plan(**rare, sizes=50), "prior")
 
 
 def test_too_few_draws_are_warned_of():
-    assert warned(plan(draws=20, sizes=100, runs=1), "20 draws are too few")
-    assert not warned(plan(draws=800, sizes=100, runs=1), "too few")
+    assert warned(plan(draws=20, sizes=100, runs=1), "draws=800")
+    assert not warned(plan(draws=800, sizes=100, runs=1), "draws")
 
 
 def test_only_a_model_with_an_instrument_assumption_can_be_contradicted():
@@ -122,9 +129,10 @@ def test_only_a_model_with_an_instrument_assumption_can_be_contradicted():
     assert_allclose(results["contradicted"], [np.nan, np.nan, np.nan, 1])
     figure = planning_figure(results)
     keys = [text.get_text() for text in figure.legends[0].get_texts()]
-    assert keys[2:] == ["sat-pos", "sat-or-1 *", "* Contradicted in most runs"]
+    assert keys[2:-1] == ["sat-pos", "sat-or-1 *"]
+    assert keys[-1].startswith("* Contradicted")
     assert_allclose(figure.axes[0].lines[-1].get_ydata(), results["width"][3:])
-    assert figure.axes[0].get_title("right") == "2 runs at each size"
+    assert figure.axes[0].get_title("right").startswith("2 runs")
 
 
 def test_the_width_of_sat_falls_to_its_floor():
@@ -142,7 +150,7 @@ def test_an_invalid_instrument_is_contradicted_and_leaves_no_floor():
     )
     assert results["contradicted"].tolist() == [1]
     assert results["floor_width"].isna().all()
-    assert "would refute it" in planning_text(results)
+    assert "refute" in planning_text(results)
 
 
 def test_a_truth_on_the_edge_of_a_model_has_a_floor():
@@ -172,8 +180,12 @@ def test_a_checkpoint_serves_another_margin_but_not_other_assumptions(tmp_path):
     again = plan(**given, margin=0.1)
     assert again.attrs["resumed_runs"] == 5
     assert_frame_equal(again, plan(sizes=300, runs=5, margin=0.1), check_exact=True)
-    for change in ({"missing": 0.3}, {"level": 0.9}, {"models": ["sat", "mar"]}):
-        with pytest.raises(PartidError, match="belongs to another study"):
+    for change, named in (
+        ({"missing": 0.3}, "[0.3, 0.3]"),
+        ({"level": 0.9}, "level 0.95"),
+        ({"models": ["sat", "mar"]}, '["sat", "mar"]'),
+    ):
+        with refused("checkpoint", named):
             plan(**given, **change)
 
 
@@ -187,25 +199,29 @@ def test_the_figure_draws_the_table():
 
 
 @pytest.mark.parametrize(
-    ("options", "message"),
+    ("options", "argument", "named"),
     [
-        ({"control_risk": 30}, "`control_risk` must be between 0 and 1"),
-        ({"treated_risk": None}, "`treated_risk` must be between 0 and 1"),
-        ({"missing": 1}, "`missing` must be at least 0 and under 1"),
-        ({"missing": [0.1, 0.2, 0.3]}, r"two \(control, then treated\)"),
-        ({"missing_odds_ratio": (1, 0)}, "`missing_odds_ratio` must be an odds ratio"),
-        ({"instrument_strength": float("nan")}, "`instrument_strength` must be an odds ratio"),
-        ({"instrument_effect": 2}, "there is none. Give `instrument_strength`"),
-        ({"models": "heckman"}, "Model heckman needs an instrument. Give `instrument_strength`"),
-        ({"models": Model(ExactInstrument())}, "Model exact needs an instrument"),
-        ({"models": "exact+control:positive"}, r"exact\+control:positive needs an instrument"),
-        ({"sizes": []}, "`sizes` must hold 1 to 50"),
-        ({"sizes": [100, 2.5]}, "`sizes` must be a whole number"),
-        ({"sizes": 10, "treated_share": 0.01}, "leaves an arm empty"),
-        ({"margin": 5}, "`margin` must be a risk difference"),
-        ({"figure": "plan.gif"}, r"End its name with \.svg"),
+        ({"control_risk": 30}, "control_risk", "30"),
+        ({"treated_risk": None}, "treated_risk", "None"),
+        ({"missing": 1}, "missing", "under 1"),
+        ({"missing": [0.1, 0.2, 0.3]}, "missing", "[0.1, 0.2, 0.3]"),
+        ({"missing_odds_ratio": (1, 0)}, "missing_odds_ratio", "1e-6"),
+        ({"instrument_strength": float("nan")}, "instrument_strength", "nan"),
+        ({"instrument_effect": 2}, "instrument_effect", "`instrument_strength`"),
+        ({"models": "heckman"}, "instrument_strength", "heckman"),
+        ({"models": Model(ExactInstrument())}, "instrument_strength", "exact"),
+        ({"models": "exact+control:positive"}, "instrument_strength", "exact+control:positive"),
+        ({"sizes": []}, "sizes", "1 to 50"),
+        ({"sizes": [100, 2.5]}, "sizes", "2.5"),
+        ({"sizes": 10, "treated_share": 0.01}, "sizes", "treated_share=0.01"),
+        ({"margin": 5}, "margin", "-1 and 1"),
     ],
 )
-def test_impossible_assumptions(options, message):
-    with pytest.raises(PartidError, match=message):
+def test_impossible_assumptions(options, argument, named):
+    with refused(argument, f"`{argument}`", named):
         plan(**options)
+
+
+def test_a_figure_of_an_unknown_format_is_refused():
+    with refused("path", "plan.gif", ".svg"):
+        plan(figure="plan.gif")

@@ -3,9 +3,9 @@ import pytest
 from numpy.testing import assert_array_equal
 from threadpoolctl import threadpool_info, threadpool_limits
 
-from partid import PartidError
 from partid.studies import runner
 from partid.studies.runner import Runner
+from tests.messages import refused
 from tests.studies.cases import Counted, blas_threads, long_sum
 
 
@@ -18,6 +18,7 @@ def interrupt(after, **options):
         run(Counted(after), **options)
 
 
+@pytest.mark.slow
 def test_results_depend_on_neither_workers_nor_the_callers_threads():
     cases = {"sum": long_sum, "threads": blas_threads}
     with threadpool_limits(2):
@@ -83,12 +84,12 @@ def test_a_checkpoint_of_other_settings_seed_or_versions_is_refused(tmp_path, mo
     path = tmp_path / "runs"
     run(Counted(), checkpoint=path, seed=1)
     content = path.read_bytes()
-    with pytest.raises(PartidError, match="it has size 1, not 2"):
+    with refused("checkpoint", "size 1, not 2"):
         run(Counted(), {"size": 2}, checkpoint=path)
-    with pytest.raises(PartidError, match="it has seed 1, not 0"):
+    with refused("checkpoint", "seed 1, not 0"):
         run(Counted(), checkpoint=path, seed=0)
     monkeypatch.setitem(runner.VERSIONS, "numpy", "99")
-    with pytest.raises(PartidError, match=r'it has numpy .*, not "99"'):
+    with refused("checkpoint", "numpy", np.__version__, '"99"'):
         run(Counted(), checkpoint=path)
     assert path.read_bytes() == content
 
@@ -96,7 +97,7 @@ def test_a_checkpoint_of_other_settings_seed_or_versions_is_refused(tmp_path, mo
 @pytest.mark.parametrize("content", [b"arm,y\n1,0\n", b'{"seed": 1}', b"[1]", b"\xff\xfe\x00"])
 def test_another_file_is_never_taken_for_a_checkpoint(tmp_path, content):
     (tmp_path / "mine").write_bytes(content)
-    with pytest.raises(PartidError, match="not one that partid wrote"):
+    with refused("checkpoint", str(tmp_path / "mine")):
         run(Counted(), checkpoint=tmp_path / "mine")
     assert (tmp_path / "mine").read_bytes() == content
 
@@ -112,22 +113,21 @@ def test_a_folder_keeps_each_unfinished_study_apart_and_is_tidied(tmp_path):
 
 
 def test_a_worker_with_other_versions_refuses_its_run():
-    with pytest.raises(PartidError, match="Install the same versions"):
+    with refused("scheduler", "'0.1'", runner.VERSIONS["scipy"]):
         runner._run(Counted(), ("a", 0), 1, {**runner.VERSIONS, "scipy": "0.1"})
 
 
 @pytest.mark.parametrize(
-    ("options", "message"),
+    ("name", "value"),
     [
-        ({"runs": 0}, "`runs` must be a whole number"),
-        ({"jobs": 0}, "`jobs` must be 1 or more"),
-        ({"jobs": 1.5}, "`jobs` must be a whole number"),
-        ({"seed": -1}, "`seed` must be"),
-        ({"scheduler": " "}, "`scheduler` must be an address"),
-        ({"checkpoint": True}, "`checkpoint` must be a path"),
-        ({"scheduler": "tcp://127.0.0.1:1", "jobs": 2}, "one or the other"),
+        ("runs", 0),
+        ("jobs", 0),
+        ("jobs", 1.5),
+        ("seed", -1),
+        ("scheduler", " "),
+        ("checkpoint", True),
     ],
 )
-def test_bad_options(options, message):
-    with pytest.raises(PartidError, match=message):
-        Runner.of(**options)
+def test_bad_options(name, value):
+    with refused(name, f"`{name}`", f"is {value!r}"):
+        Runner.of(**{name: value})

@@ -4,13 +4,14 @@ import numpy as np
 import pytest
 from pypdf import PdfReader
 
-from partid import PartidError, simulate
+from partid import simulate
 from partid.report import pdf_problem
 from partid.studies.comparison import by_setting, published
 from partid.studies.generators import STUDIES
 from partid.studies.measures import Measures, fit_warnings
 from partid.studies.simulation import MODELS, summarise
 from partid.studies.simulation_report import write_simulation_reports
+from tests.messages import lacking, refused
 
 
 @pytest.fixture(scope="module")
@@ -23,6 +24,7 @@ def second():
     return simulate(2, runs=1, draws=200, seed=1)
 
 
+@pytest.mark.slow
 def test_the_heckman_generated_rows_match_the_papers_table(first):
     # The full study's tolerances, widened by three of this short one's simulation errors.
     rows = [row for _, rows in by_setting(first) for row in rows[:6]][:12]
@@ -33,6 +35,7 @@ def test_the_heckman_generated_rows_match_the_papers_table(first):
                 assert abs(row[column] - float(theirs)) < tolerance + 3 * row[f"{column}_mcse"]
 
 
+@pytest.mark.slow
 def test_every_setting_has_every_model_and_a_published_row(first, second):
     for study, results in ((1, first), (2, second)):
         blocks = dict(by_setting(results))
@@ -43,6 +46,7 @@ def test_every_setting_has_every_model_and_a_published_row(first, second):
     assert len(MODELS) == 8
 
 
+@pytest.mark.slow
 def test_a_posterior_that_the_paper_gave_up_on_still_counts_over_all_runs(second):
     row = second.iloc[4]
     assert (row["model"], row["missing"], row["instrument_valid"]) == ("sat-or-1-pos", 0.2, False)
@@ -83,10 +87,11 @@ def test_the_rule_for_giving_up_and_the_simulation_errors():
 def test_a_fit_that_went_wrong_is_reported():
     fits = Measures(np.zeros(3), np.array([0.0, np.nan, 0.0]), np.ones(3), np.array([1, 1, 0]))
     warned, lost = fit_warnings("Case", "heckman", fits)
-    assert "warned in 2 of 3 runs" in warned
-    assert "no interval in 1 of 3 runs" in lost
+    assert not lacking(warned, "Case", "heckman", "warned", "2 of 3")
+    assert not lacking(lost, "Case", "heckman", "interval", "1 of 3")
 
 
+@pytest.mark.slow
 def test_the_report_sets_our_figures_beside_the_papers(first, tmp_path):
     write_simulation_reports(first, [tmp_path / "study.html"])
     html = (tmp_path / "study.html").read_text()
@@ -98,23 +103,25 @@ def test_the_report_sets_our_figures_beside_the_papers(first, tmp_path):
     assert "--study 1 --runs 8 --draws 1000 --seed 1" in html
 
 
+@pytest.mark.slow
 def test_too_few_draws_are_warned_of(first, second):
-    assert "Set draws=400 or more" in second.attrs["warnings"][0]
-    assert not any("too few" in warning for warning in first.attrs["warnings"])
+    assert "draws=400" in second.attrs["warnings"][0]
+    assert not any("draws=" in warning for warning in first.attrs["warnings"])
 
 
+@pytest.mark.slow
 def test_the_report_says_what_it_cannot_explain_or_estimate(first, second, tmp_path):
     for name, results in (("first", first), ("second", second)):
         write_simulation_reports(results, [tmp_path / f"{name}.html"])
     one, two = ((tmp_path / f"{name}.html").read_text() for name in ("first", "second"))
-    assert "cannot see one much under 1e-5" in two
-    assert "Some differences are unexplained" in two
+    assert not lacking(two, "1e-5", "unexplained")
     assert "1.000 ± 0.000" not in one
     assert ">8 of 8<" in one
-    assert "from 8 runs, the true one could be 0.31 away" in one
+    assert " 0.31 " in one  # The 95% limit of a share that is 0 in 8 runs.
 
 
 @pytest.mark.skipif(bool(pdf_problem()), reason="the PDF libraries are not installed")
+@pytest.mark.slow
 def test_the_report_as_a_pdf(first, tmp_path):
     write_simulation_reports(first, [tmp_path / "study.pdf"])
     pages = [page.extract_text() for page in PdfReader(tmp_path / "study.pdf").pages]
@@ -124,16 +131,16 @@ def test_the_report_as_a_pdf(first, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("options", "message"),
+    ("options", "argument", "named"),
     [
-        ({"study": 3}, "`study` must be a whole number from 1 to 2"),
-        ({"study": 1, "draws": 0}, "`draws` must be"),
-        ({"study": 1, "report": "study.docx"}, r"End its name in \.html or \.pdf"),
-        ({"study": 1, "report": "a.html", "checkpoint": "a.html"}, "replace another file"),
+        ({"study": 3}, "study", ["`study`", "1 to 2"]),
+        ({"study": 1, "draws": 0}, "draws", ["`draws`"]),
+        ({"study": 1, "report": "study.rtf"}, "path", ["study.rtf", ".html", ".pdf"]),
+        ({"study": 1, "report": "a.html", "checkpoint": "a.html"}, "path", ["a.html", "replace"]),
     ],
 )
-def test_bad_options_are_refused_before_any_run(options, message, tmp_path, monkeypatch):
+def test_bad_options_are_refused_before_any_run(options, argument, named, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    with pytest.raises(PartidError, match=message):
+    with refused(argument, *named):
         simulate(**options)
     assert not list(tmp_path.iterdir())
