@@ -1,4 +1,4 @@
-"""The docs' table of both studies: `python -m benchmarks.beside_paper STUDY.json...`
+"""Both studies beside the paper's: `python -m benchmarks.beside_paper STUDY.json...`
 
 Each file is what `partid simulate --json` printed. It exits 1 if the first study's
 Heckman-generated rows are further from the paper's than the tolerances.

@@ -1,4 +1,4 @@
-"""Tables as the docs hold them."""
+"""Tables for the benchmarks' output."""
 
 from collections.abc import Iterable, Sequence
 

@@ -4,10 +4,10 @@ suppressMessages(library(sampleSelection))
 counts <- as.numeric(commandArgs(trailingOnly = TRUE))
 kinds <- expand.grid(y = c(0, 1, NA), z = 0:1, x = 0:1)
 people <- kinds[rep(seq_len(nrow(kinds)), counts), ]
-people$seen <- !is.na(people$y)
+people$observed <- !is.na(people$y)
 people$y <- factor(people$y)
 seconds <- system.time(
-  fit <- selection(seen ~ x + z, y ~ x, people)
+  fit <- selection(observed ~ x + z, y ~ x, people)
 )[["elapsed"]]
 stopifnot(!"sigma" %in% names(fit$estimate))
 cat(sprintf(

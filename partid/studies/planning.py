@@ -65,10 +65,11 @@ def plan_trial(
     Parameters
     ----------
     control_risk, treated_risk
-        The true risk of the event in each arm, among the observed and the missing together.
+        The true risk of the event in each arm, whether or not the outcome is observed.
     missing, missing_odds_ratio
-        The share of outcomes missing, and the true odds of the event among the missing over those
-        among the observed (1 is missing at random). Each is one number, or (control, treated).
+        The share of outcomes missing, and the true informative missingness odds ratio: the odds
+        of the event among the missing over those among the observed (1 is missing at random).
+        Each is one number, or (control, treated).
     instrument_strength
         The odds of being missing at an instrument's second level over its first. None means that
         the trial has no instrument.
@@ -93,7 +94,8 @@ def plan_trial(
         the margin, wholly `below` it, on the truth's side (`conclusive`) or on the other (`wrong`);
         `coverage`; and the chance that the data contradict the model's instrument assumption. Each
         has a simulation error, `_mcse`. `floor_width`, `floor_low` and `floor_high` describe the
-        interval in the large-sample limit, and `bound_low` and `bound_high` the sharp bounds there.
+        interval in the large-sample limit, and `bound_low` and `bound_high` the identification
+        region.
 
     Examples
     --------

@@ -54,8 +54,9 @@ def _assumptions(given: dict[str, Any]) -> Iterator[str]:
         f"{round(treated - control, 12):g}. {digits.percent(given['treated_share'])} are treated."
     )
     yield "Missing: {} (control) and {} (treated).".format(*map(digits.percent, given["missing"]))
-    yield "Odds of the event, missing over observed: {:g} (control) and {:g} (treated).".format(
-        *given["missing_odds_ratio"]
+    yield (
+        "Informative missingness odds ratio (the odds of the event, missing over observed): "
+        "{:g} (control) and {:g} (treated).".format(*given["missing_odds_ratio"])
     )
     if given["instrument_strength"] is None:
         yield "No instrument."
@@ -83,7 +84,7 @@ def _legend(results: pd.DataFrame) -> Iterator[str]:
     yield f"wrong: the chance that it lies wholly {wrong}."
     yield "coverage: the chance that it holds the true difference."
     yield "contradicted: the chance that the data contradict the model's instrument assumption."
-    yield "bounds: the identification region, or the differences that no trial could rule out."
+    yield "bounds: the identification region, which no sample size narrows."
     if results["floor_width"].isna().any():
         yield "A model has no floor where a large enough trial would refute it, or not identify it."
     if given["runs"] > 1:

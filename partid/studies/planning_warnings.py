@@ -26,9 +26,10 @@ def unsupported_floors(limits: Mapping[str, Mapping[str, Any]], margin: float) -
             names.append(f"{name} ({digits.span(limit['bound_low'], limit['bound_high'])})")
     if names:
         yield (
-            f"The floor clears the margin of {margin:g}, but the bounds do not, under "
-            f"{digits.listed(names)}. A conclusion there rests on the prior for the missing "
-            "outcomes, however large the trial. Plan to lose fewer people, or to defend that prior."
+            f"In the large-sample limit the interval clears the margin of {margin:g}, but the "
+            f"identification region does not, under {digits.listed(names)}. A conclusion there "
+            "rests on the prior for the missing outcomes, however large the trial. Plan to lose "
+            "fewer people, or to defend that prior."
         )
 
 

@@ -40,7 +40,7 @@ class Population:
         return rng.multinomial(arm_sizes, self._shares.reshape(2, -1)).reshape(self.joint.shape)
 
     def expected(self, arm_sizes: Floats) -> Cells:
-        """The expected table. It is not rounded, which could empty a set that is a single point."""
+        """The expected table. It is not rounded, which could empty a region that is one point."""
         return as_observed(self._shares * arm_sizes[:, None, None, None])
 
     @property
@@ -49,11 +49,11 @@ class Population:
 
 
 def as_observed(counts: Integers | Floats) -> Cells:
-    """The table that a trial sees, which does not know the outcomes of the missing."""
+    """The observed table, in which the missing outcomes are not known."""
     table: Any = np.dstack([counts[:, :, 0], counts[:, :, 1].sum(axis=-1)])
     return replace(Cells.of(table), counts=table[:, None])
 
 
 def as_complete(counts: Integers) -> Cells:
-    """The table that it would have observed with nobody missing."""
+    """The complete-data table, as if no outcome were missing."""
     return Cells.of(np.dstack([counts.sum(axis=2), np.zeros(counts.shape[:2])]))

@@ -45,7 +45,7 @@ def simulate(
     """Repeat a simulation study of Daly-Grafstein and Gustafson (arXiv 2308.07319, section 4).
 
     Each run is a trial of 1,000 people, fitted at the 90% level by the six saturated models, by
-    Heckman's, and by an oracle that sees the missing outcomes.
+    Heckman's, and by an oracle that knows the missing outcomes.
 
     Parameters
     ----------
