@@ -12,25 +12,33 @@ DEBIAN_TEST := $(DEBIAN_DEMO) git python3-dev chromium poppler-utils \
 	r-cran-reticulate r-cran-rmarkdown r-cran-testthat r-cran-tibble
 DEBIAN_BENCH := jags r-cran-rjags
 
-.PHONY: demo test lint bench calibrate pictures demo-setup test-setup
+.PHONY: demo check test lint docs bench calibrate pictures demo-setup docs-setup test-setup
 
 demo: demo-setup
 	$(BIN)/partid demo --out reports
 
+check: lint
+	@$(MAKE) --no-print-directory test TESTS='-m "not slow"'
+
 # The tests start many Pythons, which would each compile partid if told to write no bytecode.
 test: test-setup
 	$(BIN)/python -m compileall -q partid
-	$(BIN)/pytest -n 2 --dist loadfile
+	$(BIN)/pytest -n 2 --dist loadfile $(TESTS)
 
 lint: test-setup
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports
 	Rscript -e 'found <- lintr::lint_dir("."); print(found); quit(status = length(found) > 0)'
 
+docs: docs-setup
+	$(BIN)/python scripts/build_site.py
+
+# ONLY names some of the benchmarks, as in: make bench ONLY=pooled
 bench: test-setup
 	scripts/install-debian $(DEBIAN_BENCH)
-	$(BIN)/python -m benchmarks.run
+	$(BIN)/python -m benchmarks.run $(ONLY)
 
 calibrate: demo-setup
 	$(BIN)/python -m benchmarks.calibrate
@@ -43,6 +51,9 @@ pictures: test-setup demo
 demo-setup:
 	@scripts/install-debian $(DEBIAN_DEMO)
 	@$(MAKE) --no-print-directory -s .venv/demo-ready
+
+docs-setup: demo-setup
+	@$(MAKE) --no-print-directory -s .venv/docs-ready
 
 test-setup:
 	@scripts/install-debian $(DEBIAN_TEST)
@@ -58,7 +69,12 @@ $(BIN)/pip:
 	$(BIN)/pip install --quiet --editable .
 	touch $@
 
+.venv/docs-ready: pyproject.toml | $(BIN)/pip
+	echo "Installing the manual's tools into .venv"
+	$(BIN)/pip install --quiet --editable '.[docs]'
+	touch $@
+
 .venv/test-ready: pyproject.toml | $(BIN)/pip
 	echo "Installing partid and its test tools into .venv"
-	$(BIN)/pip install --quiet --editable '.[r,parquet,dask,dev]'
-	touch $@ .venv/demo-ready
+	$(BIN)/pip install --quiet --editable '.[r,parquet,dask,docs,dev]'
+	touch $@ .venv/demo-ready .venv/docs-ready

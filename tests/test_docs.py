@@ -12,9 +12,10 @@ import pytest
 import partid
 from partid.fitting.request import OPTIONS
 from partid.results.tables import SUMMARY_COLUMNS
+from tests.messages import lacking
 from tests.trials import ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").glob("*.md"))]
 RUNNERS = {
     "python": [sys.executable],
     "sh": ["sh", "-e"],
@@ -70,7 +71,26 @@ def test_links_lead_somewhere(page):
 
 
 def test_every_public_name_is_documented():
-    manual = "".join(page.read_text() for page in PAGES)
+    manual = "".join(page.read_text() for page in PAGES if page.name != "CHANGELOG.md")
     members = [name for name in vars(partid.Fit) if not name.startswith("_")]
     names = {*partid.__all__, *OPTIONS, *SUMMARY_COLUMNS, *members} - {"__version__"}
     assert [name for name in names if not re.search(rf"`(partid\.)?{name}\b", manual)] == []
+
+
+def test_the_site_takes_a_new_page_and_refuses_a_broken_link(tmp_path):
+    pytest.importorskip("zensical", reason="the extra `docs` is not installed")
+    litter = shutil.ignore_patterns(".git", ".venv", ".*_cache", "__pycache__", "build")
+    shutil.copytree(ROOT, tmp_path, ignore=litter, dirs_exist_ok=True)
+
+    def build(link):
+        (tmp_path / "docs" / "new.md").write_text(f"# New\n\nSee [this]({link}):\n- an item\n")
+        command = [sys.executable, "scripts/build_site.py"]
+        return subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+
+    done, site = build("../README.md#manual"), tmp_path / "build" / "site" / "html"
+    assert done.returncode == 0, done.stdout + done.stderr
+    assert 'new.html"' in (site / "index.html").read_text()
+    assert not lacking((site / "new.html").read_text(), 'index.html#manual"', "<li>an item</li>")
+    names = {*partid.__all__, "Fit.summary"} - {"__version__"}
+    assert not lacking((site / "python-api.html").read_text(), *(f'id="partid.{n}"' for n in names))
+    assert build("../README.md#absent").returncode != 0
