@@ -19,8 +19,10 @@ from benchmarks.priors import (
     threshold,
 )
 from partid.core.cells import Cells, Floats
-from partid.core.posterior import Estimator, Sampling
+from partid.core.posterior import Sampling
+from partid.families.base import Estimator
 from partid.families.catalogue import named_model
+from partid.trial import Trial
 
 FAMILY_WISE_LEVEL = 0.01
 DRAWS = 500
@@ -47,7 +49,9 @@ class Calibration:
         weights *= rng.dirichlet(np.ones(self.strata))[:, None]
         counts, truth = self.prior.trial(rng, int(rng.choice(SIZES)), weights)
         cells = Cells.of(counts if self.strata > 1 else counts[:, 0])
-        draws = self.model.posterior(cells, Sampling(DRAWS, int(rng.integers(2**31)))).risks
+        draws = self.model.fit(
+            Trial.of_cells(cells), Sampling(DRAWS, int(rng.integers(2**31)))
+        ).risks
         if draws is None:
             raise RuntimeError(f"{self.model.spec} gave no posterior for {counts.tolist()}.")
         risks = np.vstack([truth, draws])

@@ -33,7 +33,7 @@ from partid.studies.generators import STUDIES
 from partid.studies.population import as_observed
 
 Figures = dict[str, Any]
-SATURATED = [named_model(name)[1] for name in PAPER if name.startswith("sat")]
+SATURATED = [named_model(name)[1].model for name in PAPER if name.startswith("sat")]
 RESTRICTED: list[Any] = SATURATED[1:]
 # Under an exact instrument the control arm accepts just under 1 proposal in 100,000.
 FAR_TAIL = [[[150, 50, 50], [82, 143, 25]], [[80, 110, 60], [95, 130, 25]]]
@@ -55,7 +55,7 @@ def timed(work: Callable[[], Any]) -> tuple[float, Any]:
 
 def posterior(model: str, draws: int, tables: int) -> Figures:
     """One model's median rate of effective draws, with its answer on the first table."""
-    fitted, rates, summaries = named_model(model)[1], [], []
+    fitted, rates, summaries = named_model(model)[1].model, [], []
     for seed in range(tables):
         cells = study_table(seed)
         seconds, found = timed(partial(fitted.posterior, cells, Sampling(draws, seed)))

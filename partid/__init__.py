@@ -13,11 +13,16 @@ if TYPE_CHECKING:
     from partid.api import fit_partid, load
     from partid.core.assumptions import (
         BetaBias,
+        EventBias,
         ExactInstrument,
+        ImorBias,
+        MarBias,
         NegativeBias,
+        NonEventBias,
         NormalInstrument,
         OddsRatioBias,
         PositiveBias,
+        ReferenceBias,
         ThresholdInstrument,
     )
     from partid.core.saturated.model import Model
@@ -28,15 +33,20 @@ if TYPE_CHECKING:
 
 __all__ = [
     "BetaBias",
+    "EventBias",
     "ExactInstrument",
     "Fit",
+    "ImorBias",
+    "MarBias",
     "Model",
     "NegativeBias",
+    "NonEventBias",
     "NormalInstrument",
     "OddsRatioBias",
     "PartidError",
     "PartidWarning",
     "PositiveBias",
+    "ReferenceBias",
     "ThresholdInstrument",
     "__version__",
     "example_counts",

@@ -6,6 +6,7 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, S
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
+from decimal import Decimal
 from numbers import Integral
 from typing import Literal, TypeVar
 
@@ -57,12 +58,17 @@ def current_route() -> Route:
     return _ROUTE.get()
 
 
+def flag_of(name: str) -> str:
+    """The flag of the option with this Python name."""
+    return f"--{_SINGULAR_FLAGS.get(name, name).replace('_', '-')}"
+
+
 def option(name: str, value: str | float | None = None) -> str:
     """An option for a message: `event="yes"`, `--event "yes"` or `event = "yes"`."""
     route = _ROUTE.get()
     shown = "" if value is None else json.dumps(value, ensure_ascii=False)
     if route == "cli":
-        return f"--{_SINGULAR_FLAGS.get(name, name).replace('_', '-')} {shown}".rstrip()
+        return f"{flag_of(name)} {shown}".rstrip()
     if value is None:
         return f"`{name}`"
     return f"{name}={shown}" if route == "python" else f"{name} = {shown}"
@@ -93,8 +99,11 @@ def checked_number(
 def checked_whole(name: str, value: object, least: int, most: int) -> int:
     """`value` as an int from `least` to `most`. R sends whole numbers as floats."""
     rule = f"a whole number from {least:,} to {most:,}"
-    number = checked_number(name, value, rule, lambda x: x.is_integer() and least <= x <= most)
-    return int(value) if isinstance(value, Integral) else int(number)
+    number = checked_number(name, value, rule, float.is_integer)
+    # A double holds no odd number past 2**53, so text and integers never pass through one.
+    exact = Decimal(str(value).strip() if isinstance(value, str | Integral) else number)
+    checked_number(name, value, rule, lambda _: least <= exact <= most and exact == int(exact))
+    return int(exact)
 
 
 def checked_choice(name: str, value: object, choices: Sequence[Choice]) -> Choice:

@@ -6,11 +6,13 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from partid.analyses import analysis_table
+from partid.analyses.registry import analysis_table
 from partid.display.text import fit_text
-from partid.fitting.crosscheck import Crosscheck, crosscheck
+from partid.fitting.crosscheck import crosscheck
 from partid.fitting.loop import with_crosscheck
 from partid.results import storage, tables
+from partid.results.crosscheck import Crosscheck
+from partid.results.document import fit_json
 from partid.results.record import Record
 from partid.support.files import PathLike
 
@@ -33,7 +35,7 @@ class Fit:
 
     def draws(self, model: str) -> pd.DataFrame:
         """A model's posterior draws of psi, the two risks and the two ratios."""
-        return tables.draws_table(self._record.result(model))
+        return tables.draws_table(self._record, model)
 
     @property
     def counts(self) -> pd.DataFrame:
@@ -52,12 +54,23 @@ class Fit:
 
     def to_dict(self) -> dict[str, Any]:
         """What `partid fit --json` prints, with the coding, row account and Heckman maximum."""
-        return tables.fit_json(self._record)
+        return fit_json(self._record)
 
-    def crosscheck(self) -> Crosscheck:
-        """Compare the Heckman maximum with R's sampleSelection, and keep the result in the fit."""
-        check = crosscheck(self._record.trial)
-        self._record = with_crosscheck(self._record, check)
+    def risks(self) -> pd.DataFrame:
+        """Each arm's own risk under each model, with its interval and bounds."""
+        return tables.risks_table(self._record)
+
+    def subgroup_differences(self) -> pd.DataFrame:
+        """Ψ in each subgroup of `by`, less Ψ in the first. No rows where a cluster spans them."""
+        return tables.differences_table(self._record)
+
+    def crosscheck(self, treated: object = None) -> Crosscheck:
+        """Compare the Heckman maximum with R's sampleSelection, and keep the result in the fit.
+
+        With several treated arms, `treated` names one.
+        """
+        check = crosscheck(self._record.comparison(treated).trial)
+        self._record = with_crosscheck(self._record, treated, check)
         return check
 
     def tipping_point(
@@ -66,6 +79,7 @@ class Fit:
         margin: float = 0.0,
         event_is: str | None = None,
         odds_ratios: Sequence[float] | None = None,
+        model: str | None = None,
     ) -> pd.DataFrame:
         """Ψ over a grid of each arm's odds ratio of the event, missing against observed.
 
@@ -73,7 +87,7 @@ class Fit:
         `event_is` is "good" or "bad". The nearest tipping point is stated in `attrs["statement"]`.
         """
         options = {"margin": margin, "event_is": event_is, "odds_ratios": odds_ratios}
-        return analysis_table(self._record, "tipping_point", **options)
+        return analysis_table(self._record, "tipping_point", model=model, **options)
 
     def familiar_analyses(self) -> pd.DataFrame:
         """Complete cases, the four single imputations, and the Imbens-Manski interval."""
@@ -109,7 +123,8 @@ class Fit:
         The options are `title`, `author`, `logo`, `date`, `paper` ("A4" or "Letter"), `templates`
         (a folder), `primary` (a model's name), and `margin` and `event_is` as in `tipping_point`.
         """
-        from partid.report import ReportOptions, write_reports
+        from partid.report.options import ReportOptions
+        from partid.report.trial_report import write_reports
 
         return write_reports(self._record, [path], ReportOptions.of(**options))[0]
 
@@ -121,6 +136,6 @@ class Fit:
         return fit_text(self._record)
 
     def _repr_html_(self) -> str:
-        from partid.report import notebook_html
+        from partid.report.notebook import notebook_html
 
         return notebook_html(self._record)

@@ -1,18 +1,28 @@
-"""A trial as a labelled table of counts: all that is kept of the participants' rows."""
+"""A trial as labelled counts and standardised figures: all that is kept of its rows."""
 
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Literal, Self
 
 import numpy as np
 
-from partid.core.cells import Cells, Integers
+from partid.core.cells import CONTROL, Cells, Integers
+from partid.core.pooled.figures import Figures
+from partid.core.pooled.rows import Rows
+from partid.core.pooled.standardise import standardise
 from partid.core.posterior import Words
-from partid.errors import FitWarning
+from partid.errors import FitWarning, PartidError, option
+from partid.support.digits import listed
+
+EVERYONE = "all"
+"""The one arm of a study with no treatment."""
+
+_OWN_ASSUMPTIONS = "Those whose reason for being missing has an assumption of its own follow that."
 
 
 @dataclass(frozen=True)
 class Factor:
-    """An instrument or a covariate.
+    """An instrument, or a covariate by which the counts are divided.
 
     `levels` is the order of computation: numeric where all are numbers or cut intervals,
     otherwise by code point. `display` holds the same levels in the order to show them.
@@ -21,6 +31,51 @@ class Factor:
     name: str
     levels: tuple[str, ...]
     display: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Variable:
+    """A covariate or an auxiliary, as the pooled models take it.
+
+    `levels` is their number, and 0 for a slope alone. `incomplete` people have no value.
+    """
+
+    name: str
+    enters: Literal["levels", "slope", "both"]
+    levels: int = 0
+    incomplete: int = 0
+
+
+@dataclass(frozen=True)
+class Reason:
+    """One reason for a missing outcome: its `people` in each arm, and its own bias part, if any.
+
+    People whose reason is assumed "event" or "non-event" are among the observed in the counts.
+    """
+
+    name: str
+    people: tuple[int, ...]
+    assumed: str | None = None
+
+
+@dataclass(frozen=True)
+class Design:
+    """What the analysis allows for, beside the arms and the instrument.
+
+    `groups` holds the bias part of each group of reasons, as `Rows.reason` numbers them.
+    `beyond_cells` says why a table of counts cannot stand for the rows, as a noun such as
+    'clusters ("class")'. The counts are then by arm and instrument level alone, unweighted.
+    """
+
+    covariates: tuple[Variable, ...] = ()
+    auxiliaries: tuple[Variable, ...] = ()
+    cluster: tuple[str, ...] = ()
+    weights: str | None = None
+    reason: str | None = None
+    reasons: tuple[Reason, ...] = ()
+    groups: tuple[str, ...] = ()
+    by: str | None = None
+    beyond_cells: str | None = None
 
 
 @dataclass(frozen=True)
@@ -51,24 +106,55 @@ class SourceFile:
 class Trial:
     """The counts, with the names that the trial gives to things.
 
-    `counts` is laid out as in `Cells`. `strata[stratum]` holds the level of each covariate, and
-    is `((),)` with none. `event` and `non_event` say which values were taken for what, such as
-    "yes" or "<= 4". `sources` is empty for a data frame.
+    `arms` holds the control and then each treated arm. One group has no `treatment`, and the one
+    arm `EVERYONE`. `counts` is laid out as in `Cells`. `strata[stratum]` holds the level of each
+    of `covariates`, and is `((),)` with none. `event` and `non_event` say which values were taken
+    for what, such as "yes" or "<= 4". `sources` is empty for a data frame.
+
+    `standardised` holds the figures of every arm that was read, or says why they cannot be had;
+    if None, they follow from the counts. Where this trial is a pair of those arms, its treated
+    arm is at `treated_place` among them.
     """
 
     counts: Integers
     outcome: str
     event: str
     non_event: str
-    treatment: str
-    control: str
-    treated: str
+    treatment: str | None
+    arms: tuple[str, ...]
     account: Account
     instrument: Factor | None = None
     covariates: tuple[Factor, ...] = ()
     strata: tuple[tuple[str, ...], ...] = ((),)
     sources: tuple[SourceFile, ...] = ()
     warnings: tuple[FitWarning, ...] = ()
+    design: Design = Design()
+    standardised: Figures | str | None = None
+    treated_place: int = 1
+
+    @classmethod
+    def of_cells(cls, cells: Cells) -> Self:
+        """A made-up table, with numbers for its labels."""
+
+        def factor(name: str, size: int) -> Factor:
+            levels = tuple(map(str, range(size)))
+            return Factor(name, levels, levels)
+
+        people, arms = int(cells.counts.sum()), tuple(map(str, range(len(cells.counts))))
+        covariates = [factor(f"c{j}", max(codes) + 1) for j, codes in enumerate(cells.covariates.T)]
+        return cls(
+            counts=cells.counts,
+            outcome="y",
+            event="1",
+            non_event="0",
+            treatment="x" if len(arms) > 1 else None,
+            arms=arms if len(arms) > 1 else (EVERYONE,),
+            account=Account(people, people, people),
+            instrument=factor("z", cells.levels) if cells.levels > 1 else None,
+            covariates=tuple(covariates),
+            strata=tuple(tuple(map(str, codes)) for codes in cells.covariates),
+            design=Design(tuple(Variable(c.name, "levels", len(c.levels)) for c in covariates)),
+        )
 
     @cached_property
     def cells(self) -> Cells:
@@ -80,13 +166,54 @@ class Trial:
         ]
         return Cells(self.counts, np.array(codes, dtype=np.int64))
 
+    def check_cells(self, user: str, instead: str | None = None) -> None:
+        """Refuse what needs the table of counts, if that cannot stand for the rows."""
+        if self.design.beyond_cells:
+            fix = f"Give {option('models', instead)}" if instead else "Leave it out"
+            raise PartidError(
+                f"{user} works on a table of independent people's counts, so it cannot take "
+                f"{self.design.beyond_cells}. {fix}.",
+                "models" if instead else "crosscheck",
+            )
+
+    @cached_property
+    def figures(self) -> Figures:
+        """What the pooled models take."""
+        if isinstance(self.standardised, str):
+            raise PartidError(self.standardised, "models")
+        return self.standardised or standardise(Rows.of_cells(self.cells))
+
+    @property
+    def figure_places(self) -> list[int]:
+        """Where the control and the treated arm, or the one group, are among the `figures`."""
+        return [CONTROL] if self.is_one_group else [CONTROL, self.treated_place]
+
+    @property
+    def has_one_cell(self) -> bool:
+        """Whether each arm is one cell of independent people, so that pooling changes nothing."""
+        return self.counts[0, ..., 0].size == 1 and not self.design.beyond_cells
+
+    @property
+    def totals(self) -> Integers:
+        """Each arm's (non-events, events, missing)."""
+        totals: Integers = self.counts.sum(axis=(1, 2))
+        return totals
+
+    @property
+    def is_one_group(self) -> bool:
+        """Whether there is no treatment, so that Ψ is a risk."""
+        return len(self.arms) == 1
+
     @property
     def words(self) -> Words:
         """Phrases such as "response = 1" and "group = 0", for sentences about this trial."""
         equals = "" if self.event.startswith(("<", ">", "=", "!=")) else "= "
+        control, treated = self.arms[CONTROL], listed(list(self.arms[CONTROL + 1 :]))
         return Words(
             event=f"{self.outcome} {equals}{self.event}",
             instrument=self.instrument.name if self.instrument else Words.instrument,
-            control=f"{self.treatment} = {self.control}",
-            treated=f"{self.treatment} = {self.treated}",
+            control=f"{self.treatment} = {control}" if self.treatment else "everyone",
+            treated=f"{self.treatment} = {treated}" if self.treatment else "",
+            arms=len(self.arms),
+            apart=_OWN_ASSUMPTIONS if self.design.groups else "",
         )

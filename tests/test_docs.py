@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 import partid
-from partid.fitting.request import OPTIONS
+from partid.fitting.options import OPTIONS
 from partid.results.tables import SUMMARY_COLUMNS
 from tests.messages import lacking
 from tests.trials import ROOT

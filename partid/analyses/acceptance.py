@@ -9,13 +9,14 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import brentq
 
-from partid.analyses.common import Row, affordable, frame, numbers
+from partid.analyses.common import Row, affordable, analysis, frame, numbers
 from partid.core.cells import EVENTS, MISSING, Cells
 from partid.core.logits import expit
-from partid.core.posterior import SMALLEST_RATE, Evidence
-from partid.core.saturated.model import Model
+from partid.core.posterior import Evidence
 from partid.errors import PartidError
-from partid.results.record import Record
+from partid.families.offers import HasRates
+from partid.results.record import Comparison
+from partid.support.digits import SMALLEST_RATE
 from partid.support.progress import progress_bar
 
 COLUMNS = {
@@ -38,18 +39,19 @@ class _Case(NamedTuple):
 
     curve: str
     name: str
-    model: Model
+    model: HasRates
     cells: Cells
     used: bool = False
 
 
-def acceptance_table(record: Record) -> pd.DataFrame:
+@analysis("acceptance_curves")
+def acceptance_table(comparison: Comparison) -> pd.DataFrame:
     """Both curves, by quadrature, for each model that assumes anything."""
-    cells = record.trial.cells
+    cells = comparison.trial.cells
     fitted = [
         (result.name, model)
-        for result in record.results
-        if isinstance(model := result.model, Model) and (model.instrument or any(model.biases))
+        for result in comparison.results
+        if isinstance(model := result.model, HasRates) and result.model.assumes.kind != "sat"
     ]
     tables = _other_tables(cells)
     cases = [case for name, model in fitted for case in _prior_cases(name, model, cells)]
@@ -95,14 +97,14 @@ def _other_tables(cells: Cells) -> list[Cells]:
     return [table for share, table in distinct.items() if abs(share - own) >= _NEAREST_SHARE]
 
 
-def _prior_cases(name: str, model: Model, cells: Cells) -> Iterator[_Case]:
+def _prior_cases(name: str, model: HasRates, cells: Cells) -> Iterator[_Case]:
     nobody = replace(cells, counts=np.zeros_like(cells.counts))
     a, b, c, d = model.prior
     for total in sorted({*affordable(PRIOR_MISSING, cells), c + d}):
         if total == c + d:
             yield _Case("prior", name, model, nobody, used=True)
         else:
-            changed = replace(model, prior=(a, b, total * c / (c + d), total * d / (c + d)))
+            changed = model.with_prior((a, b, total * c / (c + d), total * d / (c + d)))
             yield _Case("prior", name, changed, nobody)
 
 

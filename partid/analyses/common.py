@@ -1,8 +1,9 @@
-"""What the analyses share: limits on their work, and their columns."""
+"""What the analyses share: their register, limits on their work, and their columns."""
 
-from collections.abc import Iterable, Mapping, Sequence
+import inspect
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -10,21 +11,46 @@ import pandas as pd
 from partid.core.cells import Cells, Floats
 from partid.core.effects import equal_tailed
 from partid.core.posterior import Sampling
-from partid.results.record import Record
+from partid.families.base import Estimator
+from partid.results.record import Comparison
 
 Row = dict[str, Any]
 Value = TypeVar("Value")
+Compute = TypeVar("Compute", bound=Callable[..., pd.DataFrame])
 
 _FEWEST_DRAWS = 500
 _MANY_CELLS = 60
 _VERY_MANY_CELLS = 600
 
 
-def limited_sampling(record: Record, most_draws: int, most_cell_draws: int) -> Sampling:
+class Analysis(NamedTuple):
+    """A function of one comparison, and the names of the options that it takes."""
+
+    compute: Callable[..., pd.DataFrame]
+    options: tuple[str, ...]
+
+
+ANALYSES: dict[str, Analysis] = {}
+
+
+def analysis(name: str) -> Callable[[Compute], Compute]:
+    """Register a function of a comparison and of keyword options declared in `options`."""
+
+    def register(compute: Compute) -> Compute:
+        ANALYSES[name] = Analysis(compute, tuple(inspect.signature(compute).parameters)[1:])
+        return compute
+
+    return register
+
+
+def limited_sampling(
+    comparison: Comparison, model: Estimator, most_draws: int, most_cell_draws: int
+) -> Sampling:
     """The fit's seed, the exact method, and its draws as far as the limits allow."""
-    allowed = max(most_cell_draws // record.trial.counts[..., 0].size, _FEWEST_DRAWS)
-    draws = min(record.settings.draws, most_draws, allowed)
-    return replace(record.settings.sampling, draws=draws, method="exact")
+    cells = comparison.trial.counts[..., 0].size if model.takes == "cells" else 1
+    allowed = max(most_cell_draws // cells, _FEWEST_DRAWS)
+    draws = min(comparison.settings.draws, most_draws, allowed)
+    return replace(comparison.settings.sampling, draws=draws, method="exact")
 
 
 def affordable(values: Sequence[Value], cells: Cells) -> Sequence[Value]:

@@ -4,11 +4,10 @@ import math
 
 import pandas as pd
 
-from partid.analyses.common import Row, frame, limited_sampling, numbers, psi_columns
+from partid.analyses.common import Row, analysis, frame, limited_sampling, numbers, psi_columns
 from partid.core.effects import effect_bounds, effect_of
-from partid.core.saturated.mar import Mar
-from partid.core.saturated.model import Model
-from partid.results.record import Record, Result
+from partid.families.offers import HasLimit
+from partid.results.record import Comparison, Result
 from partid.support.progress import progress_bar
 
 COLUMNS = {
@@ -23,18 +22,21 @@ _MOST_DRAWS = 100_000
 _MOST_CELL_DRAWS = 500_000
 
 
-def limiting_table(record: Record) -> pd.DataFrame:
-    """One row for MAR and for each saturated model."""
-    sampling = limited_sampling(record, _MOST_DRAWS, _MOST_CELL_DRAWS)
-    rows = []
-    with progress_bar(len(record.results), "Limiting posterior") as bar:
-        for result in record.results:
-            if isinstance(model := result.model, Model | Mar):
-                risks = model.limiting_posterior(record.trial.cells, sampling).risks
-                row = _today(result, record.settings.level)
+@analysis("limiting_posterior")
+def limiting_table(comparison: Comparison) -> pd.DataFrame:
+    """One row for each model that has a large-sample limit."""
+    rows, level = [], comparison.settings.level
+    with progress_bar(len(comparison.results), "Limiting posterior") as bar:
+        for result in comparison.results:
+            if isinstance(model := result.model, HasLimit):
+                sampling = limited_sampling(comparison, result.model, _MOST_DRAWS, _MOST_CELL_DRAWS)
+                risks = model.limit(comparison.trial, sampling).risks
+                row = _today(result, level)
                 if risks is not None:
-                    limit = psi_columns(effect_of(risks), record.settings.level)
+                    limit = psi_columns(effect_of(risks), level)
                     row |= {f"limit_{name}": value for name, value in limit.items()}
+                if comparison.trial.is_one_group:
+                    row["limit_prob_positive"] = math.nan
                 rows.append(row | _shares(row))
             bar.update()
     return frame(rows, COLUMNS)

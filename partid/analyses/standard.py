@@ -2,10 +2,10 @@
 
 import pandas as pd
 
-from partid.analyses.common import Row, frame, numbers
+from partid.analyses.common import Row, analysis, frame, numbers
 from partid.core.cells import CONTROL, TREATED, Floats
 from partid.core.frequentist.intervals import imbens_manski, is_sparse, newcombe
-from partid.results.record import Record
+from partid.results.record import Comparison
 
 COLUMNS = {
     "analysis": str,
@@ -23,10 +23,11 @@ _IMPUTATIONS = {
 }
 
 
-def standard_table(record: Record) -> pd.DataFrame:
+@analysis("familiar_analyses")
+def standard_table(comparison: Comparison) -> pd.DataFrame:
     """Complete cases, four single imputations and Imbens-Manski, none adjusted for covariates."""
-    non_events, events, missing = record.trial.counts.sum(axis=(1, 2)).astype(float).T
-    people, level = non_events + events + missing, record.settings.level
+    non_events, events, missing = comparison.trial.counts.sum(axis=(1, 2)).astype(float).T
+    people, level = non_events + events + missing, comparison.settings.level
     rows = {"complete_case": _difference("Complete cases", events, people - missing, level)}
     for name, (description, imputed) in _IMPUTATIONS.items():
         rows[name] = _difference(description, events + missing * imputed, people, level)

@@ -7,21 +7,19 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from partid.analyses.common import Row, frame, limited_sampling, numbers, psi_columns
+from partid.analyses.common import Row, analysis, frame, limited_sampling, numbers, psi_columns
 from partid.analyses.conclusion import Question, Side
 from partid.analyses.tipping_result import Point, Tipping
-from partid.core.cells import EVENTS, MISSING, Cells, Floats
-from partid.core.dirichlet import Prior, checked_prior
-from partid.core.effects import effect_of, ends_and_errors
-from partid.core.posterior import Sampling
-from partid.core.saturated.mar import Mar
-from partid.core.saturated.prior_shift import notable_shift, prior_shift
-from partid.core.saturated.tipping import Shifts, Surface, filled_in
+from partid.core.cells import EVENTS, MISSING, Floats
+from partid.core.effects import ends_and_errors
+from partid.core.saturated.tipping import Shifts, Surface
 from partid.errors import PartidError, as_list, checked_number, option
-from partid.results.record import Record
+from partid.families.base import Estimator
+from partid.families.catalogue import named_model
+from partid.families.offers import Extreme, HasTipping, notable_shift
+from partid.results.record import Comparison
 from partid.support.progress import progress_bar
 
-TIPPING_OPTIONS = ("margin", "event_is", "odds_ratios")
 COLUMNS = {
     **numbers("odds_ratio_control", "odds_ratio_treated"),
     **numbers("missing_risk_control", "missing_risk_treated"),
@@ -37,32 +35,48 @@ _MOST_DRAWS = 50_000
 _MOST_CELL_DRAWS = 4_000_000
 
 
-def tipping_table(record: Record, **options: object) -> pd.DataFrame:
+@analysis("tipping_point")
+def tipping_table(
+    comparison: Comparison,
+    margin: object = None,
+    event_is: object = None,
+    odds_ratios: object = None,
+    model: object = None,
+) -> pd.DataFrame:
     """The grid, with the nearest tipping point in `attrs["statement"]`."""
-    return tipping_point(record, **options).table
+    options = {"margin": margin, "event_is": event_is, "odds_ratios": odds_ratios, "model": model}
+    return tipping_point(comparison, **options).table
 
 
 def tipping_point(
-    record: Record, *, margin: object = None, event_is: object = None, odds_ratios: object = None
+    comparison: Comparison,
+    *,
+    margin: object = None,
+    event_is: object = None,
+    odds_ratios: object = None,
+    model: object = None,
 ) -> Tipping:
     """Ψ over a grid of odds ratios, and the nearest points at which its conclusion changes."""
-    question, level = Question.of(margin, event_is), record.settings.level
+    trial, level = comparison.trial, comparison.settings.level
+    question = Question.of(margin, event_is)
     grid = None if odds_ratios is None else _checked_grid(odds_ratios)
-    cells, model = record.trial.cells, Mar(_mar_prior(record))
-    totals = cells.counts.sum(axis=(1, 2))
+    start = _starting_model(comparison, model)
+    assert isinstance(start, HasTipping)
+    totals = trial.totals
     has_missing = bool(totals[0, MISSING]), bool(totals[1, MISSING])
     observed_risks = totals[:, EVENTS] / np.maximum(totals[:, :MISSING].sum(axis=1), 1)
     with progress_bar(4, "Tipping point") as bar:
-        sampling = limited_sampling(record, _MOST_DRAWS, _MOST_CELL_DRAWS)
-        surface = Surface.of(cells, model.prior, sampling)
+        sampling = limited_sampling(comparison, start, _MOST_DRAWS, _MOST_CELL_DRAWS)
+        surface = start.surface(trial, sampling)
         mar = _point(surface, (0.0, 0.0), question, level)
         found: list[list[Point]] = []
         for free in (has_missing, (has_missing[0], False), (False, has_missing[1])):
             points = []
             for point in _tipping_points(surface, mar.side, question, level, free):
                 raising = mar.side == "below" or point.side == "above"
-                extreme = filled_in(cells, free, raising=raising)
-                sides = _sides(model, extreme, sampling, question, level)
+                sides = _sides(
+                    start.extreme(trial, sampling, free, raising=raising), question, level
+                )
                 reached = point.side in sides if mar.side == "spans" else sides != {mar.side}
                 points.append(replace(point, by_prior=not reached))
             found.append(sorted(points, key=lambda point: point.distance))
@@ -84,8 +98,8 @@ def tipping_point(
         observed_risks=(float(observed_risks[0]), float(observed_risks[1])),
         missing=(int(totals[0, MISSING]), int(totals[1, MISSING])),
         mar=mar,
-        prior_shift=notable_shift(model, cells, surface.psi((0.0, 0.0))),
-        prior_missing=sum(model.prior[2:]) * int(cells.counts.any(axis=(0, 3)).sum()),
+        prior_shift=notable_shift(start, trial, surface.psi((0.0, 0.0))),
+        prior_missing=start.prior_missing(trial),
         nearest=nearest,
         opposite=next(both, None),
         control_only=next(control_only, None),
@@ -110,25 +124,36 @@ def _checked_grid(odds_ratios: object) -> Floats:
     return np.array(sorted(grid))
 
 
-def _mar_prior(record: Record) -> Prior:
-    """The prior of the fit's own MAR, which a composed model may have set apart."""
-    usual = checked_prior(record.settings.prior)
-    models = (result.model for result in record.results)
-    priors = [model.prior for model in models if isinstance(model, Mar)]
-    return priors[0] if priors and usual not in priors else usual
+def _starting_model(comparison: Comparison, name: object) -> Estimator:
+    """Missing at random, in the family and under the prior of the model that is named."""
+    defaults = comparison.settings.defaults
+    if name is None:
+        name = "pooled-mar" if comparison.trial.design.beyond_cells else "mar"
+        _, usual = named_model(name, defaults)
+        # The fit's own MAR may be a composed model, with a prior of its own.
+        models = (each.model for each in comparison.results)
+        own = [m for m in models if (m.takes, m.assumes) == (usual.takes, usual.assumes)]
+        return own[0] if own and usual not in own else usual
+    fitted = comparison.find(name)
+    try:
+        model = fitted.model if fitted else named_model(str(name), defaults)[1]
+    except PartidError:
+        model = comparison.result(str(name)).model
+    if not isinstance(model, HasTipping):
+        raise PartidError(
+            f"{name} has no tipping point. Give {option('model')} another, such as mar.", "model"
+        )
+    if model.takes == "cells":
+        comparison.trial.check_cells(f"The model {name}", "pooled-mar")
+    return model.at_random()
 
 
-def _sides(
-    model: Mar, cells: Cells, sampling: Sampling, question: Question, level: float
-) -> set[Side]:
-    """MAR's conclusions on this table, within simulation error and with or without its shift."""
-    risks = model.posterior(cells, sampling).risks
-    assert risks is not None
-    ends, errors = ends_and_errors(effect_of(risks), level, len(risks))
-    shift = prior_shift(cells, model.prior, at_random=True)
+def _sides(extreme: Extreme, question: Question, level: float) -> set[Side]:
+    """The conclusions there, within simulation error and with or without the prior's shift."""
+    ends, errors = ends_and_errors(extreme.psi, level, len(extreme.psi))
     return {
         question.side(*(ends - by + sign * _ERRORS_TO_CLEAR * errors))
-        for by in (0, shift)
+        for by in (0, extreme.prior_shift)
         for sign in (-1, 1)
     }
 

@@ -21,7 +21,7 @@ def doctor() -> None:
     Example:
       partid doctor
     """
-    from partid.report import pdf_problem
+    from partid.report.pdf import pdf_problem
     from partid.support.r_session import probes
 
     click.echo(f"partid {__version__}, Python {platform.python_version()} at {sys.executable}\n")

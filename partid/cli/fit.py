@@ -6,89 +6,15 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from partid.cli import flags
-from partid.cli.flags import flag, flag_once
+from partid.cli.flags import flag
 from partid.errors import PartidError, checked_choice, option
+from partid.fitting.options import CHECKS, OPTIONS
 
 if TYPE_CHECKING:
     from partid.results.record import Record
 
 _DECIDING = ("primary", "margin", "event_is")
 
-_column_flags = flags.together(
-    flag("--outcome", "COLUMN", "The binary outcome."),
-    flag("--treatment", "COLUMN", "The arm."),
-    flag_once("--instrument", "COLUMN", "Predicts who is missing, but not the outcome."),
-    flag("--covariate", "COLUMN", "A discrete covariate. Repeatable.", "covariates", multiple=True),
-    flag("--formula", "TEXT", 'In place of those four: "y ~ arm + covariate | instrument".'),
-    flag(
-        "--count",
-        "COLUMN",
-        "The frequency of each row. Or three times, for non-events, events and missing.",
-        multiple=True,
-    ),
-    flag(
-        "--event", "VALUE", 'The event: a level (repeatable), or a rule like "<=4".', multiple=True
-    ),
-    flag("--non-event", "VALUE", "The non-event, where it is several levels.", multiple=True),
-    flag_once("--treated", "VALUE", "The treated arm."),
-    flag_once("--control", "VALUE", "The control arm."),
-)
-_reading_flags = flags.together(
-    flag("--missing", "VALUE", "A code for a missing outcome. Repeatable.", multiple=True),
-    flag(
-        "--where", "COLUMN=VALUE", "Keep these rows (also != < <= > >=). Repeatable.", multiple=True
-    ),
-    flag("--id", "COLUMN", "Identifies a person. People with no row at the visit are missing."),
-    flag("--subjects", "FILE", "Everyone randomised. Those with no row are missing."),
-    flag(
-        "--person-column",
-        "COLUMN",
-        "With --id: this --where column picks people.",
-        "person_columns",
-        multiple=True,
-    ),
-    flag(
-        "--visit-column",
-        "COLUMN",
-        "With --id: this --where column picks a person's row.",
-        "visit_columns",
-        multiple=True,
-    ),
-    flag("--cut", "COLUMN=A,B", "Group a numeric instrument or covariate.", multiple=True),
-    flag("--incomplete", "error|drop|level", "Rows with no arm, instrument or covariate value."),
-    flag("--sheet", "NAME", "The sheet of a workbook, or the object in an R file."),
-    flag("--sep", "CHARACTER", "A text file's separator, where it is not plain."),
-    flag("--decimal", "CHARACTER", "A text file's decimal mark, where it is not plain."),
-    flag("--encoding", "NAME", "A text file's encoding, where it is not plain."),
-)
-_model_flags = flags.together(
-    flag(
-        "--bias",
-        "positive|negative",
-        "Add the models in which the missing have more, or fewer, events.",
-    ),
-    flag(
-        "--model",
-        "NAME",
-        'A preset, "paper", or a composition like "normal(0.3)+positive". Repeatable.',
-        "models",
-        multiple=True,
-    ),
-    flag("--threshold", "T", "The largest odds ratio between instrument levels. [default: 1.5]"),
-    flag("--sigma", "S", "The spread of the log odds ratio between levels. [default: 0.4]"),
-    flag(
-        "--beta", "A,B", "The beta weight on positive bias; mirrored for negative. [default: 4,2]"
-    ),
-    flag("--prior", "A1,A2,A3,A4", "Each cell's Dirichlet prior. [default: 1,1,1,1]"),
-    flag("--kappa", "K", "The Dirichlet prior of the covariate shares. [default: 1]"),
-    flag(
-        "--method", "exact|rejection", "The exact engine, or the paper's sampler. [default: exact]"
-    ),
-    flag("--level", "L", "The level of the intervals. [default: 0.95]"),
-    flag("--draws", "N", "Posterior draws for each model. [default: 10000]"),
-    flag("--seed", "N", "The seed. [default: a new one, which is shown]"),
-    flags.crosscheck_flag,
-)
 _output_flags = flags.together(
     flags.effect_flag,
     flags.json_flag,
@@ -101,7 +27,7 @@ _output_flags = flags.together(
 
 @click.command()
 @click.argument("file")
-@flags.together(_column_flags, _reading_flags, _model_flags, _output_flags)
+@flags.together(flags.flags_of(OPTIONS), _output_flags)
 def fit(
     file: str,
     as_json: bool,
@@ -125,8 +51,10 @@ def fit(
       partid fit trial.csv --formula "y ~ arm | site" --model "normal(0.3)+odds-ratio(0.5,2)"
     """
     from partid.core.effects import EFFECTS
-    from partid.fitting.request import OPTIONS, Request
-    from partid.report import ReportOptions, check_report_path, write_reports
+    from partid.fitting.request import Request
+    from partid.report.options import ReportOptions
+    from partid.report.output import check_report_path
+    from partid.report.trial_report import write_reports
     from partid.results import storage, tables
     from partid.results.export import write_csv
     from partid.support.files import check_outputs
@@ -137,7 +65,7 @@ def fit(
     for_report = flags.given(options, options.keys() - OPTIONS)
     layout = ReportOptions.of(**for_report)
     request.check_primary(layout.primary)
-    check_outputs([csv, save, *reports], inputs=[file, options["subjects"]])
+    check_outputs([csv, save, *reports], inputs=[file, *request.other_files])
     for path in reports:
         check_report_path(path)
 
@@ -155,8 +83,8 @@ def fit(
 
 @click.command()
 @flag("--out", "DIR", "Where to write demo.html and demo.pdf. [default: reports]")
-@flags.crosscheck_flag
-def demo(out: str | None, crosscheck: bool) -> None:
+@flags.flags_of(CHECKS)
+def demo(out: str | None, crosscheck: bool | None) -> None:
     """Fit the example trial and write its report.
 
     \b
@@ -165,11 +93,13 @@ def demo(out: str | None, crosscheck: bool) -> None:
       partid demo --out first-look
     """
     from partid.fitting.example import TITLE, example_record
-    from partid.report import ReportOptions, pdf_problem, write_reports
+    from partid.report.options import ReportOptions
+    from partid.report.pdf import pdf_problem
+    from partid.report.trial_report import write_reports
     from partid.support.files import make_folder
 
     folder = make_folder(out or "reports")
-    record = example_record(crosscheck=crosscheck)
+    record = example_record(crosscheck=bool(crosscheck))
     problem = pdf_problem()
     paths = [folder / name for name in ("demo.html", "demo.pdf")[: 1 if problem else 2]]
     written = write_reports(record, paths, ReportOptions.of(title=TITLE, event_is="good"))
@@ -196,7 +126,7 @@ def _report_notes(
 
 def _show(record: "Record", effect: str, as_json: bool) -> None:
     from partid.display.text import fit_text, warnings_text
-    from partid.results.tables import fit_json
+    from partid.results.document import fit_json
 
     if as_json:
         flags.echo_json(fit_json(record, effect))

@@ -1,12 +1,15 @@
 """Flags that several commands share. Values stay text: the library checks them."""
 
 import json
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import click
 
-from partid.errors import PartidError
+from partid.errors import PartidError, flag_of
+from partid.report.options import ReportOptions
+from partid.support.declared import Option, options_of
 
 Command = Callable[..., None]
 
@@ -16,18 +19,36 @@ def flag(name: str, metavar: str, text: str, *names: str, **more: Any) -> Callab
     return click.option(name, *names, metavar=metavar, help=text, **more)
 
 
-def flag_once(name: str, metavar: str, text: str) -> Callable[..., Any]:
-    """A flag that users may repeat in the hope of pooling, where the last must not just win."""
-    return flag(name, metavar, text, multiple=True, callback=_only_value)
+def flags_of(options: Mapping[str, Option]) -> Callable[[Command], Command]:
+    """The flags of these declared options."""
+    return together(*map(_declared_flag, options.values()))
 
 
-def _only_value(
-    _: click.Context, parameter: click.Parameter, values: tuple[str, ...]
-) -> str | None:
+def _declared_flag(option: Option) -> Callable[..., Any]:
+    text = option.text + " Repeatable." * option.several
+    text += f" [default: {option.unset}]" * bool(option.unset)
+    names = flag_of(option.name), option.name
+    if option.metavar is None:
+        return click.option(*names, is_flag=True, default=None, help=text)
+    # Users repeat such a flag in the hope of pooling, so the last must not silently win.
+    watched = not option.several and (option.once or option.metavar == "COLUMN")
+    return click.option(
+        *names,
+        metavar=option.metavar,
+        help=text,
+        multiple=option.several or watched,
+        callback=partial(_last_value, option) if watched else None,
+    )
+
+
+def _last_value(option: Option, _: click.Context, __: object, values: Sequence[str]) -> str | None:
     if len(set(values)) > 1:
         given = " and ".join(map(repr, values))
-        raise PartidError(f"{parameter.opts[0]} takes one value, but was given {given}. Keep one.")
-    return values[0] if values else None
+        problem = f"{flag_of(option.name)} takes one value, but was given {given}."
+        if option.once:
+            raise PartidError(f"{problem} Keep one.", option.name)
+        click.echo(f"Warning: {problem} The last was used.", err=True)
+    return values[-1] if values else None
 
 
 def together(*flags: Callable[..., Any]) -> Callable[[Command], Command]:
@@ -63,20 +84,4 @@ def echo_written(paths: Iterable[object]) -> None:
 
 json_flag = click.option("--json", "as_json", is_flag=True, help="Print one JSON object instead.")
 effect_flag = flag("--effect", "NAME", "risk-difference (the default), risk-ratio or odds-ratio.")
-crosscheck_flag = click.option(
-    "--crosscheck", is_flag=True, help="Check the Heckman maximum against R's sampleSelection."
-)
-conclusion_flags = together(
-    flag("--margin", "X", "The risk difference that the conclusion is about. [default: 0]"),
-    flag("--event-is", "good|bad", "Lets the text speak of benefit and harm."),
-)
-report_flags = together(
-    flag("--title", "TEXT", "The report's title."),
-    flag("--author", "TEXT", "The report's author."),
-    flag("--logo", "FILE", "A PNG, JPEG or SVG for the report's first page."),
-    flag("--date", "YYYY-MM-DD", "The report's date. [default: today]"),
-    flag("--paper", "A4|Letter", "The PDF's page size. [default: A4]"),
-    flag("--templates", "DIR", "A folder of templates that override blocks of the report."),
-    flag("--primary", "MODEL", "The model that the report leads with."),
-    conclusion_flags,
-)
+report_flags = flags_of(options_of(ReportOptions))

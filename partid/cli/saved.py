@@ -4,6 +4,7 @@ from typing import Any
 
 import click
 
+from partid.analyses.options import ANALYSIS_OPTIONS
 from partid.cli import flags
 from partid.cli.flags import flag
 
@@ -20,7 +21,8 @@ def report(saved: str, out: tuple[str, ...], **options: Any) -> None:
       partid report fit.json trial.pdf trial.html
       partid report fit.json trial.pdf --primary sat-neg --event-is good --paper Letter
     """
-    from partid.report import ReportOptions, write_reports
+    from partid.report.options import ReportOptions
+    from partid.report.trial_report import write_reports
     from partid.results import storage
     from partid.support.files import check_outputs
 
@@ -32,8 +34,7 @@ def report(saved: str, out: tuple[str, ...], **options: Any) -> None:
 @click.command()
 @click.argument("saved", metavar="FIT.json")
 @click.argument("analysis")
-@flags.conclusion_flags
-@flag("--odds-ratios", "A,B,...", "The tipping point's grid in each arm.")
+@flags.flags_of(ANALYSIS_OPTIONS)
 @flag("--csv", "OUT", "Write the table as CSV.")
 @flag("--figure", "OUT", "Write the figure as .svg, .pdf or .png.")
 @flags.json_flag
@@ -43,7 +44,7 @@ def analyse(
     """Run one further ANALYSIS of a saved fit.
 
     ANALYSIS is tipping-point, familiar-analyses, sensitivity, acceptance-curves or
-    limiting-posterior. Only tipping-point takes --margin, --event-is and --odds-ratios.
+    limiting-posterior. Only tipping-point takes --margin, --event-is, --odds-ratios and --model.
 
     \b
     Examples:
@@ -51,10 +52,10 @@ def analyse(
       partid analyse fit.json tipping-point --event-is good --figure tipping.svg
       partid analyse fit.json familiar-analyses --csv familiar.csv
     """
-    from partid.analyses import analysis_table
+    from partid.analyses.registry import analysis_table
     from partid.results import storage
+    from partid.results.document import strict_json
     from partid.results.export import write_csv
-    from partid.results.tables import strict_json
     from partid.support.files import check_outputs
     from partid.support.terminal import paragraphs
 
@@ -73,5 +74,5 @@ def analyse(
     else:
         click.echo(table.to_string(index=False, float_format="{:.3g}".format, na_rep="–"))
         if statement:
-            click.echo(f"\n{paragraphs([statement])}")
+            click.echo(f"\n{paragraphs(statement.splitlines())}")
     flags.echo_written(filter(None, [csv, figure]))

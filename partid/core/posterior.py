@@ -3,17 +3,14 @@
 import hashlib
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Literal, Protocol, runtime_checkable
+from typing import Literal
 
 import numpy as np
 
-from partid.core.cells import Cells, Floats
+from partid.core.cells import Floats
 from partid.errors import FitWarning
 
 Method = Literal["exact", "rejection"]
-
-SMALLEST_RATE = 1e-300
-"""An acceptance rate that would underflow is given as this upper limit."""
 
 
 @dataclass(frozen=True)
@@ -38,7 +35,8 @@ class Evidence:
 
     `log_bayes_factor` is Sat over this model. `log_instrument_factor` is the same model without
     its instrument assumption over this model, so 0 where it makes none. The rates are those of
-    the paper's sampler, and None where that sampler does not exist for the prior.
+    the paper's sampler, and None where that sampler does not exist for the prior. A pooled model
+    has NaN for both factors, and is judged by its own rate: `too_few_accepted`.
     """
 
     log_bayes_factor: float
@@ -46,11 +44,13 @@ class Evidence:
     acceptance_rate: float | None
     prior_acceptance_rate: float | None
     rate_is_upper_limit: bool = False
+    too_few_accepted: bool = False
 
     @property
     def contradicted(self) -> bool:
-        """Whether both Bayes factors are over 10."""
-        return bool(min(self.log_bayes_factor, self.log_instrument_factor) > np.log(10))
+        """Whether both Bayes factors are over 10, or too few draws were accepted."""
+        least = min(self.log_bayes_factor, self.log_instrument_factor)
+        return bool(least > np.log(10)) or self.too_few_accepted
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,28 +75,14 @@ class Posterior:
 
 @dataclass(frozen=True)
 class Words:
-    """A trial's own names for things, for stating an assumption in a sentence."""
+    """A trial's own names for things, for stating an assumption in a sentence.
+
+    `apart` is a sentence on those of the missing to whom a model's assumption does not apply.
+    """
 
     event: str = "the event"
     instrument: str = "the instrument"
     control: str = "the control arm"
     treated: str = "the treated arm"
     arms: int = 2
-
-
-@runtime_checkable
-class Estimator(Protocol):
-    """Any model that a fit can hold."""
-
-    @property
-    def spec(self) -> str:
-        """The model and all its settings in the model syntax, whatever it is named."""
-
-    def describe(self, words: Words) -> str:
-        """What the model assumes, in whole sentences."""
-
-    def check(self, cells: Cells) -> None:
-        """Raise PartidError if the model cannot be fitted to a table of this shape."""
-
-    def posterior(self, cells: Cells, sampling: Sampling) -> Posterior:
-        """Fit the model."""
+    apart: str = ""

@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from partid.data.formats.r_columns import frame_from_columns
     from partid.data.options import DataOptions
-    from partid.data.reading import read_trial
+    from partid.data.reading import read_sample, read_trial
     from partid.data.rows.roles import columns_used
 
-__all__ = ["DataOptions", "columns_used", "frame_from_columns", "read_trial"]
+__all__ = ["DataOptions", "columns_used", "frame_from_columns", "read_sample", "read_trial"]
 _MODULES = dict(
-    zip(__all__, ("options", "rows.roles", "formats.r_columns", "reading"), strict=True)
+    zip(__all__, ("options", "rows.roles", "formats.r_columns", "reading", "reading"), strict=True)
 )
 
 

@@ -17,7 +17,7 @@ from partid.data.rows.roles import WIDE_COUNTS, Roles
 from partid.data.rows.tally import Group, people_by, too_many_levels
 from partid.data.values import FILL_IN, Value, counted, counted_people, decimal_advice, listing
 from partid.errors import FitWarning, PartidError, option
-from partid.trial import Account, Factor, Trial
+from partid.trial import Account, Design, Factor, Trial, Variable
 
 _FEW_LEVELS = 10
 
@@ -56,12 +56,12 @@ class Assembly:
             event=coding.event,
             non_event=coding.non_event,
             treatment=self._roles.treatment,
-            control=arms[0],
-            treated=arms[1],
+            arms=arms,
             account=Account(read, analysed, people, filtered, self._dropped, added),
             instrument=instrument,
             covariates=tuple(factors),
             strata=strata,
+            design=Design(tuple(Variable(f.name, "levels", len(f.levels)) for f in factors)),
             warnings=(*self._warnings, *coding.warnings, *self._row_warnings(coding)),
         )
 

@@ -9,6 +9,7 @@ from typing import Any, Self
 
 from partid.data import syntax
 from partid.errors import PartidError, as_list, option
+from partid.support.declared import declare, options_of
 
 _SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "bar": "|", "space": " "}
 _CHOICES = {"incomplete": ("error", "drop", "level"), "decimal": (".", ",")}
@@ -22,28 +23,48 @@ class DataOptions:
     `formula` is accepted by `of`, which spreads it over the four options that follow it.
     """
 
-    formula: str | None = None
-    outcome: str | None = None
-    treatment: str | None = None
-    instrument: str | None = None
-    covariates: tuple[str, ...] = ()
-    count: tuple[str, ...] = ()
-    event: tuple[str, ...] = ()
-    non_event: tuple[str, ...] = ()
-    treated: str | None = None
-    control: str | None = None
-    missing: tuple[str, ...] = ()
-    where: tuple[str, ...] = ()
-    id: str | None = None
-    subjects: object = None
-    person_columns: tuple[str, ...] = ()
-    visit_columns: tuple[str, ...] = ()
-    sheet: str | None = None
-    cut: tuple[str, ...] = ()
-    incomplete: str = "error"
-    sep: str | None = None
-    decimal: str | None = None
-    encoding: str | None = None
+    formula: str | None = declare(
+        "TEXT", 'In place of the next four: "outcome ~ treatment + covariates | instrument".'
+    )
+    outcome: str | None = declare("COLUMN", "The binary outcome.")
+    treatment: str | None = declare("COLUMN", "The arm.")
+    instrument: str | None = declare(
+        "COLUMN", "Predicts who is missing, but not the outcome.", once=True
+    )
+    covariates: tuple[str, ...] = declare("COLUMN", "A discrete covariate.", ())
+    count: tuple[str, ...] = declare(
+        "COLUMN", "The frequency of each row; or the columns of non-events, events and missing.", ()
+    )
+    event: tuple[str, ...] = declare("VALUE", 'The event: a level, or a rule like "<=4".', ())
+    non_event: tuple[str, ...] = declare("VALUE", "The non-event, where it is several levels.", ())
+    treated: str | None = declare("VALUE", "The treated arm.", once=True)
+    control: str | None = declare("VALUE", "The control arm.", once=True)
+    missing: tuple[str, ...] = declare("VALUE", "A code for a missing outcome.", (), mapping=True)
+    where: tuple[str, ...] = declare(
+        "COLUMN=VALUE", "Keep these rows (also != < <= > >=).", (), mapping=True
+    )
+    id: str | None = declare(
+        "COLUMN", "Identifies a person. People with no row at the visit are missing."
+    )
+    subjects: object = declare(
+        "FILE", "Everyone randomised. Those with no row are missing.", path=True
+    )
+    person_columns: tuple[str, ...] = declare(
+        "COLUMN", "With an id: this column's condition picks people.", ()
+    )
+    visit_columns: tuple[str, ...] = declare(
+        "COLUMN", "With an id: this column's condition picks a person's row.", ()
+    )
+    sheet: str | None = declare("NAME", "The sheet of a workbook, or the object in an R file.")
+    cut: tuple[str, ...] = declare(
+        "COLUMN=A,B", "Group a numeric instrument or covariate.", (), mapping=True
+    )
+    incomplete: str = declare(
+        "error|drop|level", "What to do with rows that lack an arm or a covariate.", "error"
+    )
+    sep: str | None = declare("CHARACTER", "A text file's separator, where it is not plain.")
+    decimal: str | None = declare("CHARACTER", "The decimal mark in text, where it is not plain.")
+    encoding: str | None = declare("NAME", "A file's encoding, where it is not plain.")
 
     @classmethod
     def of(cls, **keywords: object) -> Self:
@@ -70,13 +91,15 @@ class DataOptions:
         return options
 
     def as_keywords(self) -> dict[str, str | list[str]]:
-        """The options that were given, as text that `of` accepts again. No data frame is kept."""
+        """The options given, as text that `of` accepts again. A frame is given a file's name."""
         given = {
             field.name: value
             for field in fields(self)
             if isinstance(value := getattr(self, field.name), str | tuple)
             and value != field.default
         }
+        if self.subjects is not None:
+            given.setdefault("subjects", "SUBJECTS.csv")
         return {
             name: value if isinstance(value, str) else list(value) for name, value in given.items()
         }
@@ -138,7 +161,7 @@ def _normal(name: str, value: object, *, several: bool) -> Any:
         return os.fspath(value) if isinstance(value, os.PathLike) else value
     if name == "sep":
         return _separator(value)
-    if isinstance(value, Mapping) and name in ("where", "cut", "missing"):
+    if isinstance(value, Mapping) and options_of(DataOptions)[name].mapping:
         value = _conditions(name, value)
     texts = [_text(name, each) for each in as_list(value)]
     if "" in texts and name not in _MAY_BE_BLANK:

@@ -3,6 +3,7 @@
 from contextlib import ExitStack
 from dataclasses import replace
 
+from partid.core.pooled.rows import Rows
 from partid.data.assemble import Assembly
 from partid.data.coding.outcome import Outcome
 from partid.data.formats.search import Search
@@ -15,9 +16,16 @@ from partid.data.rows.people import People
 from partid.data.rows.roles import Roles, find_roles, required_names, wanted_names
 from partid.data.rows.tally import Tally
 from partid.data.rows.where import Filter, filters_of, passing
+from partid.data.sample import Sample
 from partid.data.values import counted
 from partid.errors import PartidError, option
 from partid.trial import Trial
+
+
+def read_sample(data: object, options: DataOptions) -> Sample:
+    """A trial's counts and rows."""
+    trial = read_trial(data, options)
+    return Sample(trial, Rows.of_cells(trial.cells))
 
 
 def read_trial(data: object, options: DataOptions) -> Trial:

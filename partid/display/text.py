@@ -2,12 +2,11 @@
 
 from collections.abc import Iterator
 
-from partid.core.effects import EFFECTS
+from partid.core.effects import Effect
 from partid.core.heckman import HeckmanMaximum
-from partid.errors import checked_choice
-from partid.results.exclusion import marked, marks_note
-from partid.results.record import Record, Result
-from partid.results.tables import Row, summary_rows
+from partid.display.marks import marked, marks_note
+from partid.results.record import Comparison, Record, Result
+from partid.results.tables import Row, checked_effect, summary_rows
 from partid.support import digits
 from partid.support.terminal import aligned, paragraphs
 from partid.trial import Account, Trial
@@ -21,16 +20,16 @@ _MEANING = {
 
 def fit_text(record: Record, effect: str = "risk_difference", *, warnings: bool = True) -> str:
     """The coding, the counts by arm, the table of models, and how to read it."""
-    effect = checked_choice("effect", effect, EFFECTS)
-    settings = record.settings
+    measure = checked_effect(record.trial, effect)
+    settings, comparison = record.settings, record.comparison()
     blocks = [
         paragraphs([record.caveat] if record.caveat else []),
         paragraphs(_coding(record.trial)),
         _arms(record.trial),
-        f"{_MEANING[effect]}\n{_models(record, effect)}",
-        paragraphs(_legend(record)),
-        paragraphs(_heckman(record.heckman_mle)) if record.heckman_mle else "",
-        str(record.crosscheck or ""),
+        f"{_MEANING[measure]}\n{_models(comparison, measure)}",
+        paragraphs(_legend(comparison)),
+        paragraphs(_heckman(comparison.heckman_mle)) if comparison.heckman_mle else "",
+        str(comparison.crosscheck or ""),
         warnings_text(record) if warnings else "",
         f"{settings.draws:,} draws, {settings.method} method, seed {settings.seed}.",
     ]
@@ -73,10 +72,10 @@ def _arms(trial: Trial) -> str:
     return aligned(rows)
 
 
-def _models(record: Record, effect: str) -> str:
-    interval = f"{digits.percent(record.settings.level)} interval"
+def _models(comparison: Comparison, effect: Effect) -> str:
+    interval = f"{digits.percent(comparison.settings.level)} interval"
     header = ["model", "mean", interval, "P(psi>0)", "bounds", "accept", "BF", "status"]
-    return aligned([header, *model_rows(record, effect)])
+    return aligned([header, *model_rows(comparison, effect)])
 
 
 def estimate_and_interval(row: Row, most: int = 3) -> list[str]:
@@ -95,11 +94,11 @@ def bounds_text(result: Result, row: Row, decimals: int = 3) -> str:
     return digits.span(row["bound_low"], row["bound_high"], decimals)
 
 
-def model_rows(record: Record, effect: str = "risk_difference") -> list[list[str]]:
+def model_rows(comparison: Comparison, effect: Effect = "risk_difference") -> list[list[str]]:
     """Each model's name, mean, interval, P(Ψ > 0), bounds, rate, Bayes factor and status."""
     return [
         [
-            marked(record, result),
+            marked(comparison, result),
             *estimate_and_interval(row),
             digits.probability(row["prob_positive"], result.effective_draws),
             bounds_text(result, row),
@@ -107,14 +106,14 @@ def model_rows(record: Record, effect: str = "risk_difference") -> list[list[str
             digits.bayes_factor(row["log_bayes_factor"]),
             row["status"],
         ]
-        for result, row in summary_rows(record, effect)
+        for result, row in summary_rows(comparison, effect)
     ]
 
 
-def _legend(record: Record) -> Iterator[str]:
-    if note := marks_note(record, record.results):
+def _legend(comparison: Comparison) -> Iterator[str]:
+    if note := marks_note(comparison, comparison.results):
         yield note
-    if any(result.evidence for result in record.results):
+    if any(result.evidence for result in comparison.results):
         yield "bounds: every effect that the assumption allows at the observed proportions."
         yield "accept: the acceptance rate of the paper's rejection sampler."
         yield (

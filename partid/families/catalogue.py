@@ -1,34 +1,27 @@
-"""Models by name: the presets, and the syntax that composes any other."""
+"""Models by name, from every family in this package."""
 
-import difflib
-import re
-from collections.abc import Mapping
+import inspect
+import pkgutil
+from dataclasses import fields
+from importlib import import_module
 from typing import Any
 
-from partid.core.assumptions import BIASES, INSTRUMENTS
-from partid.core.heckman import Heckman
-from partid.core.posterior import Estimator
-from partid.core.saturated.mar import Mar
+from partid import families
+from partid.core.defaults import PAPER_SETTINGS, Defaults
 from partid.core.saturated.model import Model
 from partid.errors import PartidError, option
+from partid.families.base import FAMILIES, Estimator
+from partid.families.heckman import Selection
+from partid.families.mar import AtRandom
+from partid.families.saturated import Saturated
+from partid.families.syntax import ASSUMPTIONS, is_part, normalised, split_parts, unknown_model
 
-Defaults = Mapping[str, tuple[float, ...]]
+for _module in pkgutil.iter_modules(families.__path__):
+    import_module(f"{families.__name__}.{_module.name}")
 
-PRESETS = {
-    "mar": "mar",
-    "sat": "sat",
-    "sat-or-1": "exact",
-    "sat-or-thresh": "threshold",
-    "sat-or-normal": "normal",
-    "sat-pos": "positive",
-    "sat-or-1-pos": "exact+positive",
-    "sat-or-normal-beta": "normal+beta",
-    "sat-neg": "negative",
-    "sat-or-1-neg": "exact+negative",
-    "sat-or-normal-beta-neg": "normal+beta-neg",
-    "heckman": "heckman",
-    "heckman-gibbs": "heckman-gibbs",
-}
+PRESETS = {**AtRandom.presets, **Saturated.presets, **Selection.presets}
+"""The paper's presets. Any other gives way to a user's own model of the same name."""
+
 PAPER = (
     "mar",
     "sat",
@@ -39,28 +32,16 @@ PAPER = (
     "sat-or-normal-beta",
     "heckman",
 )
-PAPER_SETTINGS: Defaults = {
-    "threshold": (1.5,),
-    "normal": (0.4,),
-    "beta": (4.0, 2.0),
-    "prior": (1.0, 1.0, 1.0, 1.0),
-}
-
-_HECKMAN = {model.spec: model for model in (Heckman(), Heckman(sampler="gibbs"))}
-_ASSUMPTIONS: dict[str, tuple[str, Any]] = {
-    **{kind.keyword: ("instrument", kind) for kind in INSTRUMENTS},
-    **{kind.keyword: ("bias", kind) for kind in BIASES},
-}
-_PART = re.compile(r"(?:(control|treated):)?([a-z][a-z0-9-]*)(?:\(([^()]*)\))?")
-_PLUS_OUTSIDE_BRACKETS = re.compile(r"\+(?![^()]*\))")
+_WORDING = ("describe", "clause", "forms")
 
 
 def named_model(text: str, defaults: Defaults = PAPER_SETTINGS) -> tuple[str, Estimator]:
     """The name and the model of a preset, of `PART+PART...`, or of `NAME=PART+PART...`."""
     given, _, body = text.lower().rpartition("=")
-    body = "".join(body.split()).replace("_", "-")
-    model = parse_model(PRESETS.get(body, body), defaults)
-    name = given.strip() or (body if body in PRESETS else model.spec)
+    body = normalised(body)
+    presets = {name: spec for family in FAMILIES for name, spec in family.presets.items()}
+    model = parse_model(presets.get(body, body), defaults)
+    name = given.strip() or (body if body in presets else model.spec)
     if name in PRESETS and parse_model(PRESETS[name], defaults).spec != model.spec:
         raise PartidError(
             f"{name!r} is the name of a preset, so it cannot stand for {model.spec}. "
@@ -72,26 +53,10 @@ def named_model(text: str, defaults: Defaults = PAPER_SETTINGS) -> tuple[str, Es
 
 def parse_model(spec: str, defaults: Defaults = PAPER_SETTINGS) -> Estimator:
     """The model that `spec` describes. A part without numbers takes them from `defaults`."""
-    if spec in _HECKMAN:
-        return _HECKMAN[spec]
-    parts: dict[str, Any] = {}
-    for text in _PLUS_OUTSIDE_BRACKETS.split(spec):
-        slot, value = _parse_part(text, defaults)
-        if slot in parts:
-            raise PartidError(
-                f"The model {spec!r} states its {slot.replace('_', ' ')} twice. Keep one.", "models"
-            )
-        parts[slot] = value
-    parts.setdefault("prior", defaults["prior"])
-    if parts.pop("base", None) != "mar":
-        return Model(**parts)
-    if len(parts) > 1:
-        raise PartidError(
-            f"The model {spec!r} adds an assumption to mar, which takes only a prior. "
-            "Leave out mar or the assumption.",
-            "models",
-        )
-    return Mar(**parts)
+    for family in FAMILIES:
+        if model := family.parse(spec, defaults):
+            return model
+    raise unknown_model(next((text for text in split_parts(spec) if not is_part(text)), spec))
 
 
 def model_text(model: object, defaults: Defaults) -> str:
@@ -104,46 +69,31 @@ def model_text(model: object, defaults: Defaults) -> str:
             '"sat-or-1", or a partid.Model.',
             "models",
         )
+    _check_unchanged(model, Model)
+    for part in filter(None, (model.instrument, *model.biases)):
+        _check_unchanged(part, ASSUMPTIONS.get(part.keyword, ("", None))[1])
     if parse_model(model.spec, defaults).spec == model.spec:
         return f"{model.name}={model.spec}" if model.name else model.spec
     # The object keeps its own prior, which its spec leaves out for being the paper's.
     return f"{model.name or model.spec}={model.spec}+prior(1,1,1,1)"
 
 
-def _parse_part(text: str, defaults: Defaults) -> tuple[str, object]:
-    """The argument of `Model` that one part of a spec sets, and its value."""
-    if text in ("sat", "mar"):
-        return "base", text
-    found = _PART.fullmatch(text)
-    if not found or found[2] not in (*_ASSUMPTIONS, "beta-neg", "prior"):
-        raise _unknown(text)
-    arm, word, listed = found.groups()
-    keyword = word.removesuffix("-neg")
-    try:
-        numbers = tuple(map(float, listed.split(","))) if listed else defaults.get(keyword, ())
-    except ValueError:
+def _check_unchanged(given: Any, kind: Any) -> None:
+    """Refuse a subclass whose mathematics is not that of `kind`, which is what would be fitted."""
+    changed = ["keyword"]
+    if kind:
+        own = [field.name for field in fields(kind)]
+        changed = [field.name for field in fields(given) if field.name not in own]
+        changed += [
+            name
+            for name in dir(kind)
+            if not (name.startswith("__") or name in own or name in _WORDING)
+            and inspect.getattr_static(given, name, None) != inspect.getattr_static(kind, name)
+        ]
+    if changed:
         raise PartidError(
-            f"The brackets of {text!r} must hold numbers with commas between, as in beta(4,2).",
+            f"{type(given).__name__} changes `{changed[0]}`, so it is not one of partid's own "
+            "models or assumptions. A fit keeps a model's settings and none of its code, so it "
+            "cannot be fitted. Compose the model from partid's own classes.",
             "models",
-        ) from None
-    if keyword == "prior":
-        slot, value = "prior", numbers
-    else:
-        slot, kind = _ASSUMPTIONS[keyword]
-        value = kind.from_numbers(*(numbers if word == keyword else numbers[::-1]))
-    if arm and slot != "bias":
-        raise PartidError(
-            f"Only a bias assumption can differ by arm. Take '{arm}:' out of {text!r}.", "models"
         )
-    return f"{arm}_bias" if arm else slot, value
-
-
-def _unknown(text: str) -> PartidError:
-    close = difflib.get_close_matches(text, [*PRESETS, *_ASSUMPTIONS, "paper"], n=1)
-    guess = f" Did you mean {close[0]!r}?" if close else ""
-    return PartidError(
-        f"{option('models')} names {text!r}, which is no model or part of one.{guess} "
-        f"Choose from {', '.join(PRESETS)} and paper; or join parts with +, as in "
-        f"normal(0.3)+odds-ratio(0.5,2). The parts are {', '.join(_ASSUMPTIONS)} and prior.",
-        "models",
-    )

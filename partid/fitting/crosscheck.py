@@ -5,9 +5,7 @@ through rpy2; the R package does the fit in its own process.
 """
 
 from collections.abc import Mapping
-from dataclasses import astuple, dataclass
-from textwrap import fill
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 
@@ -16,66 +14,18 @@ from partid.core.heckman import HeckmanMaximum, maximise
 from partid.core.heckman.design import check_table
 from partid.core.heckman.likelihood import Likelihood
 from partid.core.heckman.maximum import TIE, finite_or_none
-from partid.errors import FitWarning, PartidError
+from partid.errors import PartidError
 from partid.families.heckman_terms import coefficient_labels
+from partid.results.crosscheck import Crosscheck, Row, Verdict
 from partid.support import r_session
 from partid.support.resources import shipped_folder
-from partid.support.terminal import aligned
 from partid.trial import Trial
-
-Verdict = Literal["agree", "agree at the boundary", "R stopped at a lower likelihood", "disagree"]
 
 # sampleSelection visits every person once a step, and twice a coefficient for its Hessian.
 _MOST_PEOPLE = 2_000
 _MOST_PEOPLE_TIMES_TERMS = 40_000
 _MOST_CELLS = 200
 _RHO, _LOG_LIKELIHOOD = "ρ", "Log-likelihood"
-
-
-@dataclass(frozen=True)
-class Row:
-    """One figure from both programs. None where a program has no finite value for it."""
-
-    term: str
-    estimate: float | None
-    se: float | None
-    r_estimate: float | None
-    r_se: float | None
-
-
-@dataclass(frozen=True)
-class Crosscheck:
-    """Both programs' fits to one table of `people`, and whether they agree.
-
-    Where the trial was scaled down, `scaled_from` is its own number of people and `scaling` says
-    in a sentence what was done.
-    """
-
-    verdict: Verdict
-    explanation: str
-    rows: tuple[Row, ...]
-    people: int
-    scaled_from: int | None
-    scaling: str | None
-    r_version: str
-    package_version: str
-
-    def __str__(self) -> str:
-        lines: list[tuple[str, ...]] = [("", "partid", "SE", "R", "SE")]
-        lines += [(row.term, *map(_figure, astuple(row)[1:])) for row in self.rows]
-        heading = (
-            f"Heckman cross-check against sampleSelection {self.package_version} in "
-            f"R {self.r_version}, on {self.people:,} people: {self.verdict}"
-        )
-        remarks = [fill(text, 88) for text in (self.explanation, self.scaling) if text]
-        return "\n".join([heading, aligned(lines), *remarks])
-
-    @property
-    def warnings(self) -> tuple[FitWarning, ...]:
-        """A warning if the programs disagree."""
-        if self.verdict != "disagree":
-            return ()
-        return (FitWarning("crosscheck_disagrees", f"The cross-check failed. {self.explanation}"),)
 
 
 def crosscheck(trial: Trial) -> Crosscheck:
@@ -87,6 +37,7 @@ def crosscheck(trial: Trial) -> Crosscheck:
 
 def request(trial: Trial) -> dict[str, Any]:
     """The argument of the R function `fit_sample_selection`, as plain lists and numbers."""
+    trial.check_cells("The cross-check of the Heckman model")
     cells = _scaled(trial.cells)
     arm, stratum, level = occupied = np.nonzero(cells.counts.any(axis=-1))
     counts = cells.counts[occupied]
@@ -125,10 +76,6 @@ def compare(trial: Trial, answer: Mapping[str, Any]) -> Crosscheck:
         scaling if scaled else None,
         *(str(np.ravel(answer[name])[0]) for name in ("r_version", "package_version")),
     )
-
-
-def _figure(number: float | None) -> str:
-    return "" if number is None else f"{number:.4f}"
 
 
 def _scaled(cells: Cells) -> Cells:

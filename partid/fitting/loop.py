@@ -1,77 +1,147 @@
-"""Fitting the chosen models to a trial's counts."""
+"""Fitting the chosen models to each comparison of a trial, for everyone and in each subgroup."""
 
 import platform
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import scipy
 
-from partid.core.heckman import Heckman, maximise
-from partid.core.posterior import Estimator
-from partid.errors import FitWarning
-from partid.families.heckman_terms import maximum_warnings
-from partid.fitting.crosscheck import Crosscheck
+from partid.core.cells import MISSING
+from partid.core.frequentist.adjusted import adjusted_analyses
+from partid.core.pooled.figures import Figures
+from partid.core.pooled.standardise import standardise
+from partid.core.posterior import Posterior
+from partid.data.sample import Sample
+from partid.errors import FitWarning, PartidError
+from partid.families.base import Estimator
+from partid.families.catalogue import parse_model
+from partid.families.offers import HasMaximum
+from partid.fitting.choice import Choice, choose
+from partid.fitting.differences import Fitted, differences
 from partid.fitting.warnings import fit_warnings
-from partid.results.record import Record, Result
+from partid.results.crosscheck import Crosscheck
+from partid.results.record import Comparison, Record, Result
 from partid.results.settings import Settings
 from partid.support.progress import progress_bar
 from partid.trial import Trial
 from partid.version import __version__
 
+_SPANNED = FitWarning(
+    "clusters_span_subgroups",
+    "Some clusters hold people of several subgroups, so the subgroups are not independent and no "
+    "differences between them are given.",
+)
 
-def fit_trial(trial: Trial, settings: Settings, reading: dict[str, str | list[str]]) -> Record:
+
+def fit_sample(sample: Sample, settings: Settings, reading: dict[str, str | list[str]]) -> Record:
     """Fit every model of `settings`, and gather the warnings."""
-    models, left_out = settings.choose(trial.cells)
-    results, warnings = _fit_models(models, trial, settings)
-    record = Record(
-        trial=trial,
+    subgroups, warnings = sample.subgroups(), []
+    with progress_bar(1 + len(subgroups), "Fitting") as bar:
+
+        def fitted(part: Sample, subgroup: str | None, done: int) -> list[Fitted]:
+            def advance(share: float) -> None:
+                bar.update(max(done + share - bar.n, 0))
+
+            return list(_fit_pairs(part, settings, subgroup, advance))
+
+        everyone, parts = fitted(sample, None, 0), []
+        for done, (name, part) in enumerate(subgroups.items(), 1):
+            try:
+                parts.append(fitted(part, name, done))
+            except PartidError as error:
+                message = f"The subgroup {sample.trial.design.by} = {name} was not fitted. {error}"
+                warnings.append(FitWarning("subgroup_left_out", message))
+    if sample.clusters_span_subgroups:
+        warnings.append(_SPANNED)
+    versions = {
+        "partid": __version__,
+        "python": platform.python_version(),
+        **{module.__name__: module.__version__ for module in (np, scipy, pd)},
+    }
+    return Record(
+        trial=replace(sample.trial, warnings=(*sample.trial.warnings, *warnings)),
         reading=reading,
         settings=settings,
-        results=results,
-        warnings=(*trial.warnings, *fit_warnings(trial, settings, results), *left_out, *warnings),
-        versions={
-            "partid": __version__,
-            "python": platform.python_version(),
-            **{module.__name__: module.__version__ for module in (np, scipy, pd)},
-        },
+        comparisons=tuple(each.comparison for part in (everyone, *parts) for each in part),
+        versions=versions,
+        differences=() if sample.clusters_span_subgroups else differences(parts),
     )
-    if any(isinstance(model, Heckman) for model in models.values()):
-        return _with_maximum(record)
-    return record
 
 
-def with_crosscheck(record: Record, check: Crosscheck) -> Record:
-    """The fit with a cross-check, in place of any earlier one."""
-    record = _with_maximum(record)
-    warnings = [warning for warning in record.warnings if warning.code != "crosscheck_disagrees"]
-    return replace(record, crosscheck=check, warnings=(*warnings, *check.warnings))
+def with_crosscheck(record: Record, treated: object, check: Crosscheck) -> Record:
+    """The fit with a cross-check of everyone in this arm, in place of any earlier one."""
+    old = record.comparison(treated)
+    new = _with_maximum(old, parse_model("heckman"))
+    kept = [warning for warning in new.warnings if warning.code != "crosscheck_disagrees"]
+    new = replace(new, crosscheck=check, warnings=(*kept, *check.warnings))
+    return replace(record, comparisons=tuple(new if c is old else c for c in record.comparisons))
 
 
-def _with_maximum(record: Record) -> Record:
-    if record.heckman_mle is not None:
-        return record
-    maximum = maximise(record.trial.cells)
-    warnings = (*record.warnings, *maximum_warnings(record.trial, maximum))
-    return replace(record, heckman_mle=maximum, warnings=warnings)
+def treated_places(trial: Trial) -> range:
+    """The place of each treated arm, or that of the one group."""
+    return range(not trial.is_one_group, len(trial.arms))
 
 
-def _fit_models(
-    models: dict[str, Estimator], trial: Trial, settings: Settings
-) -> tuple[tuple[Result, ...], list[FitWarning]]:
-    results: list[Result] = []
-    warnings: list[FitWarning] = []
-    with progress_bar(len(models), "Fitting") as bar:
+def chosen(sample: Sample, settings: Settings, *, lenient: bool = False) -> list[Choice]:
+    """Each comparison of a sample with its models. Raises PartidError if it cannot be fitted."""
+    whole = sample.trial
+    for arm, counts in zip(whole.arms, whole.totals, strict=True):
+        if not counts[:MISSING].any():
+            where = "" if whole.is_one_group else f" with {whole.treatment} = {arm}"
+            raise PartidError(f"Nobody{where} has an observed outcome.", "outcome")
+    figures: Figures | str
+    try:
+        figures = standardise(sample.rows)
+    except PartidError as error:
+        if whole.design.beyond_cells:
+            raise
+        figures = str(error)
+    pairs = (
+        replace(sample.pair(arm), standardised=figures, treated_place=arm)
+        for arm in treated_places(whole)
+    )
+    return [choose(settings, pair, lenient=lenient) for pair in pairs]
 
-        def advance(share: float) -> None:
-            bar.update(max(len(results) + min(share, 1) - bar.n, 0))
 
-        sampling = replace(settings.sampling, progress=advance)
-        for name, model in models.items():
-            posterior = model.posterior(trial.cells, sampling)
-            advance(1)
-            results.append(Result.of(name, model, posterior, settings.level))
-            warnings += [
-                FitWarning(each.code, f"{name}: {each.message}") for each in posterior.warnings
-            ]
-    return tuple(results), warnings
+def _fit_pairs(
+    sample: Sample, settings: Settings, subgroup: str | None, advance: Callable[[float], None]
+) -> Iterator[Fitted]:
+    choices = chosen(sample, settings, lenient=subgroup is not None)
+    steps, done = sum(len(choice.models) for choice in choices), 0
+    sampling = replace(settings.sampling, progress=lambda x: advance((done + min(x, 1)) / steps))
+    for choice in choices:
+        trial, posteriors = choice.trial, {}
+        for name, model in list(choice.models.items()):
+            with choice.trying(name):
+                posteriors[name] = model.fit(trial, sampling)
+            done += 1
+            advance(done / steps)
+        adjusted = adjusted_analyses(sample.rows, trial.treated_place, settings.level)
+        comparison = Comparison(trial, settings, (), subgroup=subgroup, adjusted=adjusted)
+        yield Fitted(_completed(comparison, choice, posteriors), posteriors)
+
+
+def _completed(empty: Comparison, choice: Choice, posteriors: dict[str, Posterior]) -> Comparison:
+    results = tuple(
+        Result.of(name, choice.models[name], posterior, empty.settings.level)
+        for name, posterior in posteriors.items()
+    )
+    own = [
+        FitWarning(warning.code, f"{name}: {warning.message}")
+        for name, posterior in posteriors.items()
+        for warning in posterior.warnings
+    ]
+    comparison = replace(empty, results=results)
+    comparison = replace(comparison, warnings=(*fit_warnings(comparison), *choice.warnings, *own))
+    for model in choice.models.values():
+        comparison = _with_maximum(comparison, model)
+    return comparison
+
+
+def _with_maximum(comparison: Comparison, model: Estimator) -> Comparison:
+    if comparison.heckman_mle is not None or not isinstance(model, HasMaximum):
+        return comparison
+    maximum, warnings = model.maximum(comparison.trial)
+    return replace(comparison, heckman_mle=maximum, warnings=(*comparison.warnings, *warnings))

@@ -1,19 +1,19 @@
 """The options of one analysis, checked before any data are read. Every way in comes here."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import Any, Self
 
-from partid.data import read_trial
+from partid.data import read_sample
 from partid.data.options import DataOptions
+from partid.data.sample import Sample
 from partid.errors import PartidError, option, refuse_unknown
+from partid.fitting.choice import checked_settings, wanted
 from partid.fitting.crosscheck import crosscheck
-from partid.fitting.loop import fit_trial, with_crosscheck
+from partid.fitting.loop import fit_sample, treated_places, with_crosscheck
+from partid.fitting.options import CHECKS, DATA_OPTIONS, OPTIONS, SETTINGS, Checks
 from partid.results.record import Record
 from partid.results.settings import Settings
-
-DATA_OPTIONS = tuple(field.name for field in fields(DataOptions))
-SETTINGS = tuple(field.name for field in fields(Settings))
-OPTIONS = (*DATA_OPTIONS, *SETTINGS, "crosscheck")
+from partid.support.declared import Option, checked
 
 
 @dataclass(frozen=True)
@@ -28,23 +28,27 @@ class Request:
     def of(cls, **options: Any) -> Self:
         """From the keywords of `fit_partid`. None means the default."""
         refuse_unknown(options, OPTIONS, "A fit")
-        given = {name: value for name, value in options.items() if value is not None}
-        wanted = given.get("crosscheck", False)
-        if wanted not in (True, False):
-            raise PartidError(
-                f"{option('crosscheck')} must be true or false, but is {wanted!r}.", "crosscheck"
-            )
+
+        def given(names: dict[str, Option]) -> dict[str, Any]:
+            return {name: options[name] for name in names if options.get(name) is not None}
+
         return cls(
-            DataOptions.of(**{name: given[name] for name in DATA_OPTIONS if name in given}),
-            Settings.of(**{name: given[name] for name in SETTINGS if name in given}),
-            bool(wanted),
+            DataOptions.of(**given(DATA_OPTIONS)),
+            checked_settings(**given(SETTINGS)),
+            Checks(**checked(Checks, given(CHECKS))).crosscheck,
         )
+
+    @property
+    def other_files(self) -> list[str]:
+        """The files that are read beside the data."""
+        values = (getattr(self.reading, name) for name, each in DATA_OPTIONS.items() if each.path)
+        return [value for value in values if isinstance(value, str)]
 
     def check_primary(self, primary: str | None) -> None:
         """Refuse, before any work, a report's primary model that will not be fitted."""
         # A wide table of counts can bring an instrument that the options do not name.
         possible = self.reading.instrument is not None or self.reading.outcome is None
-        names = self.settings.wanted(with_instrument=possible)
+        names = [*wanted(self.settings, with_instrument=possible)]
         if primary and primary.lower() not in names:
             raise PartidError(
                 f"{option('primary', primary)} is not among the models to be fitted: "
@@ -54,7 +58,13 @@ class Request:
 
     def run(self, data: Any) -> Record:
         """Read `data` and fit it."""
-        trial = read_trial(data, self.reading)
-        check = crosscheck(trial) if self.crosscheck else None
-        record = fit_trial(trial, self.settings, self.reading.as_keywords())
-        return with_crosscheck(record, check) if check else record
+        return self.fit(read_sample(data, self.reading))
+
+    def fit(self, sample: Sample) -> Record:
+        """Fit what was read. R is asked first, so that its absence costs no wait."""
+        places = treated_places(sample.trial) if self.crosscheck else ()
+        checks = [crosscheck(sample.pair(place)) for place in places]
+        record = fit_sample(sample, self.settings, self.reading.as_keywords())
+        for comparison, check in zip(record.comparisons, checks, strict=False):
+            record = with_crosscheck(record, comparison.treated, check)
+        return record

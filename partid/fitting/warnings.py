@@ -1,18 +1,17 @@
 """Warnings about what a fit's numbers can bear."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 
 import numpy as np
 from scipy.special import chdtrc
 
 from partid.core.cells import MISSING, Floats
 from partid.core.effects import effect_of, ends_and_errors
-from partid.core.heckman import Heckman
-from partid.core.saturated.model import Model
-from partid.core.saturated.prior_shift import notable_shift
+from partid.core.posterior import Evidence
 from partid.errors import FitWarning, option
-from partid.results.record import Result
+from partid.families.offers import HasPrior
+from partid.fitting.design_warnings import design_warnings
+from partid.results.record import Comparison, Result
 from partid.results.settings import Settings
 from partid.support import digits
 from partid.trial import Trial
@@ -26,17 +25,18 @@ FEW_OUTCOMES = 3
 FEW_TAIL_DRAWS = 20
 
 
-def fit_warnings(
-    trial: Trial, settings: Settings, results: Sequence[Result]
-) -> Iterator[FitWarning]:
+def fit_warnings(comparison: Comparison) -> Iterator[FitWarning]:
     """Every warning that applies, the gravest first."""
+    trial, settings, results = comparison.trial, comparison.settings, comparison.results
     yield from _contradicted(trial, results)
     yield from _nothing_missing(trial)
-    yield from _prior_shift(trial, results)
+    yield from _prior_shift(comparison)
     yield from _thin_cells(trial, results)
+    yield from design_warnings(comparison)
     yield from _weak_instrument(trial, results)
     yield from _widened(trial, settings, results)
-    yield from _borderline(settings, results)
+    if not trial.is_one_group:
+        yield from _borderline(settings, results)
     yield from _empty_bounds(results)
     yield from _rare_outcome(trial)
     yield from few_draws(settings)
@@ -44,7 +44,7 @@ def fit_warnings(
 
 def _contradicted(trial: Trial, results: Sequence[Result]) -> Iterator[FitWarning]:
     refuted = [
-        f"{result.name} (Bayes factor {digits.bayes_factor(result.evidence.log_bayes_factor)})"
+        f"{result.name} ({_refutation(result.evidence)})"
         for result in results
         if result.evidence and result.evidence.contradicted
     ]
@@ -54,6 +54,12 @@ def _contradicted(trial: Trial, results: Sequence[Result]) -> Iterator[FitWarnin
             f"The data contradict what is assumed of {trial.words.instrument} as an instrument in "
             f"{digits.listed(refuted)}. Draw no conclusion from a contradicted model.",
         )
+
+
+def _refutation(evidence: Evidence) -> str:
+    if evidence.too_few_accepted:
+        return f"{evidence.acceptance_rate:.1%} of draws accepted"
+    return f"Bayes factor {digits.bayes_factor(evidence.log_bayes_factor)}"
 
 
 def _nothing_missing(trial: Trial) -> Iterator[FitWarning]:
@@ -66,47 +72,50 @@ def _nothing_missing(trial: Trial) -> Iterator[FitWarning]:
         )
 
 
-def notable_prior_shift(trial: Trial, result: Result) -> float:
-    """How far the prior moves a sound model's Ψ, or 0 if that is too little to matter."""
-    if result.status != "ok" or result.risks is None:
-        return 0.0
-    return notable_shift(result.model, trial.cells, effect_of(result.risks))
+def _prior_shift(comparison: Comparison) -> Iterator[FitWarning]:
+    trial = comparison.trial
+    shifts = {r: shift for r in comparison.results if (shift := comparison.prior_shift(r))}
+    if not shifts:
+        return
+    advice = "Compare with the standard analyses."
+    if all(result.model.takes == "cells" for result in shifts) and not trial.has_one_cell:
+        advice = _use_twins(comparison.results)
+    psi, unequal = ("risk", "") if trial.is_one_group else ("risk difference", " and arms unequal")
+    yield FitWarning(
+        "prior_shift",
+        f"The prior drives the result of {digits.listed([result.name for result in shifts])}: it "
+        f"alone moves the {psi} by as much as {max(shifts.values(), key=abs):+.2g}, which is large "
+        "beside its uncertainty. Its imagined people weigh most where real ones are few, or events "
+        f"are rare{unequal}. {advice}",
+    )
 
 
-def _prior_shift(trial: Trial, results: Sequence[Result]) -> Iterator[FitWarning]:
-    shifts = {r.name: shift for r in results if (shift := notable_prior_shift(trial, r))}
-    if shifts:
-        yield FitWarning(
-            "prior_shift",
-            f"The prior drives the result of {digits.listed(list(shifts))}: it alone moves the "
-            f"risk difference by as much as {max(shifts.values(), key=abs):+.2g}, which is "
-            "large beside its uncertainty. It adds events to every cell, and they weigh most where "
-            "cells are small, events are rare or the arms are unequal. Leave out a covariate, "
-            f"merge levels or use a lighter {option('prior')}, and compare with the standard "
-            "analyses.",
-        )
+def _use_twins(results: Sequence[Result]) -> str:
+    twins = "the pooled twins, which put the prior once on each arm"
+    if any(result.model.takes == "figures" for result in results):
+        return f"Conclude from {twins}."
+    return f"Fit {twins}: {option('models', 'pooled')}."
 
 
 def _thin_cells(trial: Trial, results: Sequence[Result]) -> Iterator[FitWarning]:
-    pseudo = max(sum(getattr(result.model, "prior", ())) for result in results)
+    models = [result.model for result in results if result.model.takes == "cells"]
+    pseudo = max((each.prior_people for each in models if isinstance(each, HasPrior)), default=0)
     people = trial.counts.sum(axis=-1)
     weights = people.sum(axis=0) / people.sum()
-    share = (weights * pseudo / np.maximum(pseudo + people, 1e-300)).sum() / 2
+    share = (weights * pseudo / np.maximum(pseudo + people, 1e-300)).sum() / len(people)
     if share >= THIN_PRIOR_SHARE:
+        advice = "Compare with the standard analyses."
         yield FitWarning(
             "thin_cells",
-            f"The cells are so thin that the prior drives the result: {people.sum():,} people in "
-            f"{people.size:,} cells, against a prior worth {pseudo:g} people in each. It carries "
-            f"{share:.0%} of the weight and pulls every cell toward the same risk. Merge levels, "
-            f"leave out a covariate, or try a lighter {option('prior')}.",
+            f"The cells are so thin that the prior drives the paper's models: {people.sum():,} "
+            f"people in {people.size:,} cells, against a prior worth {pseudo:g} people in "
+            f"each. It carries {share:.0%} of the weight and pulls every cell toward the same "
+            f"risk. {advice if trial.has_one_cell else _use_twins(results)}",
         )
 
 
 def _weak_instrument(trial: Trial, results: Sequence[Result]) -> Iterator[FitWarning]:
-    used = any(
-        isinstance(model, Heckman) or (isinstance(model, Model) and model.instrument)
-        for model in (result.model for result in results)
-    )
+    used = any(result.model.assumes.instrument for result in results)
     people, missing = trial.counts.sum(axis=-1), trial.counts[..., MISSING]
     if not used or trial.cells.levels == 1 or not missing.any():
         return
@@ -125,8 +134,9 @@ def _weak_instrument(trial: Trial, results: Sequence[Result]) -> Iterator[FitWar
         return
     yield FitWarning(
         "weak_instrument",
-        f"The instrument {trial.words.instrument} barely predicts who is missing: within an arm, "
-        f"the missing share {reason}. Assuming that it is an instrument can add little.",
+        f"The instrument {trial.words.instrument} barely predicts who is missing: "
+        f"{'' if trial.is_one_group else 'within an arm, '}the missing share {reason}. "
+        "Assuming that it is an instrument can add little.",
     )
 
 
@@ -134,14 +144,12 @@ def _widened(trial: Trial, settings: Settings, results: Sequence[Result]) -> Ite
     fitted = {result.model: result for result in results if result.risks is not None}
     wider = []
     for model, result in list(fitted.items()):
-        if not isinstance(model, Model):
-            continue
-        sat = Model(prior=model.prior)
-        if sat not in fitted:
-            posterior = sat.posterior(trial.cells, settings.sampling)
-            fitted[sat] = Result.of("sat", sat, posterior, settings.level)
+        weaker = model.weaker() if isinstance(model, HasPrior) else ()
+        if weaker and weaker[0] not in fitted:
+            posterior = weaker[0].fit(trial, settings.sampling)
+            fitted[weaker[0]] = Result.of("sat", weaker[0], posterior, settings.level)
         (low, high), error = _ends(result, settings.level)
-        for other in filter(None, map(fitted.get, (sat, replace(model, instrument=None)))):
+        for other in filter(None, map(fitted.get, weaker)):
             (other_low, other_high), other_error = _ends(other, settings.level)
             gain = (high - low) - (other_high - other_low)
             if gain > 3 * np.linalg.norm([error, other_error]):
@@ -191,12 +199,12 @@ def _empty_bounds(results: Sequence[Result]) -> Iterator[FitWarning]:
 
 def _rare_outcome(trial: Trial) -> Iterator[FitWarning]:
     observed = trial.counts[..., :MISSING].sum(axis=(1, 2))
-    if observed.min() < FEW_OUTCOMES:
+    if observed.min() < FEW_OUTCOMES and not trial.is_one_group:
         yield FitWarning(
             "rare_outcome",
             f"An arm has fewer than {FEW_OUTCOMES} events, or non-events, among those observed. "
             "The mean of a risk ratio or an odds ratio is then unstable and can be infinite: read "
-            "its interval, not its estimate.",
+            "its median and its interval.",
         )
 
 

@@ -2,22 +2,26 @@
 
 import re
 import tomllib
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from partid.data.options import DataOptions
 from partid.data.syntax import parse_where
 from partid.errors import PartidError, checked_choice, refuse_unknown
-from partid.fitting.request import OPTIONS, Request
-from partid.report import ReportOptions, pdf_problem
+from partid.fitting.options import OPTIONS
+from partid.fitting.request import Request
+from partid.plan import migrations
+from partid.report.options import ReportOptions
+from partid.report.pdf import pdf_problem
+from partid.support.declared import options_of
 from partid.support.files import PathLike
+from partid.support.formats import NewerFormatError
 
-FORMAT_VERSION = 1
 _PLAN_KEYS = ("format_version", "out", "analysis")
-_REPORT_KEYS = tuple(field.name for field in fields(ReportOptions))
+_REPORT_KEYS = options_of(ReportOptions)
 _ANALYSIS_KEYS = ("name", "data", "formats", *OPTIONS, *_REPORT_KEYS)
-_PATH_KEYS = ("data", "subjects", "logo", "templates")
+_PATH_KEYS = ("data", *(name for name, each in (OPTIONS | _REPORT_KEYS).items() if each.path))
 _FORMATS = ("html", "pdf", "json", "csv")
 _FILE_NAME = re.compile(r"\w([\w .-]{0,98}\w)?")
 
@@ -35,8 +39,7 @@ class Analysis:
     @property
     def inputs(self) -> list[PathLike]:
         """The files of data that it reads."""
-        subjects = self.request.reading.subjects
-        return [self.data, subjects] if isinstance(subjects, str) else [self.data]
+        return [self.data, *self.request.other_files]
 
 
 @dataclass(frozen=True)
@@ -93,12 +96,15 @@ def _parse(path: Path) -> dict[str, Any]:
         raise PartidError(
             f"{path} is not valid TOML: {error}. Fix that place; text needs quotes."
         ) from None
-    version = document.get("format_version", FORMAT_VERSION)
-    if version != FORMAT_VERSION:
+    # A plan with no version was written against the first.
+    version = document.get("format_version", 1)
+    try:
+        document = migrations.PLAN.migrated(document, version)
+    except (NewerFormatError, ValueError):
         raise PartidError(
-            f"{path} has format_version {version!r}, and this partid reads {FORMAT_VERSION}. "
-            "Upgrade partid, or correct the number."
-        )
+            f"{path} has format_version {version!r}, and this partid reads up to "
+            f"{migrations.PLAN.version}. Upgrade partid, or correct the number."
+        ) from None
     entries = document.get("analysis")
     if not (entries and isinstance(entries, list) and all(isinstance(e, dict) for e in entries)):
         raise PartidError(f"{path} lists no analysis. Start each with a line [[analysis]].")

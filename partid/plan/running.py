@@ -4,10 +4,12 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
-from partid.data import read_trial
+from partid.data import read_sample
 from partid.errors import PartidError
+from partid.fitting.loop import chosen
 from partid.plan.reading import Analysis, Plan
-from partid.report import IndexEntry, write_index, write_reports
+from partid.report.index import IndexEntry, write_index
+from partid.report.trial_report import write_reports
 from partid.results import storage
 from partid.results.export import write_csv
 from partid.results.tables import summary_table
@@ -67,11 +69,12 @@ def run_plan(plan: Plan) -> list[Outcome]:
 
 
 def _check(analysis: Analysis) -> Outcome:
-    trial = read_trial(analysis.data, analysis.request.reading)
-    _, left_out = analysis.request.settings.choose(trial.cells)
+    sample = read_sample(analysis.data, analysis.request.reading)
+    left_out = [each for c in chosen(sample, analysis.request.settings) for each in c.warnings]
     if analysis.request.crosscheck:
         r_session.require_sample_selection()
-    return Outcome(analysis.name, warnings=tuple(n.message for n in (*trial.warnings, *left_out)))
+    warnings = dict.fromkeys((*sample.trial.warnings, *left_out))
+    return Outcome(analysis.name, warnings=tuple(each.message for each in warnings))
 
 
 def _guarded(work: Callable[[Analysis], Outcome], analysis: Analysis) -> Outcome:

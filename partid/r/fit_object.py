@@ -14,7 +14,6 @@ import pandas as pd
 from partid.core.effects import EFFECTS, Effect, effect_of
 from partid.display.text import fit_text
 from partid.results import storage, tables
-from partid.results.exclusion import why_excluded
 from partid.results.record import Record
 
 FORMAT_VERSION = 1
@@ -35,8 +34,8 @@ def fit_object(record: Record) -> dict[str, Any]:
         "models": _models(record),
         "effects": {effect: _effect(record, effect) for effect in EFFECTS},
         "draws": {
-            result.name: tables.draws_table(result)
-            for result in record.results
+            result.name: tables.draws_table(record, result.name)
+            for _, result in record.rows()
             if result.risks is not None
         },
         "warnings": pd.DataFrame(warnings, columns=["code", "message"]),
@@ -48,8 +47,8 @@ def _models(record: Record) -> pd.DataFrame:
     words = record.trial.words
     return pd.DataFrame(
         [
-            (each.name, each.spec, each.model.describe(words), why_excluded(record, each) or "")
-            for each in record.results
+            (each.name, each.spec, each.model.describe(words), comparison.why_excluded(each) or "")
+            for comparison, each in record.rows()
         ],
         columns=["model", "spec", "assumption", "fault"],
     )
@@ -59,7 +58,7 @@ def _effect(record: Record, effect: Effect) -> dict[str, Any]:
     with np.errstate(invalid="ignore", over="ignore"):
         spreads = [
             np.nan if result.risks is None else effect_of(result.risks, effect).std(ddof=1)
-            for result in record.results
+            for _, result in record.rows()
         ]
     return {
         "table": tables.summary_table(record, effect),

@@ -10,18 +10,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from partid.analyses import analysis_table
+from partid.analyses.registry import analysis_table
 from partid.data import DataOptions, columns_used, frame_from_columns
 from partid.data.limits import FIRST_ROWS
 from partid.data.rows.roles import column_glanced_at
 from partid.errors import refuse_unknown
 from partid.fitting import crosscheck
+from partid.fitting.choice import checked_settings
 from partid.fitting.example import example_counts
 from partid.fitting.loop import with_crosscheck
-from partid.fitting.request import DATA_OPTIONS, OPTIONS, Request
+from partid.fitting.options import DATA_OPTIONS, OPTIONS
+from partid.fitting.request import Request
 from partid.r.fit_object import fit_object
 from partid.results import storage, tables
-from partid.results.settings import Settings
 
 Options = dict[str, Any]
 Data = str | dict[str, Any]
@@ -48,20 +49,22 @@ def _fit(data: Data, subjects: Data | None, options: Options) -> dict[str, Any]:
 
 def _intervals(fit: str, effect: str, level: object) -> pd.DataFrame:
     record = storage.loads(fit)
-    settings = replace(record.settings, level=Settings.of(level=level).level)
-    table = tables.summary_table(replace(record, settings=settings), effect)
+    settings = replace(record.settings, level=checked_settings(level=level).level)
+    comparisons = tuple(replace(each, settings=settings) for each in record.comparisons)
+    table = tables.summary_table(replace(record, comparisons=comparisons), effect)
     return table[["conf_low", "conf_high"]]
 
 
 def _crosscheck(fit: str, answer: dict[str, Any]) -> dict[str, Any]:
     record = storage.loads(fit)
-    check = crosscheck.compare(record.trial, answer)
+    comparison = record.comparison()
+    check = crosscheck.compare(comparison.trial, answer)
     figures = dict.fromkeys(("estimate", "se", "r_estimate", "r_se"), float)
     return {
         "verdict": check.verdict,
         "table": pd.DataFrame(map(asdict, check.rows)).astype(figures),
         "text": str(check),
-        "fit": fit_object(with_crosscheck(record, check)),
+        "fit": fit_object(with_crosscheck(record, None, check)),
     }
 
 
@@ -71,7 +74,8 @@ def _analysis(fit: str, name: str, options: Options) -> dict[str, Any]:
 
 
 def _report(fit: str, paths: list[str], options: Options) -> list[str]:
-    from partid.report import ReportOptions, write_reports
+    from partid.report.options import ReportOptions
+    from partid.report.trial_report import write_reports
 
     return list(map(str, write_reports(storage.loads(fit), paths, ReportOptions.of(**options))))
 

@@ -8,9 +8,9 @@ import pandas as pd
 from partid.analyses.conclusion import Question
 from partid.analyses.tipping_result import Tipping, ratio_text, share_text
 from partid.core.cells import CONTROL, TREATED
+from partid.display.marks import excluded_rows, marked, marks_note
 from partid.report.parts import Table
-from partid.results.exclusion import excluded_rows, marked, marks_note, why_excluded
-from partid.results.record import Record
+from partid.results.record import Comparison
 from partid.results.tables import Row
 from partid.support import digits
 
@@ -80,7 +80,7 @@ def standard_table(frame: pd.DataFrame, level: float) -> Table:
     )
 
 
-def sensitivity_table(record: Record, frame: pd.DataFrame, question: Question) -> Table:
+def sensitivity_table(record: Comparison, frame: pd.DataFrame, question: Question) -> Table:
     """For each setting of each model, the range of what its other values give."""
     rows = []
     for _, group in frame.groupby(["parameter", "model"], sort=False):
@@ -110,9 +110,9 @@ def sensitivity_table(record: Record, frame: pd.DataFrame, question: Question) -
     )
 
 
-def sensitivity_sentence(record: Record, frame: pd.DataFrame, question: Question) -> str:
+def sensitivity_sentence(record: Comparison, frame: pd.DataFrame, question: Question) -> str:
     """Which of the usable models reach another conclusion under another setting."""
-    usable = [result.name for result in record.results if not why_excluded(record, result)]
+    usable = [result.name for result in record.results if not record.why_excluded(result)]
     moved = [
         name for name in usable if len(_sides(_rows(frame[frame["model"] == name]), question)) > 1
     ]
@@ -124,7 +124,7 @@ def sensitivity_sentence(record: Record, frame: pd.DataFrame, question: Question
     return f"Whether the interval clears {line} depends on a setting for {digits.listed(moved)}."
 
 
-def limiting_table(record: Record, frame: pd.DataFrame) -> Table:
+def limiting_table(record: Comparison, frame: pd.DataFrame) -> Table:
     """Each model's interval today, and in the large-sample limit."""
     limits = _rows(frame)
     results = [record.result(row["model"]) for row in limits]

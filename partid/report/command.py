@@ -9,9 +9,12 @@ from partid.results.settings import Settings
 
 
 def repeat_command(record: Record) -> str:
-    """`partid fit ...` for a POSIX shell. A fit of a data frame names the file DATA.csv."""
-    sources = record.trial.sources
-    words = ["partid", "fit", sources[0].name if sources else "DATA.csv"]
+    """`partid fit ...` for a POSIX shell. Data frames are named DATA.csv and SUBJECTS.csv."""
+    files = [source.name for source in record.trial.sources]
+    # The subjects' file is listed after the data's, if they have one.
+    if files[-1:] == [record.reading.get("subjects")] and len(files) == 1:
+        files = []
+    words = ["partid", "fit", files[0] if files else "DATA.csv"]
     usual = asdict(Settings(seed=-1))
     changed = {
         name: list(value) if name == "models" else _text(value)
@@ -22,7 +25,7 @@ def repeat_command(record: Record) -> str:
         for name, values in {**record.reading, **changed}.items():
             for value in values if isinstance(values, list) else [values]:
                 words += [option(name), value]
-    if record.crosscheck:
+    if any(each.crosscheck for each in record.comparisons):
         words.append("--crosscheck")
     return shlex.join(words)
 

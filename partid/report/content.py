@@ -3,8 +3,8 @@
 import re
 from typing import Any
 
-from partid.analyses import analysis_table
 from partid.analyses.conclusion import Question
+from partid.analyses.registry import comparison_table
 from partid.analyses.tipping_result import Tipping
 from partid.core.effects import EFFECTS
 from partid.display import figures
@@ -16,7 +16,7 @@ from partid.report.options import ReportOptions
 from partid.report.parts import Picture
 from partid.report.provenance import provenance_table, report_command
 from partid.report.warnings import flags, warning_list
-from partid.results.record import Record
+from partid.results.record import Comparison, Record
 from partid.support import digits
 
 Content = dict[str, Any]
@@ -24,8 +24,9 @@ Content = dict[str, Any]
 _SENTENCE = re.compile(r"\S.*?\.(?= [A-Z]|$)")
 
 
-def report_content(record: Record, options: ReportOptions) -> Content:
+def report_content(whole: Record, options: ReportOptions) -> Content:
     """The values of templates/report.html. A section with nothing to show is None."""
+    record = whole.comparison()
     primary = record.result(options.primary, "primary").name if options.primary else None
     question = Question.of(options.margin, options.event_is)
     tipping, trial = tipping_of(record, options), record.trial
@@ -35,13 +36,13 @@ def report_content(record: Record, options: ReportOptions) -> Content:
         "trial": trial,
         "words": words,
         "settings": record.settings,
-        "caveat": record.caveat,
-        "filters": counts.filters_text(record),
+        "caveat": whole.caveat,
+        "filters": counts.filters_text(whole),
         "question": question,
         "level": digits.percent(record.settings.level),
         "findings": findings_of(record, options, tipping),
-        "flags": flags(record),
-        "warnings": warning_list(record),
+        "flags": flags(whole),
+        "warnings": warning_list(whole),
         "arms": counts.arms_table(trial),
         "cells": counts.cells_table(trial),
         "account": account_text(trial.account),
@@ -61,8 +62,8 @@ def report_content(record: Record, options: ReportOptions) -> Content:
         "limiting": _limiting(record, question) if tipping else None,
         "heckman": heckman_section(record),
         "crosscheck": record.crosscheck,
-        "provenance": provenance_table(record),
-        "command": report_command(record, options),
+        "provenance": provenance_table(whole),
+        "command": report_command(whole, options),
     }
 
 
@@ -70,7 +71,7 @@ def _picture(chart: figures.Chart, caption: str) -> Picture:
     return Picture(figures.svg(chart.figure).decode(), chart.alt, caption)
 
 
-def _densities(record: Record, question: Question) -> Picture | None:
+def _densities(record: Comparison, question: Question) -> Picture | None:
     if all(result.risks is None for result in record.results):
         return None
     return _picture(
@@ -79,8 +80,8 @@ def _densities(record: Record, question: Question) -> Picture | None:
     )
 
 
-def _acceptance(record: Record) -> Picture | None:
-    frame = analysis_table(record, "acceptance_curves")
+def _acceptance(record: Comparison) -> Picture | None:
+    frame = comparison_table(record, "acceptance_curves")
     if frame["acceptance_rate"].isna().all():
         return None
     return _picture(
@@ -90,7 +91,7 @@ def _acceptance(record: Record) -> Picture | None:
     )
 
 
-def _tipping(record: Record, tipping: Tipping) -> Content:
+def _tipping(record: Comparison, tipping: Tipping) -> Content:
     words = counts.trial_words(record.trial)
     caption = (
         f"The risk difference in {words.event} at each pair of odds ratios, for the treated "
@@ -104,8 +105,8 @@ def _tipping(record: Record, tipping: Tipping) -> Content:
     }
 
 
-def _standard(record: Record, question: Question) -> Content:
-    frame, level = analysis_table(record, "familiar_analyses"), record.settings.level
+def _standard(record: Comparison, question: Question) -> Content:
+    frame, level = comparison_table(record, "familiar_analyses"), record.settings.level
     return {
         "table": analyses.standard_table(frame, level),
         "picture": _picture(
@@ -115,8 +116,8 @@ def _standard(record: Record, question: Question) -> Content:
     }
 
 
-def _sensitivity(record: Record, question: Question) -> Content | None:
-    frame, level = analysis_table(record, "sensitivity"), record.settings.level
+def _sensitivity(record: Comparison, question: Question) -> Content | None:
+    frame, level = comparison_table(record, "sensitivity"), record.settings.level
     if frame.empty:
         return None
     return {
@@ -132,8 +133,8 @@ def _sensitivity(record: Record, question: Question) -> Content | None:
     }
 
 
-def _limiting(record: Record, question: Question) -> Content | None:
-    frame = analysis_table(record, "limiting_posterior")
+def _limiting(record: Comparison, question: Question) -> Content | None:
+    frame = comparison_table(record, "limiting_posterior")
     if frame.empty:
         return None
     return {

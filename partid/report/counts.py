@@ -26,9 +26,8 @@ def trial_words(trial: Trial) -> Words:
     words = replace(
         trial,
         outcome=isolated(trial.outcome),
-        treatment=isolated(trial.treatment),
-        control=isolated(trial.control),
-        treated=isolated(trial.treated),
+        treatment=trial.treatment and isolated(trial.treatment),
+        arms=tuple(map(isolated, trial.arms)),
     ).words
     event = words.event.removesuffix(trial.event) + isolated(trial.event)
     return replace(words, event=event, instrument=isolated(words.instrument))

@@ -3,10 +3,10 @@
 import math
 
 from partid.core.effects import Effect
+from partid.display.marks import excluded_rows, marked, marks_note
 from partid.display.text import bounds_text, estimate_and_interval, model_rows
 from partid.report.parts import Table
-from partid.results.exclusion import excluded_rows, marked, marks_note
-from partid.results.record import Record
+from partid.results.record import Comparison
 from partid.results.tables import summary_rows
 from partid.support import digits
 
@@ -17,7 +17,7 @@ _CAPTIONS = {
 }
 
 
-def effect_table(record: Record, effect: Effect, primary: str | None = None) -> Table:
+def effect_table(record: Comparison, effect: Effect, primary: str | None = None) -> Table:
     """One measure of the effect under every model, with its bounds."""
     level = digits.percent(record.settings.level)
     is_difference = effect == "risk_difference"
@@ -48,7 +48,7 @@ def effect_table(record: Record, effect: Effect, primary: str | None = None) -> 
     )
 
 
-def evidence_table(record: Record) -> Table | None:
+def evidence_table(record: Comparison) -> Table | None:
     """Acceptance rates and Bayes factors; None where no model adds an assumption to Sat."""
     tested = [(result, row) for result, row in summary_rows(record) if result.evidence]
     tested = [(result, row) for result, row in tested if not result.spec.startswith("sat")]
@@ -57,7 +57,7 @@ def evidence_table(record: Record) -> Table | None:
     rows = []
     for result, row in tested:
         assert result.evidence is not None
-        has_instrument = getattr(result.model, "instrument", None) is not None
+        has_instrument = result.model.assumes.instrument is not None
         against_rest = result.evidence.log_instrument_factor if has_instrument else math.nan
         verdict = "not contradicted" if has_instrument else "cannot be tested"
         rows.append(
@@ -80,7 +80,7 @@ def evidence_table(record: Record) -> Table | None:
     )
 
 
-def brief_table(record: Record) -> Table:
+def brief_table(record: Comparison) -> Table:
     """The table that a notebook shows."""
     columns = ["Model", "Mean", f"{digits.percent(record.settings.level)} interval", "P(Ψ > 0)"]
     return Table(

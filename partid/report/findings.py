@@ -12,19 +12,17 @@ from partid.analyses.conclusion import Question
 from partid.analyses.tipping import tipping_point
 from partid.analyses.tipping_result import Tipping
 from partid.core.cells import MISSING, Cells
-from partid.core.dirichlet import checked_prior
 from partid.core.effects import effect_of, equal_tailed
-from partid.core.saturated.mar import Mar
-from partid.core.saturated.model import Model
+from partid.display.marks import exclusions_text
 from partid.display.text import estimate_and_interval
-from partid.fitting.warnings import notable_prior_shift
+from partid.families.catalogue import named_model
 from partid.report.counts import trial_words
 from partid.report.options import ReportOptions
 from partid.report.standing import Standing, bounds_side, standings
-from partid.results.exclusion import exclusions_text
-from partid.results.record import Record, Result
+from partid.results.record import Comparison, Result
 from partid.results.tables import Row, summary_rows
 from partid.support import digits
+from partid.trial import Trial
 
 _MOST_NAMED = 6
 _TENFOLD_IN_BOTH_ARMS = math.sqrt(2) * math.log(10)
@@ -42,7 +40,7 @@ class Findings:
 class _Case:
     """What the sentences are made from. `lead` holds the conclusion under test."""
 
-    record: Record
+    record: Comparison
     question: Question
     models: list[Standing]
     primary: Standing | None
@@ -55,28 +53,27 @@ class _Case:
         return [model for model in self.models if model.exclusion is None]
 
 
-def tipping_of(record: Record, options: ReportOptions) -> Tipping | None:
+def tipping_of(record: Comparison, options: ReportOptions) -> Tipping | None:
     """The tipping-point analysis; None where no outcome is missing."""
     if not record.trial.counts[..., MISSING].any():
         return None
     primary = record.result(options.primary, "primary") if options.primary else None
-    if primary and isinstance(primary.model, Mar):
+    if primary and primary.model.assumes.kind == "mar":
         record = replace(record, results=(primary,))
     return tipping_point(record, margin=options.margin, event_is=options.event_is, odds_ratios=None)
 
 
-def findings_of(record: Record, options: ReportOptions, tipping: Tipping | None) -> Findings:
+def findings_of(record: Comparison, options: ReportOptions, tipping: Tipping | None) -> Findings:
     """What the fit shows. `tipping` is `tipping_of` the same record and options."""
     question = Question.of(options.margin, options.event_is)
     models = standings(record, question)
     named = record.result(options.primary, "primary") if options.primary else None
     primary = next((model for model in models if model.result is named), None)
-    prior = checked_prior(record.settings.prior)
     if primary and not primary.exclusion:
         lead = primary
     else:
-        (lead,) = standings(_with_only(record, "mar", Mar(prior)), question)
-    ((_, unassuming),) = summary_rows(_with_only(record, "sat", Model(prior=prior)))
+        (lead,) = standings(_with_only(record, "mar"), question)
+    ((_, unassuming),) = summary_rows(_with_only(record, "sat"))
     case = _Case(record, question, models, primary, lead, unassuming, tipping)
     paragraphs = {
         "Estimate": " ".join(_estimate(case)),
@@ -88,12 +85,13 @@ def findings_of(record: Record, options: ReportOptions, tipping: Tipping | None)
     return Findings(_headline(case), {label: text for label, text in paragraphs.items() if text})
 
 
-def _with_only(record: Record, name: str, model: Mar | Model) -> Record:
+def _with_only(record: Comparison, name: str) -> Comparison:
     """The fit with `model` alone, or its like under another prior. It is fitted now if absent."""
+    _, model = named_model(name, record.settings.defaults)
     alike = [result for result in record.results if result.spec.partition("+")[0] == name]
     alike.sort(key=lambda result: result.spec != model.spec)
     if not alike or alike[0].risks is None:
-        posterior = model.posterior(record.trial.cells, record.settings.sampling)
+        posterior = model.fit(record.trial, record.settings.sampling)
         alike = [Result.of(name, model, posterior, record.settings.level)]
     return replace(record, results=(alike[0],))
 
@@ -178,7 +176,7 @@ def _estimate(case: _Case) -> Iterator[str]:
     phrase = case.question.phrase(row["conf_low"], row["conf_high"])
     level = digits.percent(case.record.settings.level)
     if lead.shifted:
-        shift = digits.fixed(notable_prior_shift(case.record.trial, lead.result))
+        shift = digits.fixed(case.record.prior_shift(lead.result))
         place = f"{lead.side} {case.question.line}"
         phrase = f"would not lie {place} without the {shift} that the prior adds"
     yield f"Its {level} credible interval, {interval}, {phrase}."
@@ -250,7 +248,7 @@ def _split_into_cells(case: _Case, leaning: Sequence[Standing]) -> Iterator[str]
     if sat is None or cells.strata * cells.levels == 1:
         return
     totals = Cells.of(cells.counts.sum(axis=(1, 2), keepdims=True))
-    risks = sat.result.model.posterior(totals, settings.sampling).risks
+    risks = sat.result.model.fit(Trial.of_cells(totals), settings.sampling).risks
     assert risks is not None
     low, high = equal_tailed(effect_of(risks), settings.level)
     if case.question.side(low, high) == "spans":
@@ -264,7 +262,7 @@ def _belief(case: _Case) -> str:
     # A tipping point is about MAR's conclusion, so there is none to give if the prior made that.
     if case.tipping is None or case.lead.shifted or case.tipping.prior_made:
         return ""
-    mar_was_stated = isinstance(case.lead.result.model, Mar)
+    mar_was_stated = case.lead.result.model.assumes.kind == "mar"
     return case.tipping.change if mar_was_stated else case.tipping.headline
 
 

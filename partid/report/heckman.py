@@ -3,12 +3,11 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from partid.core.heckman import ChiSquareTest, Heckman, HeckmanMaximum
+from partid.core.heckman import ChiSquareTest, HeckmanMaximum
 from partid.families.heckman_terms import coefficient_labels
-from partid.fitting.crosscheck import Crosscheck
 from partid.report.parts import Table
-from partid.results.exclusion import why_excluded
-from partid.results.record import Record
+from partid.results.crosscheck import Crosscheck
+from partid.results.record import Comparison
 from partid.support import digits
 
 _NO_VALUE = "no value"
@@ -23,7 +22,7 @@ class HeckmanSection:
     comparison: Table | None
 
 
-def heckman_section(record: Record) -> HeckmanSection | None:
+def heckman_section(record: Comparison) -> HeckmanSection | None:
     """None where the fit has no Heckman maximum."""
     maximum = record.heckman_mle
     if maximum is None:
@@ -59,9 +58,9 @@ def _test(test: ChiSquareTest) -> str:
     return f"χ² = {test.statistic:,.2f} on {degrees} ({p_value})"
 
 
-def _posteriors(record: Record) -> Iterator[str]:
+def _posteriors(record: Comparison) -> Iterator[str]:
     for result in record.results:
-        if not isinstance(result.model, Heckman) or result.risks is None:
+        if not result.model.assumes.shape or result.risks is None:
             continue
         found = result.diagnostics
         checks = [
@@ -69,7 +68,7 @@ def _posteriors(record: Record) -> Iterator[str]:
             for key, label in (("r_hat", "R-hat"), ("pareto_k", "Pareto k"))
             if key in found
         ]
-        exclusion = why_excluded(record, result)
+        exclusion = record.why_excluded(result)
         yield (
             f"The interval shown for {result.name} comes from its posterior, not from the maximum. "
             f"Its {len(result.risks):,} draws are worth about "
@@ -79,7 +78,7 @@ def _posteriors(record: Record) -> Iterator[str]:
         )
 
 
-def _coefficients(record: Record, maximum: HeckmanMaximum) -> Table:
+def _coefficients(record: Comparison, maximum: HeckmanMaximum) -> Table:
     rows = [
         [term, _value(estimate), digits.fixed(error)][: 2 if maximum.at_boundary else 3]
         for term, estimate, error in zip(

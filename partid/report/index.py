@@ -47,12 +47,12 @@ def _shown(entry: IndexEntry) -> dict[str, Any]:
     shown = {"name": entry.name, "links": links, "error": entry.error, "record": entry.record}
     if entry.record is None or entry.error is not None:
         return shown | {"record": None}
-    tipping = tipping_of(entry.record, entry.options)
+    tipping = tipping_of(entry.record.comparison(), entry.options)
     return shown | {
         "words": trial_words(entry.record.trial),
         "filters": filters_text(entry.record),
         "people": f"{entry.record.trial.counts.sum():,}",
         "covariates": [isolated(factor.name) for factor in entry.record.trial.covariates],
-        "findings": findings_of(entry.record, entry.options, tipping),
+        "findings": findings_of(entry.record.comparison(), entry.options, tipping),
         "flags": flags(entry.record),
     }

@@ -2,16 +2,12 @@
 
 from dataclasses import dataclass
 
-from partid.core.assumptions import BetaBias, NormalInstrument
-from partid.core.heckman import Heckman
-from partid.core.posterior import Estimator
-from partid.core.saturated.mar import Mar
-from partid.core.saturated.model import Model
+from partid.display.marks import excluded_rows, marked, marks_note
 from partid.display.text import estimate_and_interval
+from partid.families.base import Assumes, Estimator
 from partid.report.counts import trial_words
 from partid.report.parts import Table
-from partid.results.exclusion import excluded_rows, marked, marks_note, why_excluded
-from partid.results.record import Record, Result
+from partid.results.record import Comparison, Result
 from partid.results.tables import summary_rows
 from partid.support import digits
 
@@ -34,14 +30,14 @@ class FourModels:
     sentences: tuple[str, ...]
 
 
-def assumptions_table(record: Record) -> Table:
+def assumptions_table(record: Comparison) -> Table:
     """Each model's assumption in the trial's own words."""
     words = trial_words(record.trial)
     rows = [[result.name, result.model.describe(words)] for result in record.results]
     return Table("What each model assumes.", ["Model", "Assumption"], rows, prose=[1])
 
 
-def model_key(record: Record) -> str:
+def model_key(record: Comparison) -> str:
     """The models in one sentence, for a reader who has only page one."""
     kinds = {
         kind: names
@@ -57,7 +53,7 @@ def model_key(record: Record) -> str:
     return f"Models: {'; '.join(clauses)}."
 
 
-def four_models(record: Record) -> FourModels | None:
+def four_models(record: Comparison) -> FourModels | None:
     """The comparison of the paper's applied example, where the fit holds its four models."""
     computed = [result for result in record.results if result.risks is not None]
     firsts = [
@@ -90,7 +86,7 @@ def four_models(record: Record) -> FourModels | None:
     )
     sentences = [
         f"{result.name} is {exclusion}, so its width is no gain."
-        if (exclusion := why_excluded(record, result))
+        if (exclusion := record.why_excluded(result))
         else f"The interval of {result.name} is {_against(width / widths[1])} that of {sat}."
         for result, width in zip(chosen[2:], widths[2:], strict=True)
     ]
@@ -104,18 +100,8 @@ def _against(ratio: float) -> str:
 
 
 def _kind(model: Estimator) -> str:
-    if not isinstance(model, Model):
-        assert isinstance(model, Mar | Heckman)
-        return "mar" if isinstance(model, Mar) else "heckman"
-    if model.instrument:
-        return "both" if any(model.biases) else "instrument"
-    return "bias" if any(model.biases) else "sat"
+    return "heckman" if model.assumes.shape else model.assumes.kind
 
 
 def _is_normal_beta(result: Result) -> bool:
-    model = result.model
-    return (
-        isinstance(model, Model)
-        and isinstance(model.instrument, NormalInstrument)
-        and all(isinstance(bias, BetaBias) for bias in model.biases)
-    )
+    return result.model.assumes == Assumes("normal", ("beta", "beta"))

@@ -14,6 +14,6 @@ def notebook_html(record: Record) -> str:
         "record": record,
         "words": trial_words(trial),
         "account": account_text(trial.account),
-        "tables": [arms_table(trial), brief_table(record)],
+        "tables": [arms_table(trial), brief_table(record.comparison())],
     }
     return fragment("notebook.html", context)

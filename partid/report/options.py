@@ -2,39 +2,14 @@
 
 import datetime
 import os
-from collections.abc import Callable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any, Literal, Self
 
-from partid.analyses.conclusion import Question
+from partid.analyses.options import Conclusion
 from partid.errors import PartidError, checked_choice, option, refuse_unknown
-from partid.report.logo import logo_url
-from partid.report.team import check_team_folder
-
-
-@dataclass(frozen=True)
-class ReportOptions:
-    """Checked options of a report. Make them with `of`."""
-
-    title: str | None = None
-    author: str | None = None
-    logo: Path | None = None
-    date: datetime.date | None = None
-    paper: Literal["A4", "Letter"] = "A4"
-    templates: Path | None = None
-    primary: str | None = None
-    margin: float = 0.0
-    event_is: Literal["good", "bad"] | None = None
-
-    @classmethod
-    def of(cls, **given: Any) -> Self:
-        """Check options as a user gives them, without a fit. None means the default."""
-        refuse_unknown(given, [field.name for field in fields(cls)], "A report")
-        checked = {name: _CHECKS[name](value) for name, value in given.items() if value is not None}
-        if "date" not in checked:
-            checked["date"] = default_date()
-        return cls(**checked)
+from partid.support.declared import checked, declare, options_of, redeclare
 
 
 def default_date() -> datetime.date:
@@ -52,11 +27,11 @@ def default_date() -> datetime.date:
         ) from None
 
 
-def _date(value: object) -> datetime.date:
+def _date(name: str, value: object) -> datetime.date:
     if isinstance(value, datetime.date):
         return value.date() if isinstance(value, datetime.datetime) else value
     try:
-        return datetime.date.fromisoformat(_text("date", value))
+        return datetime.date.fromisoformat(_text(name, value))
     except ValueError:
         raise PartidError(
             f"{option('date')} must be a date written as 2025-01-31, but is {value!r}.", "date"
@@ -69,22 +44,55 @@ def _text(name: str, value: object) -> str:
     return " ".join(value.split())
 
 
-def _path(name: str, value: object, check: Callable[[Path], object]) -> Path:
+def _path(name: str, value: object) -> Path:
     if not isinstance(value, str | os.PathLike) or value == "":
         raise PartidError(f"{option(name)} must be a path, but is {value!r}.", name)
-    path = Path(value).expanduser()
-    check(path)
+    return Path(value).expanduser()
+
+
+def _logo(name: str, value: object) -> Path:
+    from partid.report.logo import logo_url
+
+    logo_url(path := _path(name, value))
     return path
 
 
-_CHECKS: dict[str, Callable[[Any], Any]] = {
-    "title": lambda value: _text("title", value),
-    "author": lambda value: _text("author", value),
-    "logo": lambda value: _path("logo", value, logo_url),
-    "date": _date,
-    "paper": lambda value: checked_choice("paper", value, ("A4", "Letter")),
-    "templates": lambda value: _path("templates", value, check_team_folder),
-    "primary": lambda value: _text("primary", value).lower(),
-    "margin": lambda value: Question.of(margin=value).margin,
-    "event_is": lambda value: Question.of(event_is=value).event_is,
-}
+def _templates(name: str, value: object) -> Path:
+    from partid.report.team import check_team_folder
+
+    check_team_folder(path := _path(name, value))
+    return path
+
+
+@dataclass(frozen=True)
+class ReportOptions:
+    """Checked options of a report. Make them with `of`."""
+
+    title: str | None = declare("TEXT", "The report's title.", check=_text)
+    author: str | None = declare("TEXT", "The report's author.", check=_text)
+    logo: Path | None = declare(
+        "FILE", "A PNG, JPEG or SVG for the report's first page.", path=True, check=_logo
+    )
+    date: datetime.date | None = declare(
+        "YYYY-MM-DD", "The report's date.", unset="SOURCE_DATE_EPOCH, or today", check=_date
+    )
+    paper: Literal["A4", "Letter"] = declare(
+        "A4|Letter", "The page size.", "A4", check=partial(checked_choice, choices=("A4", "Letter"))
+    )
+    templates: Path | None = declare(
+        "DIR", "A folder of templates that override blocks.", path=True, check=_templates
+    )
+    primary: str | None = declare(
+        "MODEL",
+        "The model that the report leads with. Choose it before seeing results.",
+        check=lambda name, value: _text(name, value).lower(),
+    )
+    margin: float = redeclare(Conclusion, "margin")
+    event_is: Literal["good", "bad"] | None = redeclare(Conclusion, "event_is")
+
+    @classmethod
+    def of(cls, **given: Any) -> Self:
+        """Check options as a user gives them, without a fit. None means the default."""
+        refuse_unknown(given, options_of(cls), "A report")
+        values = checked(cls, given)
+        return cls(**{**values, "date": values.get("date") or default_date()})

@@ -31,7 +31,7 @@ def report_command(record: Record, options: ReportOptions) -> str:
 
 def counts_checksum(trial: Trial) -> str:
     """The SHA-256 of the labelled counts, whatever the data's format or the order of their rows."""
-    coding = [trial.outcome, trial.event, trial.treatment, trial.control, trial.treated]
+    coding = [trial.outcome, trial.event, trial.treatment, *trial.arms]
     instrument = trial.instrument.name if trial.instrument else None
     cells = sorted(json.dumps(cell, sort_keys=True) for cell in count_rows(trial))
     return hashlib.sha256(json.dumps([coding, instrument, cells]).encode()).hexdigest()
@@ -58,11 +58,11 @@ def provenance_table(record: Record) -> Table:
             f"{digits.percent(settings.level)} intervals",
         ],
         ["Settings", "; ".join(f"{name} = {_numbers(each)}" for name, each in numbers.items())],
-        ["Models", "; ".join(_model(result.name, result.spec) for result in record.results)],
+        ["Models", "; ".join(_model(result.name, result.spec) for _, result in record.rows())],
         ["Fitted with", ", ".join(f"{name} {each}" for name, each in record.versions.items())],
         ["Drawn with", f"matplotlib {version('matplotlib')}"],
     ]
-    if check := record.crosscheck:
+    if check := record.comparisons[0].crosscheck:
         rows.append(
             ["Cross-check", f"R {check.r_version}, sampleSelection {check.package_version}"]
         )

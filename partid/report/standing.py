@@ -5,9 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from partid.analyses.conclusion import Question
-from partid.fitting.warnings import borderline_models, notable_prior_shift
-from partid.results.exclusion import why_excluded
-from partid.results.record import Record, Result
+from partid.fitting.warnings import borderline_models
+from partid.results.record import Comparison, Result
 from partid.results.tables import Row, summary_rows
 
 
@@ -36,7 +35,7 @@ class Standing:
         return self.result.name
 
 
-def standings(record: Record, question: Question) -> list[Standing]:
+def standings(record: Comparison, question: Question) -> list[Standing]:
     """Every model of the fit, in its own order."""
     return [_standing(record, *pair, question) for pair in summary_rows(record)]
 
@@ -49,13 +48,13 @@ def bounds_side(row: Row, question: Question) -> str:
     )
 
 
-def _standing(record: Record, result: Result, row: Row, question: Question) -> Standing:
-    if exclusion := why_excluded(record, result):
+def _standing(record: Comparison, result: Result, row: Row, question: Question) -> Standing:
+    if exclusion := record.why_excluded(result):
         return Standing(result, row, exclusion)
     side = question.side(row["conf_low"], row["conf_high"])
     has_bounds = result.bound_intervals is not None
     by_prior = side != "spans" and has_bounds and bounds_side(row, question) == "spans"
     borderline = bool(borderline_models([result], record.settings.level, question.margin))
-    shift = notable_prior_shift(record.trial, result)
+    shift = record.prior_shift(result)
     shifted = question.clears_only_with(shift, row["conf_low"], row["conf_high"])
     return Standing(result, row, None, side, by_prior, borderline, shifted)

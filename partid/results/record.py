@@ -1,18 +1,22 @@
 """Everything that a fit holds, as plain data. Tables, figures and reports are made from this."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Literal, Self
 
 import numpy as np
 
 from partid.core.cells import Floats
-from partid.core.effects import EFFECTS, effect_bounds
+from partid.core.effects import EFFECTS, effect_bounds, effect_of
+from partid.core.frequentist.adjusted import Adjusted
 from partid.core.heckman import HeckmanMaximum
-from partid.core.posterior import Estimator, Evidence, Posterior
-from partid.errors import FitWarning, PartidError
-from partid.families.catalogue import parse_model
-from partid.fitting.crosscheck import Crosscheck
+from partid.core.posterior import Evidence, Posterior
+from partid.errors import FitWarning, PartidError, option
+from partid.families.base import Diagnosis, Estimator
+from partid.families.offers import notable_shift
+from partid.results.crosscheck import Crosscheck
 from partid.results.settings import Settings
+from partid.support.digits import listed
 from partid.trial import Trial
 
 Status = Literal["ok", "contradicted", "not_computed"]
@@ -23,34 +27,40 @@ class Result:
     """One model's `Posterior`, with its draws of the bounds reduced to intervals.
 
     `bound_intervals[effect]` is (bound_conf_low, bound_conf_high), in the order of `EFFECTS`.
+    `risk_intervals[arm]` is the same for each arm's own risk.
     """
 
     name: str
-    spec: str
+    model: Estimator
     risks: Floats | None
     bounds: Floats | None
     bound_intervals: Floats | None
     evidence: Evidence | None
     diagnostics: dict[str, float]
+    risk_intervals: Floats | None = None
 
     @classmethod
     def of(cls, name: str, model: Estimator, posterior: Posterior, level: float) -> Self:
         """Keep what a fit needs of `posterior`."""
-        draws = posterior.bound_draws
+        effects = arms = None
+        if (draws := posterior.bound_draws) is not None:
+            effects = np.array([limits(effect_bounds(draws, each), level) for each in EFFECTS])
+            arms = np.array([limits(each, level) for each in draws.swapaxes(0, 1)])
         return cls(
             name=name,
-            spec=model.spec,
+            model=model,
             risks=posterior.risks,
             bounds=posterior.bounds,
-            bound_intervals=None if draws is None else _bound_intervals(draws, level),
+            bound_intervals=effects,
             evidence=posterior.evidence,
             diagnostics={key: float(value) for key, value in posterior.diagnostics.items()},
+            risk_intervals=arms,
         )
 
     @property
-    def model(self) -> Estimator:
-        """The model that was fitted."""
-        return parse_model(self.spec)
+    def spec(self) -> str:
+        """The model in the model syntax."""
+        return self.model.spec
 
     @property
     def effective_draws(self) -> float:
@@ -71,37 +81,159 @@ class Result:
 
 
 @dataclass(frozen=True, eq=False)
-class Record:
-    """A fit. `reading` holds the options that turned the data into `trial`.
+class Comparison:
+    """The models of one treated arm against the control, or of one group.
 
-    `caveat` is a sentence that every output shows near its top, such as the example's label.
+    `trial` holds those arms alone, for everyone or for one `subgroup`. `warnings` are those of
+    fitting it; those of reading the data are the whole trial's. `adjusted` is None where the fit
+    was saved without those analyses, which then follow from the counts.
+    """
+
+    trial: Trial
+    settings: Settings
+    results: tuple[Result, ...]
+    warnings: tuple[FitWarning, ...] = ()
+    heckman_mle: HeckmanMaximum | None = None
+    crosscheck: Crosscheck | None = None
+    subgroup: str | None = None
+    adjusted: tuple[Adjusted, ...] | None = None
+
+    @property
+    def treated(self) -> str | None:
+        """The treated arm's level; None with one group."""
+        return None if self.trial.is_one_group else self.trial.arms[-1]
+
+    def find(self, name: object) -> Result | None:
+        """The result of the model called `name`, in any letter case, if there is one."""
+        return next((each for each in self.results if each.name == str(name).strip().lower()), None)
+
+    def result(self, name: str, argument: str = "model") -> Result:
+        """As `find`, with an error where there is none."""
+        if result := self.find(name):
+            return result
+        names = ", ".join(result.name for result in self.results)
+        raise PartidError(f"This fit has no model {name!r}. Choose from {names}.", argument)
+
+    def why_excluded(self, result: Result) -> str | None:
+        """Why a model should not be used, to follow "is"; None if it is usable."""
+        if result.status != "ok":
+            return "contradicted by the data" if result.status == "contradicted" else "not computed"
+        refuted = [each.model for each in self.results if each.status == "contradicted"]
+        codes = {warning.code for warning in self.warnings}
+        return result.model.why_excluded(Diagnosis(result.diagnostics, codes, refuted))
+
+    def prior_shift(self, result: Result) -> float:
+        """How far the prior moves a sound model's Ψ, or 0 if that is too little to matter."""
+        if result.status != "ok" or result.risks is None:
+            return 0.0
+        return notable_shift(result.model, self.trial, effect_of(result.risks))
+
+
+@dataclass(frozen=True, eq=False)
+class Difference:
+    """Ψ in a subgroup less Ψ in the `reference` subgroup, as one arm's "risk" in `result`."""
+
+    subgroup: str
+    reference: str
+    treated: str | None
+    result: Result
+
+
+@dataclass(frozen=True, eq=False)
+class Record:
+    """A fit. `reading` holds the options that turned the data into `trial`, which has every arm.
+
+    `comparisons` run by subgroup, everyone first, and then by treated arm. `caveat` is a sentence
+    that every output shows near its top, such as the example's label.
     """
 
     trial: Trial
     reading: dict[str, str | list[str]]
     settings: Settings
-    results: tuple[Result, ...]
-    warnings: tuple[FitWarning, ...]
+    comparisons: tuple[Comparison, ...]
     versions: dict[str, str] = field(default_factory=dict)
-    heckman_mle: HeckmanMaximum | None = None
-    crosscheck: Crosscheck | None = None
     caveat: str | None = None
+    differences: tuple[Difference, ...] = ()
 
-    def result(self, name: str, argument: str = "model") -> Result:
-        """The result of the model called `name`, in any letter case."""
-        for result in self.results:
-            if result.name == str(name).strip().lower():
-                return result
-        names = ", ".join(result.name for result in self.results)
-        raise PartidError(f"This fit has no model {name!r}. Choose from {names}.", argument)
+    @property
+    def warnings(self) -> tuple[FitWarning, ...]:
+        """Every warning once. One that holds of only some comparisons names them."""
+        places: dict[FitWarning, list[str]] = {}
+        for comparison in self.comparisons:
+            for warning in dict.fromkeys(comparison.warnings):
+                places.setdefault(warning, []).append(self.label(comparison))
+        return self.trial.warnings + tuple(
+            warning
+            if len(labels) == len(self.comparisons)
+            else FitWarning(warning.code, f"[{'; '.join(labels)}] {warning.message}")
+            for warning, labels in places.items()
+        )
+
+    @property
+    def subgroups(self) -> dict[str | None, list[Comparison]]:
+        """The comparisons of everyone, under None, and of each subgroup that was fitted."""
+        groups: dict[str | None, list[Comparison]] = {}
+        for comparison in self.comparisons:
+            groups.setdefault(comparison.subgroup, []).append(comparison)
+        return groups
+
+    @property
+    def model_names(self) -> list[str]:
+        """The models that any comparison has, in order."""
+        return list(dict.fromkeys(r.name for each in self.comparisons for r in each.results))
+
+    def rows(self) -> Iterator[tuple[Comparison, Result]]:
+        """Every result, in the order of `summary()`: by subgroup, then model, then arm."""
+        for comparisons in self.subgroups.values():
+            for name in self.model_names:
+                yield from ((each, found) for each in comparisons if (found := each.find(name)))
+
+    def keys(self, comparison: Comparison) -> dict[str, str | None]:
+        """The columns that tell a comparison from the others: none where it is the only one."""
+        keys = {"treated": comparison.treated} if len(self.trial.arms) > 2 else {}
+        return keys | ({"subgroup": comparison.subgroup} if self.trial.design.by else {})
+
+    def label(self, comparison: Comparison) -> str:
+        """The same in words, such as "arm = low, sex = F"."""
+        keys, words = self.keys(comparison), []
+        if "treated" in keys:
+            words.append(comparison.trial.words.treated)
+        if "subgroup" in keys:
+            subgroup = comparison.subgroup
+            words.append("everyone" if subgroup is None else f"{self.trial.design.by} = {subgroup}")
+        return ", ".join(words)
+
+    def comparison(self, treated: object = None, subgroup: object = None) -> Comparison:
+        """The one that a user names. With no subgroup it is everyone's."""
+        groups = self.subgroups
+        comparisons = groups[_named("subgroup", subgroup, [name for name in groups if name])]
+        arms = {each.treated: each for each in comparisons}
+        if treated is None and len(arms) == 1:
+            return comparisons[0]
+        if treated is None:
+            raise PartidError(
+                f"This fit has several treated arms: {listed(list(map(str, arms)))}. Choose one "
+                f"with {option('treated')}.",
+                "treated",
+            )
+        return arms[_named("treated", treated, [name for name in arms if name])]
 
 
-def _bound_intervals(bound_draws: Floats, level: float) -> Floats:
+def limits(bound_draws: Floats, level: float) -> list[float]:
+    """The outer quantiles of `bound_draws[draw, (low, high)]`."""
     # An order statistic stays defined where a ratio's bound is infinite in some draws.
-    def ends(bounds: Floats) -> list[float]:
-        return [
-            np.quantile(bounds[:, 0], (1 - level) / 2, method="lower"),
-            np.quantile(bounds[:, 1], (1 + level) / 2, method="higher"),
-        ]
+    return [
+        np.quantile(bound_draws[:, 0], (1 - level) / 2, method="lower"),
+        np.quantile(bound_draws[:, 1], (1 + level) / 2, method="higher"),
+    ]
 
-    return np.array([ends(effect_bounds(bound_draws, effect)) for effect in EFFECTS])
+
+def _named(argument: str, given: object, names: list[str]) -> str | None:
+    if given is None:
+        return None
+    text = str(given).strip().casefold()
+    for name in names:
+        if name.casefold() in (text, text.removesuffix(".0")):
+            return name
+    fix = f"Choose from {', '.join(names)}." if names else "This fit has none: leave it out."
+    raise PartidError(f"{option(argument)} is {given!r}, which was not fitted. {fix}", argument)

@@ -1,15 +1,12 @@
 """Which models to fit and how: the options of a fit that do not concern reading the data."""
 
 import math
-import secrets
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
-from typing import Any, Literal, Self
+from dataclasses import MISSING, dataclass
+from functools import partial
+from typing import TYPE_CHECKING, Literal
 
-from partid.core.cells import Cells
-from partid.core.posterior import Estimator, Method, Sampling
+from partid.core.defaults import PAPER_SETTINGS, Defaults
 from partid.errors import (
-    FitWarning,
     PartidError,
     as_list,
     checked_choice,
@@ -17,128 +14,19 @@ from partid.errors import (
     checked_whole,
     option,
 )
-from partid.families import catalogue
+from partid.support.declared import declare
+
+if TYPE_CHECKING:
+    from partid.core.posterior import Sampling
 
 MOST_DRAWS = 5_000_000
-MOST_CELL_DRAWS = 200_000_000
 # R holds a seed as a 32-bit integer.
 MOST_SEED = 2**31 - 1
 
-_WITH_INSTRUMENT = ("sat-or-1", "sat-or-thresh", "sat-or-normal")
-_DIRECTED: dict[str | None, tuple[str, ...]] = {
-    None: (),
-    "positive": ("sat-pos", "sat-or-1-pos", "sat-or-normal-beta"),
-    "negative": ("sat-neg", "sat-or-1-neg", "sat-or-normal-beta-neg"),
-}
 
-
-@dataclass(frozen=True)
-class Settings:
-    """Checked options. `models` is what was asked for, as text; empty means the defaults."""
-
-    seed: int
-    models: tuple[str, ...] = ()
-    bias: Literal["positive", "negative"] | None = None
-    method: Method = "exact"
-    level: float = 0.95
-    draws: int = 10_000
-    threshold: tuple[float, ...] = catalogue.PAPER_SETTINGS["threshold"]
-    sigma: float = catalogue.PAPER_SETTINGS["normal"][0]
-    beta: tuple[float, ...] = catalogue.PAPER_SETTINGS["beta"]
-    prior: tuple[float, ...] = catalogue.PAPER_SETTINGS["prior"]
-    kappa: float = 1.0
-
-    @classmethod
-    def of(cls, **given: Any) -> Self:
-        """Check options as a user gives them. None means the default, and for `seed` a new one."""
-        checked = {
-            name: _CHECKS[name](value)
-            for name, value in given.items()
-            if value is not None and name != "models"
-        }
-        settings = cls(**{"seed": secrets.randbelow(MOST_SEED), **checked})
-        # Building these checks the settings of every preset, used or not.
-        for spec in ("threshold", "normal+beta"):
-            catalogue.parse_model(spec, settings.defaults)
-        settings = replace(settings, models=_model_texts(given.get("models"), settings.defaults))
-        settings._named(settings.models)
-        return settings
-
-    @property
-    def defaults(self) -> catalogue.Defaults:
-        """The numbers of the presets."""
-        return {
-            "threshold": self.threshold,
-            "normal": (self.sigma,),
-            "beta": self.beta,
-            "prior": self.prior,
-        }
-
-    @property
-    def sampling(self) -> Sampling:
-        """What the mathematics needs of these."""
-        return Sampling(self.draws, self.seed, self.method, self.kappa)
-
-    def wanted(self, *, with_instrument: bool) -> dict[str, Estimator]:
-        """The models asked for, or the defaults, and those of the direction of bias; by name."""
-        if with_instrument:
-            directed = _DIRECTED[self.bias]
-            usual = ("mar", "sat", *_WITH_INSTRUMENT, *directed, "heckman")
-            return self._named((*(self.models or usual), *directed))
-        return self._named((*(self.models or ("mar", "sat")), *_DIRECTED[self.bias][:1]))
-
-    def choose(self, cells: Cells) -> tuple[dict[str, Estimator], list[FitWarning]]:
-        """The models to fit to this table, by name, and a warning for each default left out.
-
-        A model that was asked for and cannot take the table is an error.
-        """
-        count = cells.counts[..., 0].size
-        if self.draws * count > MOST_CELL_DRAWS:
-            raise PartidError(
-                f"{self.draws:,} draws for each of {count:,} cells is past the limit of "
-                f"{MOST_CELL_DRAWS:,} in all. Set {option('draws', MOST_CELL_DRAWS // count)} "
-                "or fewer, or use fewer levels.",
-                "draws",
-            )
-        models = self.wanted(with_instrument=cells.levels > 1)
-        warnings = []
-        for name, model in list(models.items()):
-            try:
-                model.check(cells)
-            except PartidError as error:
-                if self.models or name != "heckman":
-                    raise PartidError(f"Model {name}: {error}", error.argument) from None
-                del models[name]
-                warnings.append(FitWarning("model_left_out", f"{name} was left out. {error}"))
-        return models, warnings
-
-    def _named(self, texts: Iterable[str]) -> dict[str, Estimator]:
-        models: dict[str, Estimator] = {}
-        for text in texts:
-            for each in catalogue.PAPER if text.lower() == "paper" else (text,):
-                name, model = catalogue.named_model(each, self.defaults)
-                if models.setdefault(name, model).spec != model.spec:
-                    raise PartidError(
-                        f"Two different models are named {name!r}. Rename one.", "models"
-                    )
-        return models
-
-
-def checked_seed(value: object) -> int:
+def checked_seed(name: str, value: object) -> int:
     """A seed as a user gives it."""
-    return checked_whole("seed", value, 0, 2**63 - 1)
-
-
-def _model_texts(models: object, defaults: catalogue.Defaults) -> tuple[str, ...]:
-    if models is None:
-        return ()
-    texts = tuple(catalogue.model_text(model, defaults) for model in as_list(models))
-    if not texts:
-        raise PartidError(
-            f"{option('models')} is empty. Name a model, or leave it out for the defaults.",
-            "models",
-        )
-    return texts
+    return checked_whole(name, value, 0, 2**63 - 1)
 
 
 def _numbers(name: str, value: object, lengths: tuple[int, ...], rule: str) -> tuple[float, ...]:
@@ -154,22 +42,89 @@ def _positive(name: str, value: object) -> float:
     return checked_number(name, value, "a number above 0", lambda x: 0 < x < math.inf)
 
 
-_CHECKS: dict[str, Any] = {
-    "seed": checked_seed,
-    "bias": lambda value: checked_choice("bias", value, ("positive", "negative")),
-    "method": lambda value: checked_choice("method", value, ("exact", "rejection")),
-    "level": lambda value: checked_number(
-        "level", value, "at least 0.5 and under 1, such as 0.95", lambda x: 0.5 <= x < 1
-    ),
-    "draws": lambda value: checked_whole("draws", value, 10, MOST_DRAWS),
-    "threshold": lambda value: _numbers("threshold", value, (1, 2), "t, or a pair t_l, t_h"),
-    "sigma": lambda value: _positive("sigma", value),
-    "beta": lambda value: _numbers("beta", value, (2,), "two numbers a, b"),
-    "prior": lambda value: _numbers(
-        "prior",
-        value,
-        (4,),
-        "four numbers: observed non-event, observed event, missing non-event, missing event",
-    ),
-    "kappa": lambda value: _positive("kappa", value),
-}
+def _level(name: str, value: object) -> float:
+    rule = "at least 0.5 and under 1, such as 0.95"
+    return checked_number(name, value, rule, lambda x: 0.5 <= x < 1)
+
+
+@dataclass(frozen=True)
+class Settings:
+    """Checked options. `models` is what was asked for, as text; empty means the defaults."""
+
+    seed: int = declare(
+        "N",
+        "The seed. A model's numbers depend on the data, its settings and the seed alone.",
+        MISSING,
+        unset="a new one, which is shown",
+        check=checked_seed,
+    )
+    models: tuple[str, ...] = declare(
+        "NAME", 'A preset, "paper", "pooled", or a composition like "normal(0.3)+positive".', ()
+    )
+    bias: Literal["positive", "negative"] | None = declare(
+        "positive|negative",
+        "Add the models in which the missing have more, or fewer, events than the observed.",
+        check=partial(checked_choice, choices=("positive", "negative")),
+    )
+    method: Literal["exact", "rejection"] = declare(
+        "exact|rejection",
+        "For the paper's models: the exact engine, or the paper's sampler, which can give up.",
+        "exact",
+        check=partial(checked_choice, choices=("exact", "rejection")),
+    )
+    level: float = declare("L", "The level of every interval, from 0.5.", 0.95, check=_level)
+    draws: int = declare(
+        "N",
+        "Posterior draws for each model: 10 to 5 million, and at most 200 million over all cells.",
+        10_000,
+        check=partial(checked_whole, least=10, most=MOST_DRAWS),
+    )
+    threshold: tuple[float, ...] = declare(
+        "T",
+        "The presets' t: the largest odds ratio between the instrument's levels.",
+        PAPER_SETTINGS["threshold"],
+        check=partial(_numbers, lengths=(1, 2), rule="t, or a pair t_l, t_h"),
+    )
+    sigma: float = declare(
+        "S",
+        "The presets' σ: the spread of the log odds ratio between the instrument's levels.",
+        PAPER_SETTINGS["normal"][0],
+        check=_positive,
+    )
+    beta: tuple[float, ...] = declare(
+        "A,B",
+        "The presets' beta weight on positive bias; mirrored for negative.",
+        PAPER_SETTINGS["beta"],
+        check=partial(_numbers, lengths=(2,), rule="two numbers a, b"),
+    )
+    prior: tuple[float, ...] = declare(
+        "A1,A2,A3,A4",
+        "The Dirichlet prior α of each cell, or in a pooled model of each arm.",
+        PAPER_SETTINGS["prior"],
+        check=partial(
+            _numbers,
+            lengths=(4,),
+            rule="four numbers: observed non-event, observed event, missing non-event, missing "
+            "event",
+        ),
+    )
+    kappa: float = declare(
+        "K", "κ, the Dirichlet prior of the covariate shares.", 1.0, check=_positive
+    )
+
+    @property
+    def defaults(self) -> Defaults:
+        """The numbers of the presets."""
+        return {
+            "threshold": self.threshold,
+            "normal": (self.sigma,),
+            "beta": self.beta,
+            "prior": self.prior,
+        }
+
+    @property
+    def sampling(self) -> "Sampling":
+        """What the mathematics needs of these."""
+        from partid.core.posterior import Sampling
+
+        return Sampling(self.draws, self.seed, self.method, self.kappa)

@@ -1,7 +1,6 @@
 """Saved fits: versioned JSON that holds the draws themselves, so it outlives any sampler.
 
-The "fit" object mirrors `Record`. Changing a field of it, or of a class within it, changes the
-format: raise FORMAT_VERSION and convert older documents in `loads`.
+`schema` is the layout of the "fit" object, and `migrations` brings older ones up to it.
 """
 
 import base64
@@ -15,19 +14,19 @@ import msgspec
 import numpy as np
 
 from partid.errors import PartidError
+from partid.results import codec, migrations, schema
 from partid.results.record import Record
 from partid.support.files import PathLike, write_whole
+from partid.support.formats import NewerFormatError
 
 FORMAT = "partid-fit"
-FORMAT_VERSION = 1
 
 
 def dumps(record: Record) -> str:
     """The text of a saved fit, in ASCII."""
-    fit = _spell_numbers(msgspec.to_builtins(record, enc_hook=_encode))
-    for part in (fit, fit["trial"]):
-        part["notices"] = part.pop("warnings")
-    document = {"format": FORMAT, "format_version": FORMAT_VERSION, "sha256": _digest(fit)}
+    fit = _spell_numbers(msgspec.to_builtins(codec.to_schema(record), enc_hook=_encode))
+    version = migrations.SAVED_FIT.version
+    document = {"format": FORMAT, "format_version": version, "sha256": _digest(fit)}
     return json.dumps({**document, "fit": fit}, allow_nan=False) + "\n"
 
 
@@ -49,21 +48,19 @@ def loads(text: str | bytes, name: str = "The fit") -> Record:
             "path",
         )
     version = document.get("format_version")
-    if isinstance(version, int) and version > FORMAT_VERSION:
-        raise PartidError(
-            f"{name} was saved by a newer partid, in format {version}; this one reads up to "
-            f"format {FORMAT_VERSION}. Upgrade partid.",
-            "path",
-        )
     try:
-        if version != FORMAT_VERSION:
-            raise ValueError(f"its format_version is {version!r}")
+        migrations.SAVED_FIT.check(version)
         if _digest(document.get("fit")) != document.get("sha256"):
             raise ValueError("its contents do not match their checksum")
-        for part in (document["fit"], document["fit"]["trial"]):
-            part["warnings"] = part.pop("notices")
-        return msgspec.convert(document["fit"], Record, strict=False, dec_hook=_decode)
-    except (ValueError, KeyError, msgspec.ValidationError) as error:
+        fit = migrations.SAVED_FIT.migrated(document["fit"], version)
+        return codec.from_schema(msgspec.convert(fit, schema.Fit, strict=False, dec_hook=_decode))
+    except NewerFormatError:
+        raise PartidError(
+            f"{name} was saved by a newer partid, in format {version}; this one reads up to "
+            f"format {migrations.SAVED_FIT.version}. Upgrade partid.",
+            "path",
+        ) from None
+    except (ValueError, LookupError, TypeError, msgspec.ValidationError) as error:
         raise PartidError(damaged.replace("{}", str(error)), "path") from None
 
 

@@ -1,99 +1,162 @@
-"""A fit as data frames and as plain JSON values."""
+"""A fit as data frames."""
 
 import math
-from collections.abc import Iterator
-from dataclasses import asdict
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from partid.core.cells import CONTROL, TREATED
+from partid.core.cells import CONTROL, TREATED, Floats
 from partid.core.effects import EFFECTS, Effect, effect_bounds, effect_of, equal_tailed
 from partid.errors import PartidError, checked_choice, option
-from partid.results.exclusion import why_excluded
-from partid.results.record import Record, Result
+from partid.results.record import Comparison, Record, Result
 from partid.trial import Trial
 
 Row = dict[str, Any]
 
-JSON_VERSION = 1
 COUNT_COLUMNS = ("non_events", "events", "missing")
+_FIGURES = ("estimate", "conf_low", "conf_high", "mcse", "prob_positive")
+_BOUNDS = ("bound_low", "bound_high", "bound_conf_low", "bound_conf_high")
+_EVIDENCE = ("acceptance_rate", "prior_acceptance_rate", "bayes_factor", "log_bayes_factor")
 SUMMARY_COLUMNS = (
     "model",
-    "estimate",
-    "conf_low",
-    "conf_high",
-    "mcse",
-    "prob_positive",
-    "bound_low",
-    "bound_high",
-    "bound_conf_low",
-    "bound_conf_high",
-    "acceptance_rate",
-    "prior_acceptance_rate",
-    "bayes_factor",
-    "log_bayes_factor",
+    *_FIGURES,
+    *_BOUNDS,
+    *_EVIDENCE,
     "rate_is_upper_limit",
     "status",
+    "median",
+    "usable",
 )
+_STANDING = ("status", "median", "usable")
+
+
+def checked_effect(trial: Trial, effect: object) -> Effect:
+    """A measure of the effect that this trial has."""
+    measure = checked_choice("effect", effect, EFFECTS)
+    if trial.is_one_group and measure != "risk_difference":
+        raise PartidError(
+            f"One group has a risk, and no {measure.replace('_', ' ')}. Leave out "
+            f"{option('effect')}.",
+            "effect",
+        )
+    return measure
 
 
 def summary_table(record: Record, effect: str = "risk_difference") -> pd.DataFrame:
-    """One row a model."""
-    measure = checked_choice("effect", effect, EFFECTS)
-    rows = [_summary_row(result, measure, record.settings.level) for result in record.results]
-    table = pd.DataFrame(rows, columns=SUMMARY_COLUMNS)
-    return table.astype(dict.fromkeys(SUMMARY_COLUMNS[1:-2], float))
+    """One row for each subgroup, model and treated arm."""
+    measure = checked_effect(record.trial, effect)
+    rows = (summary_row(*pair, measure) | record.keys(pair[0]) for pair in record.rows())
+    return _frame(rows, [*SUMMARY_COLUMNS, *record.keys(record.comparisons[0])])
 
 
-def summary_rows(record: Record, effect: str = "risk_difference") -> list[tuple[Result, Row]]:
+def summary_rows(
+    comparison: Comparison, effect: Effect = "risk_difference"
+) -> list[tuple[Result, Row]]:
     """Each result beside its row of `Fit.summary`."""
-    rows: list[Any] = summary_table(record, effect).to_dict("records")
-    return list(zip(record.results, rows, strict=True))
+    return [(result, summary_row(comparison, result, effect)) for result in comparison.results]
 
 
-def _summary_row(result: Result, effect: Effect, level: float) -> dict[str, Any]:
-    row: dict[str, Any] = {"model": result.name, "status": result.status}
-    row["rate_is_upper_limit"] = bool(result.evidence and result.evidence.rate_is_upper_limit)
+def summary_row(comparison: Comparison, result: Result, effect: Effect = "risk_difference") -> Row:
+    """Every column of `SUMMARY_COLUMNS`, with NaN for a figure that does not apply."""
+    row = _estimates(result, effect, comparison.settings.level)
+    if comparison.trial.is_one_group:
+        row["prob_positive"] = math.nan
+    evidence = result.evidence
+    row["rate_is_upper_limit"] = bool(evidence and evidence.rate_is_upper_limit)
+    with np.errstate(over="ignore"):
+        factor = np.exp(evidence.log_bayes_factor) if evidence else math.nan
+    for name in _EVIDENCE:
+        value = factor if name == "bayes_factor" else getattr(evidence, name, None)
+        row[name] = math.nan if value is None else float(value)
+    return row | {"usable": comparison.why_excluded(result) is None}
+
+
+def risks_table(record: Record) -> pd.DataFrame:
+    """Each arm's own risk. The control's is that of the first comparison that it is in."""
+    rows: dict[tuple[object, ...], Row] = {}
+    for comparison, result in record.rows():
+        usable = comparison.why_excluded(result) is None
+        for place, arm in enumerate(comparison.trial.arms):
+            row = _estimates(_arm_alone(result, place), EFFECTS[0], record.settings.level)
+            row |= {"arm": arm, "usable": usable, "subgroup": comparison.subgroup}
+            rows.setdefault((comparison.subgroup, result.name, arm), row)
+    columns = ["model", "arm", *_FIGURES[:-1], *_BOUNDS, *_STANDING]
+    return _frame(rows.values(), columns + ["subgroup"] * bool(record.trial.design.by))
+
+
+def differences_table(record: Record) -> pd.DataFrame:
+    """Ψ in each subgroup less Ψ in the first."""
+    if record.trial.design.by is None:
+        raise PartidError(f"This fit has no subgroups. Fit it with {option('by')}.", "by")
+    rows = []
+    for each in record.differences:
+        pair = [record.comparison(each.treated, name) for name in (each.subgroup, each.reference)]
+        results = [comparison.result(each.result.name) for comparison in pair]
+        rows.append(
+            _estimates(each.result, EFFECTS[0], record.settings.level)
+            | {
+                "status": next((r.status for r in results if r.status != "ok"), "ok"),
+                "usable": not any(map(Comparison.why_excluded, pair, results)),
+                **{name: getattr(each, name) for name in ("treated", "subgroup", "reference")},
+            }
+        )
+    keys = [*record.keys(record.comparisons[0]), "reference"]
+    return _frame(rows, ["model", *_FIGURES, *_BOUNDS, *_STANDING, *keys])
+
+
+def _arm_alone(result: Result, arm: int) -> Result:
+    def part(values: Floats | None, axis: int = 0) -> Floats | None:
+        return None if values is None else values.take([arm], axis)
+
+    risks, bounds, limits = part(result.risks, 1), part(result.bounds), part(result.risk_intervals)
+    return replace(result, risks=risks, bounds=bounds, bound_intervals=limits)
+
+
+def _estimates(result: Result, effect: Effect, level: float) -> Row:
+    row = dict.fromkeys((*_FIGURES, *_BOUNDS, "median"), math.nan)
     if result.risks is not None:
         draws = effect_of(result.risks, effect)
         with np.errstate(invalid="ignore", over="ignore"):
-            row["estimate"] = draws.mean()
+            row["estimate"], row["median"] = float(draws.mean()), float(np.median(draws))
             row["conf_low"], row["conf_high"] = equal_tailed(draws, level)
-            row["mcse"] = draws.std(ddof=1) / math.sqrt(result.effective_draws)
-        row["prob_positive"] = np.mean(effect_of(result.risks) > 0)
+            row["mcse"] = float(draws.std(ddof=1)) / math.sqrt(result.effective_draws)
+        row["prob_positive"] = float(np.mean(effect_of(result.risks) > 0))
     if result.bounds is not None:
-        row["bound_low"], row["bound_high"] = effect_bounds(result.bounds, effect)
+        row["bound_low"], row["bound_high"] = effect_bounds(result.bounds, effect).tolist()
     if result.bound_intervals is not None:
         ends = result.bound_intervals[EFFECTS.index(effect)]
-        row["bound_conf_low"], row["bound_conf_high"] = ends
-    if evidence := result.evidence:
-        row["acceptance_rate"] = evidence.acceptance_rate
-        row["prior_acceptance_rate"] = evidence.prior_acceptance_rate
-        row["log_bayes_factor"] = evidence.log_bayes_factor
-        with np.errstate(over="ignore"):
-            row["bayes_factor"] = np.exp(evidence.log_bayes_factor)
-    return row
+        row["bound_conf_low"], row["bound_conf_high"] = ends.tolist()
+    return {"model": result.name, "status": result.status, **row}
 
 
-def draws_table(result: Result) -> pd.DataFrame:
-    """One row a posterior draw."""
+def _frame(rows: Iterable[Row], columns: Sequence[str]) -> pd.DataFrame:
+    numbers = {*_FIGURES, *_BOUNDS, *_EVIDENCE, "median"} & {*columns}
+    return pd.DataFrame(list(rows), columns=list(columns)).astype(dict.fromkeys(numbers, float))
+
+
+def draws_table(record: Record, model: str) -> pd.DataFrame:
+    """One row a posterior draw, for one comparison after another."""
+    holders = [each for each in record.comparisons if each.find(model)] or record.comparisons[:1]
+    tables = [_draws(each.result(model)).assign(**record.keys(each)) for each in holders]
+    return pd.concat(tables, ignore_index=True)
+
+
+def _draws(result: Result) -> pd.DataFrame:
     if result.risks is None:
         raise PartidError(
             f"{result.name} was not computed, so it has no draws. The fit's warnings say why. "
             f"Where the rejection sampler gave up, use {option('method', 'exact')}.",
             "model",
         )
-    return pd.DataFrame(
-        {
-            "psi": effect_of(result.risks),
-            "risk_control": result.risks[:, CONTROL],
-            "risk_treated": result.risks[:, TREATED],
-            "risk_ratio": effect_of(result.risks, "risk_ratio"),
-            "odds_ratio": effect_of(result.risks, "odds_ratio"),
-        }
-    )
+    columns = {"psi": effect_of(result.risks)}
+    if result.risks.shape[1] > 1:
+        columns["risk_control"] = result.risks[:, CONTROL]
+        columns["risk_treated"] = result.risks[:, TREATED]
+        columns |= {effect: effect_of(result.risks, effect) for effect in EFFECTS[1:]}
+    return pd.DataFrame(columns)
 
 
 def count_rows(trial: Trial) -> Iterator[dict[str, Any]]:
@@ -109,7 +172,7 @@ def count_rows(trial: Trial) -> Iterator[dict[str, Any]]:
     levels: list[tuple[int, str | None]] = [(0, None)]
     if factor := trial.instrument:
         levels = [(factor.levels.index(level), level) for level in factor.display]
-    for arm, treatment in enumerate((trial.control, trial.treated)):
+    for arm, treatment in enumerate(trial.arms):
         for stratum, values in strata:
             for index, level in levels:
                 counts = trial.counts[arm, stratum, index].tolist()
@@ -129,51 +192,3 @@ def counts_table(trial: Trial) -> pd.DataFrame:
         for stratum in table["covariates"]
     ]
     return table
-
-
-def fit_json(record: Record, effect: str = "risk_difference") -> dict[str, Any]:
-    """What `partid fit --json` prints."""
-    trial = record.trial
-    names = ("outcome", "event", "non_event", "treatment", "control", "treated")
-    document = {
-        "format_version": JSON_VERSION,
-        "effect": checked_choice("effect", effect, EFFECTS),
-        "summary": summary_table(record, effect).to_dict("records"),
-        "counts": list(count_rows(trial)),
-        "warnings": [warning.message for warning in record.warnings],
-        "coding": {
-            **{name: getattr(trial, name) for name in names},
-            "instrument": trial.instrument.name if trial.instrument else None,
-            "covariates": [factor.name for factor in trial.covariates],
-        },
-        "rows": asdict(trial.account),
-        "sources": [asdict(source) for source in trial.sources],
-        "models": [
-            {
-                "model": result.name,
-                "spec": result.spec,
-                "assumption": result.model.describe(trial.words),
-                "fault": why_excluded(record, result),
-                "diagnostics": result.diagnostics,
-            }
-            for result in record.results
-        ],
-        "settings": asdict(record.settings),
-        "versions": record.versions,
-    }
-    if record.heckman_mle:
-        document["heckman_mle"] = asdict(record.heckman_mle)
-    if record.crosscheck:
-        document["crosscheck"] = asdict(record.crosscheck)
-    return dict(strict_json(document))
-
-
-def strict_json(value: Any) -> Any:
-    """`value` in JSON's own types, with None for a number that is not finite."""
-    if isinstance(value, dict):
-        return {key: strict_json(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [strict_json(item) for item in value]
-    if isinstance(value, np.generic):
-        value = value.item()
-    return None if isinstance(value, float) and not math.isfinite(value) else value

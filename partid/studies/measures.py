@@ -7,7 +7,9 @@ import numpy as np
 
 from partid.core.cells import Cells, Floats
 from partid.core.effects import effect_of, equal_tailed
-from partid.core.posterior import Estimator, Sampling
+from partid.core.posterior import Sampling
+from partid.families.base import Estimator
+from partid.trial import Trial
 
 
 class Measures(NamedTuple):
@@ -28,7 +30,7 @@ class Measures(NamedTuple):
         cls, model: Estimator, cells: Cells, sampling: Sampling, level: float, psi: float
     ) -> Self:
         """Fit `model` to a table whose true risk difference is `psi`."""
-        posterior = model.posterior(cells, sampling)
+        posterior = model.fit(Trial.of_cells(cells), sampling)
         found = cls(psi, warned=bool(posterior.warnings))
         if posterior.risks is not None:
             low, high = equal_tailed(effect_of(posterior.risks), level)

@@ -12,11 +12,12 @@ import numpy as np
 from partid.analyses.conclusion import Question
 from partid.core.cells import Floats, Integers
 from partid.core.effects import effect_bounds, effect_of, equal_tailed
-from partid.core.heckman import maximise
-from partid.core.posterior import Estimator, Sampling
-from partid.core.saturated.mar import Mar
+from partid.core.posterior import Sampling
 from partid.core.saturated.model import Model
 from partid.errors import PartidError, checked_whole, option
+from partid.families.base import Estimator
+from partid.families.offers import HasLimit, HasMaximum
+from partid.fitting.choice import checked_settings, choose
 from partid.fitting.warnings import few_draws
 from partid.results.settings import MOST_SEED, Settings
 from partid.studies.measures import Measures, fit_warnings, mean, share
@@ -26,6 +27,7 @@ from partid.studies.results import results_frame
 from partid.studies.runner import Runner
 from partid.studies.scenario import Scenario, several
 from partid.support.files import PathLike, check_outputs
+from partid.trial import Trial
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -114,7 +116,7 @@ def plan_trial(
     arms = {size: scenario.arm_sizes(size) for size in _checked_sizes(sizes)}
     margin = Question.of(margin).margin
     draws = DRAWS if draws is None else draws
-    analysis = Settings.of(models=models, bias=bias, level=level, draws=draws)
+    analysis = checked_settings(models=models, bias=bias, level=level, draws=draws)
     population = scenario.population()
     chosen = _choose(analysis, population, arms[max(arms)])
     runner = Runner.of(runs=runs, seed=seed, jobs=jobs, scheduler=scheduler, checkpoint=checkpoint)
@@ -146,7 +148,7 @@ def plan_trial(
     for index, (name, model) in enumerate(chosen.items()):
         for size in arms:
             fits = Measures(*found.values[_case(size)][:, index].T)
-            if not (isinstance(model, Model) and model.instrument):
+            if model.assumes.kind not in ("instrument", "both"):
                 fits = fits._replace(contradicted=np.full(runner.runs, np.nan))
             rows.append({"model": name, "size": size, **summarise(fits, margin), **limits[name]})
             notes += fit_warnings(_case(size), name, fits)
@@ -196,7 +198,8 @@ def _checked_sizes(given: object) -> list[int]:
 def _choose(analysis: Settings, population: Population, arms: Integers) -> dict[str, Estimator]:
     """The models, checked against a table of the largest size."""
     try:
-        return analysis.choose(population.expected(arms.astype(np.float64)))[0]
+        trial = Trial.of_cells(population.expected(arms.astype(np.float64)))
+        return choose(analysis, trial, twins=False).models
     except PartidError as error:
         if error.argument != "instrument":
             raise
@@ -224,17 +227,17 @@ def _run(
 
 def _limits(model: Estimator, scenario: Scenario, analysis: Settings) -> dict[str, float]:
     """The interval and the bounds in the large-sample limit; NaN where that refutes the model."""
-    cells = scenario.population().expected(_MOST_PEOPLE * scenario.arm_shares)
+    trial = Trial.of_cells(scenario.population().expected(_MOST_PEOPLE * scenario.arm_shares))
     low = high = least = most = math.nan
-    if isinstance(model, Model | Mar):
-        limit = model.limiting_posterior(cells, Sampling(_FLOOR_DRAWS, analysis.seed))
+    if isinstance(model, HasLimit):
+        limit = model.limit(trial, Sampling(_FLOOR_DRAWS, analysis.seed))
         if limit.risks is not None:
             low, high = equal_tailed(effect_of(limit.risks), analysis.level)
         if limit.bounds is not None:
             least, most = effect_bounds(limit.bounds, "risk_difference")
-    elif scenario.instrument_strength != 1:
-        # Heckman's interval closes on its maximum, if the instrument identifies the model.
-        psi = maximise(cells).psi
+    elif isinstance(model, HasMaximum) and scenario.instrument_strength != 1:
+        # Its interval closes on its maximum, if the instrument identifies the model.
+        psi = model.maximum(trial)[0].psi
         low = high = math.nan if psi is None else psi
     floor = {"floor_width": high - low, "floor_low": low, "floor_high": high}
     return {**floor, "bound_low": least, "bound_high": most}

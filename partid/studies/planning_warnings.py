@@ -5,10 +5,12 @@ from typing import Any
 
 from partid.core.cells import Cells
 from partid.core.effects import effect_of
-from partid.core.posterior import Estimator, Sampling
-from partid.core.saturated.prior_shift import notable_shift
+from partid.core.posterior import Sampling
 from partid.errors import option
+from partid.families.base import Estimator
+from partid.families.offers import notable_shift
 from partid.support import digits
+from partid.trial import Trial
 
 _DRAWS_FOR_AN_SD = 10_000
 
@@ -55,7 +57,8 @@ def prior_shifts(
 
 
 def _notable_shift(model: Estimator, cells: Cells, seed: int) -> float:
-    posterior = model.posterior(cells, Sampling(_DRAWS_FOR_AN_SD, seed))
+    trial = Trial.of_cells(cells)
+    posterior = model.fit(trial, Sampling(_DRAWS_FOR_AN_SD, seed))
     if posterior.risks is None or (posterior.evidence and posterior.evidence.contradicted):
         return 0.0
-    return notable_shift(model, cells, effect_of(posterior.risks))
+    return notable_shift(model, trial, effect_of(posterior.risks))

@@ -131,7 +131,7 @@ def _text(name: str, value: object, rule: str) -> str:
 
 _CHECKS: dict[str, Callable[[object], Any]] = {
     "runs": lambda value: checked_whole("runs", value, 1, MOST_RUNS),
-    "seed": checked_seed,
+    "seed": lambda value: checked_seed("seed", value),
     "jobs": _jobs,
     "scheduler": lambda value: _text("scheduler", value, "an address such as tcp://HOST:PORT"),
     "checkpoint": lambda value: Path(_text("checkpoint", value, "a path")).expanduser(),

@@ -9,11 +9,11 @@ import numpy as np
 
 from partid.core.cells import Floats, Integers
 from partid.core.posterior import Sampling
-from partid.core.saturated.mar import Mar
 from partid.errors import checked_whole
 from partid.families.catalogue import PAPER, named_model
+from partid.fitting.choice import checked_settings
 from partid.fitting.warnings import few_draws
-from partid.results.settings import MOST_SEED, Settings
+from partid.results.settings import MOST_SEED
 from partid.studies.generators import STUDIES, Setting
 from partid.studies.measures import Measures, fit_warnings, geometric_mean, mean, share
 from partid.studies.population import as_complete, as_observed
@@ -28,6 +28,7 @@ PEOPLE = 1000
 LEVEL = 0.9
 DRAWS = 2000
 _FITTED = dict(named_model(name) for name in PAPER if name != "mar")
+_, _ORACLE = named_model("mar")
 MODELS = (*_FITTED, "oracle")
 
 
@@ -74,7 +75,7 @@ def simulate(
     >>> simulate(1, runs=50, seed=1, jobs=2, report="study1.html")
     """
     study = checked_whole("study", study, 1, len(STUDIES))
-    analysis = Settings.of(level=LEVEL, draws=DRAWS if draws is None else draws)
+    analysis = checked_settings(level=LEVEL, draws=DRAWS if draws is None else draws)
     draws = analysis.draws
     runner = Runner.of(runs=runs, seed=seed, jobs=jobs, scheduler=scheduler, checkpoint=checkpoint)
     if report is not None:
@@ -127,5 +128,5 @@ def _run(setting: Setting, draws: int, rng: np.random.Generator) -> Floats:
     sampling = Sampling(draws, int(rng.integers(MOST_SEED)))
     observed = as_observed(counts)
     fits = [Measures.of(model, observed, sampling, LEVEL, psi) for model in _FITTED.values()]
-    oracle = Measures.of(Mar(), as_complete(counts), sampling, LEVEL, psi)
+    oracle = Measures.of(_ORACLE, as_complete(counts), sampling, LEVEL, psi)
     return np.array([*fits, oracle], dtype=np.float64)

@@ -8,7 +8,9 @@ import pandas as pd
 
 from partid.display.figures.saving import svg
 from partid.display.figures.style import ACCENT, MUTED, WARNING, canvas
-from partid.report import Picture, ReportOptions, Table, check_report_path, write
+from partid.report.options import ReportOptions
+from partid.report.output import check_report_path, write
+from partid.report.parts import Picture, Table
 from partid.studies.comparison import COLUMNS, Row, by_setting, largest_errors, published
 from partid.studies.generators import Setting
 from partid.studies.simulation_text import design_text

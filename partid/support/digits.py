@@ -2,7 +2,8 @@
 
 import math
 
-from partid.core.posterior import SMALLEST_RATE
+SMALLEST_RATE = 1e-300
+"""An acceptance rate that would underflow is given as this upper limit."""
 
 NOT_APPLICABLE = "–"
 

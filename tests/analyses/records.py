@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from partid.fitting.request import Request
+from partid.results.tables import summary_rows
 
 # counts[arm][level] = (non-events, events, missing), control arm first.
 MORE = [[[95, 45, 56]], [[74, 87, 44]]]
@@ -27,6 +28,14 @@ AWKWARD = {
     "covariate": STRATA,
     "thin levels": [[[1, 0, 1], [0, 0, 0], [0, 2, 0], [0, 0, 1]]] * 2,
 }
+
+
+def summary_table(comparison):
+    return pd.DataFrame(row for _, row in summary_rows(comparison))
+
+
+def comparison_of(counts, **options):
+    return record_of(counts, **options).comparison()
 
 
 def record_of(counts, **options):

@@ -4,25 +4,27 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from partid.analyses import analysis_table
 from partid.analyses.acceptance import with_missing_share
-from partid.analyses.variants import PARAMETERS, variants
+from partid.analyses.registry import comparison_table
+from partid.analyses.sensitivity import _to_try
 from partid.core.cells import Cells
 from partid.families.catalogue import parse_model
-from partid.results.tables import summary_table
-from tests.analyses.records import LEVELS, MORE, REFUTED, record_of
+from partid.trial import Trial
+from tests.analyses.records import LEVELS, MORE, REFUTED, comparison_of, summary_table
 
 RESULTS = ["estimate", "conf_low", "conf_high", "log_bayes_factor", "status"]
 
 
 def settings(spec, parameter, counts=LEVELS):
-    return [each.setting for each in variants(parse_model(spec), parameter, Cells.of(counts))]
+    offered = getattr(parse_model(spec), "variants", dict)().get(parameter)
+    tried = _to_try(offered, Trial.of_cells(Cells.of(counts))) if offered else []
+    return [each.setting for each in tried]
 
 
 def test_each_model_is_varied_in_its_own_settings_and_marks_the_one_used():
     models = ["mar", "sat-or-thresh", "mine=normal(0.3)+treated:beta(2,5)"]
-    record = record_of(LEVELS, models=models, threshold=2, level=0.9)
-    table = analysis_table(record, "sensitivity")
+    record = comparison_of(LEVELS, models=models, threshold=2, level=0.9)
+    table = comparison_table(record, "sensitivity")
     used = table[table["used"]]
     assert used[["parameter", "model", "setting"]].to_numpy().tolist() == [
         ["sigma", "mine", "0.3"],
@@ -44,10 +46,10 @@ def test_each_model_is_varied_in_its_own_settings_and_marks_the_one_used():
     ],
 )
 def test_a_row_is_the_fit_with_that_setting(spec, parameter, setting, other):
-    table = analysis_table(record_of(LEVELS, models=[spec]), "sensitivity")
+    table = comparison_table(comparison_of(LEVELS, models=[spec]), "sensitivity")
     row = table.set_index(["parameter", "setting"]).loc[parameter, setting]
     assert list(row[RESULTS]) == list(
-        summary_table(record_of(LEVELS, models=[other])).loc[0, RESULTS]
+        summary_table(comparison_of(LEVELS, models=[other])).loc[0, RESULTS]
     )
 
 
@@ -64,17 +66,20 @@ def test_an_improper_prior_is_not_tried():
 
 @pytest.mark.parametrize(("levels", "tried"), [(30, 5), (31, 3), (301, 2)])
 def test_a_big_table_tries_fewer_settings(levels, tried):
-    assert len(settings("normal", PARAMETERS[0], np.ones((2, levels, 3)))) == tried
+    assert (
+        len(settings("normal", ("sigma", "threshold", "beta", "prior")[0], np.ones((2, levels, 3))))
+        == tried
+    )
 
 
 def test_a_looser_instrument_is_less_contradicted():
-    table = analysis_table(record_of(REFUTED, models=["sat-or-normal"]), "sensitivity")
+    table = comparison_table(comparison_of(REFUTED, models=["sat-or-normal"]), "sensitivity")
     assert table.query("parameter == 'sigma'")["log_bayes_factor"].is_monotonic_decreasing
 
 
 def test_acceptance_curves_pass_through_the_fit_and_show_the_papers_pattern():
-    record = record_of(LEVELS, models=["mar", "sat", "sat-or-1", "sat-or-normal"])
-    table = analysis_table(record, "acceptance_curves")
+    record = comparison_of(LEVELS, models=["mar", "sat", "sat-or-1", "sat-or-normal"])
+    table = comparison_table(record, "acceptance_curves")
     summary = summary_table(record)[2:]
     used = table[table["used"]]
     expected = [*summary["prior_acceptance_rate"], *summary["acceptance_rate"]]
@@ -89,8 +94,8 @@ def test_acceptance_curves_pass_through_the_fit_and_show_the_papers_pattern():
 
 
 def test_the_prior_curve_keeps_the_priors_own_balance():
-    record = record_of(MORE, models=["positive+prior(2,1,3,1)"])
-    table = analysis_table(record, "acceptance_curves").query("curve == 'prior'")
+    record = comparison_of(MORE, models=["positive+prior(2,1,3,1)"])
+    table = comparison_table(record, "acceptance_curves").query("curve == 'prior'")
     assert list(table["prior_missing"]) == [2, 4, 5, 10, 30, 100]
     # With π from Beta(1, 2), P(ω > π) is 1 − E[(1 − ω)²].
     total = table["prior_missing"]

@@ -8,10 +8,18 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from partid.analyses import ANALYSES, analysis_table
+from partid.analyses.registry import ANALYSES, comparison_table
 from partid.errors import PartidError
-from partid.results.tables import strict_json, summary_table
-from tests.analyses.records import AWKWARD, LEVELS, MORE, REFUTED, STRATA, record_of
+from partid.results.document import strict_json
+from tests.analyses.records import (
+    AWKWARD,
+    LEVELS,
+    MORE,
+    REFUTED,
+    STRATA,
+    comparison_of,
+    summary_table,
+)
 from tests.trials import reference
 
 
@@ -20,7 +28,7 @@ from tests.trials import reference
 def test_awkward_trials_give_plain_ordered_tables(name, case):
     counts = AWKWARD[case]
     models = ["mar", "sat-or-normal" if np.shape(counts)[-2] > 1 else "sat-pos"]
-    table = analysis_table(record_of(counts, models=models, draws=200, level=0.6), name)
+    table = comparison_table(comparison_of(counts, models=models, draws=200, level=0.6), name)
     assert len(table) > 0
     json.dumps(strict_json(table.to_dict("list")), allow_nan=False)
     if "conf_low" in table:
@@ -30,16 +38,16 @@ def test_awkward_trials_give_plain_ordered_tables(name, case):
 
 @pytest.mark.parametrize("name", ["sensitivity", "acceptance_curves", "limiting_posterior"])
 def test_nothing_to_show_is_an_empty_table_with_its_columns(name):
-    empty = analysis_table(record_of(LEVELS, models=["heckman"], draws=200), name)
-    full = analysis_table(record_of(MORE, models=["sat-pos"]), name)
+    empty = comparison_table(comparison_of(LEVELS, models=["heckman"], draws=200), name)
+    full = comparison_table(comparison_of(MORE, models=["sat-pos"]), name)
     assert empty.empty
     assert list(empty) == list(full)
 
 
 @pytest.mark.parametrize("name", ANALYSES)
 def test_an_analysis_repeats(name):
-    record = record_of(MORE, models=["mar", "sat-pos"])
-    first, second = analysis_table(record, name), analysis_table(record, name, margin=None)
+    record = comparison_of(MORE, models=["mar", "sat-pos"])
+    first, second = comparison_table(record, name), comparison_table(record, name, margin=None)
     pd.testing.assert_frame_equal(first, second, check_exact=True)
 
 
@@ -55,7 +63,7 @@ def test_an_analysis_repeats(name):
 )
 def test_bad_options_are_refused(name, options, message):
     with pytest.raises(PartidError, match=message):
-        analysis_table(record_of(MORE), name, **options)
+        comparison_table(comparison_of(MORE), name, **options)
 
 
 def test_analyses_do_not_import_matplotlib():
@@ -64,7 +72,7 @@ def test_analyses_do_not_import_matplotlib():
 
 
 def test_familiar_analyses_of_the_acupuncture_counts():
-    table = analysis_table(record_of(MORE), "familiar_analyses").set_index("analysis")
+    table = comparison_table(comparison_of(MORE), "familiar_analyses").set_index("analysis")
     assert table["estimate"].dropna().to_dict() == pytest.approx(
         {
             "complete_case": 87 / 161 - 45 / 140,
@@ -85,13 +93,15 @@ def test_familiar_analyses_of_the_acupuncture_counts():
 
 def test_familiar_analyses_pool_covariates_and_the_instrument():
     pooled = np.sum(STRATA, axis=(1, 2))[:, None]
-    tables = (analysis_table(record_of(counts), "familiar_analyses") for counts in (STRATA, pooled))
+    tables = (
+        comparison_table(comparison_of(counts), "familiar_analyses") for counts in (STRATA, pooled)
+    )
     pd.testing.assert_frame_equal(*tables)
 
 
 def test_a_sparse_table_says_that_it_uses_score_limits():
     methods = [
-        analysis_table(record_of(counts), "familiar_analyses")["interval"].iloc[-1]
+        comparison_table(comparison_of(counts), "familiar_analyses")["interval"].iloc[-1]
         for counts in (MORE, AWKWARD["no events"])
     ]
     assert methods == ["Imbens-Manski, Wald limits", "Imbens-Manski, score limits"]
@@ -103,8 +113,8 @@ def test_limiting_posterior_matches_the_reference(example):
     percent = np.array(expected["percent"])
     # 99 × 100 × 101 people in a cell keep its shares exact, whatever its row adds up to.
     counts = percent * 999_900 // percent.sum(axis=-1, keepdims=True)
-    record = record_of(counts, models=list(expected["models"]), draws=100_000)
-    table = analysis_table(record, "limiting_posterior").set_index("model")
+    record = comparison_of(counts, models=list(expected["models"]), draws=100_000)
+    table = comparison_table(record, "limiting_posterior").set_index("model")
     tolerances = {"estimate": 0.003, "conf_low": 0.005, "conf_high": 0.005, "prob_positive": 0.01}
     for model, values in expected["models"].items():
         for name, tolerance in tolerances.items():
@@ -115,8 +125,8 @@ def test_limiting_posterior_matches_the_reference(example):
 
 
 def test_limiting_shares_follow_from_the_widths():
-    record = record_of(LEVELS, models=["mar", "sat", "heckman"], level=0.8)
-    table = analysis_table(record, "limiting_posterior")
+    record = comparison_of(LEVELS, models=["mar", "sat", "heckman"], level=0.8)
+    table = comparison_table(record, "limiting_posterior")
     same = ["model", "estimate", "conf_low", "conf_high", "bound_low", "bound_high"]
     pd.testing.assert_frame_equal(table[same], summary_table(record)[same][:2])
     mar, sat = table.itertuples()
@@ -127,8 +137,8 @@ def test_limiting_shares_follow_from_the_widths():
 
 
 def test_an_empty_set_has_no_limit_and_a_stalled_sampler_no_shares():
-    record = record_of(REFUTED, models=["sat-or-1", "sat-or-normal"], method="rejection")
-    table = analysis_table(record, "limiting_posterior")
+    record = comparison_of(REFUTED, models=["sat-or-1", "sat-or-normal"], method="rejection")
+    table = comparison_table(record, "limiting_posterior")
     assert list(table["status"]) == ["empty", "not_computed"]
     assert list(table["limit_estimate"].isna()) == [True, False]
     assert table["irreducible_share"].isna().all()
@@ -136,6 +146,6 @@ def test_an_empty_set_has_no_limit_and_a_stalled_sampler_no_shares():
 
 def test_a_limit_wider_than_today_removes_nothing():
     # A heavy prior on the observed holds today's missing share far under the observed one.
-    record = record_of([[[5, 5, 90]]] * 2, models=["sat"], prior=[200, 200, 1, 1])
-    row = analysis_table(record, "limiting_posterior").iloc[0]
+    record = comparison_of([[[5, 5, 90]]] * 2, models=["sat"], prior=[200, 200, 1, 1])
+    row = comparison_table(record, "limiting_posterior").iloc[0]
     assert list(row[["status", "removable_share", "irreducible_share"]]) == ["wider", 0, 1]

@@ -5,12 +5,21 @@ import re
 import numpy as np
 import pytest
 
-from partid.analyses import analysis_table
+from partid.analyses.registry import comparison_table
 from partid.analyses.tipping import tipping_point
 from partid.analyses.tipping_result import ratio_text, share_text
 from partid.errors import PartidError
-from partid.results.tables import summary_table
-from tests.analyses.records import AWKWARD, CLEAR, FEWER, LEVELS, MORE, NEITHER, STRATA, record_of
+from tests.analyses.records import (
+    AWKWARD,
+    CLEAR,
+    FEWER,
+    LEVELS,
+    MORE,
+    NEITHER,
+    STRATA,
+    comparison_of,
+    summary_table,
+)
 
 SHARED = ["estimate", "conf_low", "conf_high", "prob_positive"]
 
@@ -28,14 +37,14 @@ def at(table, control, treated):
     ],
 )
 def test_the_centre_is_the_fits_own_mar(counts, options):
-    record = record_of(counts, **options)
-    centre = at(analysis_table(record, "tipping-point"), 1, 1)
+    record = comparison_of(counts, **options)
+    centre = at(comparison_table(record, "tipping-point"), 1, 1)
     assert list(centre[SHARED]) == pytest.approx(list(summary_table(record).loc[0, SHARED]), 1e-10)
 
 
 def test_the_far_corners_are_sats_bounds():
-    record = record_of(LEVELS, models=["sat"], draws=50_000)
-    table = analysis_table(record, "tipping_point", odds_ratios=[1e9, 1e-9])
+    record = comparison_of(LEVELS, models=["sat"], draws=50_000)
+    table = comparison_table(record, "tipping_point", odds_ratios=[1e9, 1e-9])
     sat, lowest, highest = summary_table(record).iloc[0], at(table, 1e9, 1e-9), at(table, 1e-9, 1e9)
     assert lowest["conf_low"] == pytest.approx(sat["bound_conf_low"], abs=0.002)
     assert highest["conf_high"] == pytest.approx(sat["bound_conf_high"], abs=0.002)
@@ -46,7 +55,7 @@ def test_the_far_corners_are_sats_bounds():
 @pytest.mark.parametrize("counts", [MORE, FEWER, NEITHER])
 @pytest.mark.parametrize(("margin", "level"), [(0, 0.95), (-0.07, 0.5), (0.06, 0.99)])
 def test_the_conclusion_changes_at_each_point_as_it_says(counts, margin, level):
-    record = record_of(counts, level=level)
+    record = comparison_of(counts, level=level)
     tipping = tipping_point(record, margin=margin)
     assert tipping.nearest
     for point in filter(None, (tipping.nearest, tipping.control_only, tipping.treated_only)):
@@ -58,7 +67,7 @@ def test_the_conclusion_changes_at_each_point_as_it_says(counts, margin, level):
 
 
 def test_probability_above_the_margin_agrees_with_the_conclusion():
-    table = analysis_table(record_of(NEITHER, level=0.8), "tipping_point", margin=-0.05)
+    table = comparison_table(comparison_of(NEITHER, level=0.8), "tipping_point", margin=-0.05)
     by_side = table.groupby("conclusion")["prob_above_margin"]
     assert by_side.min()["above"] >= 0.9 >= by_side.max()["spans"]
     assert by_side.max()["below"] <= 0.1 <= by_side.min()["spans"]
@@ -68,7 +77,7 @@ def test_probability_above_the_margin_agrees_with_the_conclusion():
     ("counts", "finding", "observed"), [(MORE, "more", (54, 32)), (FEWER, "fewer", (32, 54))]
 )
 def test_sentences_for_an_effect_give_numbers_that_agree(counts, finding, observed):
-    tipping = tipping_point(record_of(counts))
+    tipping = tipping_point(comparison_of(counts))
     first = f"If outcomes are missing at random, the 95% interval shows {finding} events"
     assert tipping.headline.startswith(first)
     assert "that conclusion is lost if" in tipping.headline
@@ -89,7 +98,7 @@ def test_sentences_for_an_effect_give_numbers_that_agree(counts, finding, observ
 
 
 def test_an_inconclusive_trial_is_given_both_directions():
-    tipping = tipping_point(record_of(NEITHER, level=0.9), event_is="bad")
+    tipping = tipping_point(comparison_of(NEITHER, level=0.9), event_is="bad")
     assert "the 90% interval leaves open whether" in tipping.headline
     assert tipping.headline.endswith("the interval shows more events with treatment, a harm.")
     assert re.search("In the other direction, .*? shows fewer .*, a benefit", tipping.statement)
@@ -97,7 +106,7 @@ def test_an_inconclusive_trial_is_given_both_directions():
 
 
 def test_a_direction_that_cannot_be_reached_is_named():
-    statement = tipping_point(record_of([[[119, 14, 13]], [[125, 6, 17]]])).statement
+    statement = tipping_point(comparison_of([[[119, 14, 13]], [[125, 6, 17]]])).statement
     assert "No odds ratios put the interval wholly above 0." in statement
 
 
@@ -111,28 +120,28 @@ def test_a_direction_that_cannot_be_reached_is_named():
     ],
 )
 def test_sentences_for_a_margin(counts, margin, event_is, finding):
-    tipping = tipping_point(record_of(counts), margin=margin, event_is=event_is)
+    tipping = tipping_point(comparison_of(counts), margin=margin, event_is=event_is)
     assert finding in tipping.headline.split(" At the nearest")[0]
     assert "For non-inferiority" not in tipping.statement
 
 
 def test_a_margin_of_the_wrong_sign_is_flagged():
-    statement = tipping_point(record_of(MORE), margin=0.05, event_is="good").statement
+    statement = tipping_point(comparison_of(MORE), margin=0.05, event_is="good").statement
     assert statement.endswith("For non-inferiority, give margin=-0.05.")
 
 
 def test_none_at_any_odds_ratio_is_told_from_none_on_the_grid():
-    never = tipping_point(record_of(CLEAR))
+    never = tipping_point(comparison_of(CLEAR))
     assert never.nearest is None
     assert "no tipping point at any odds ratio" in never.statement
-    beyond = tipping_point(record_of(MORE), odds_ratios=[0.9, 1, 1.1])
-    assert beyond.nearest == tipping_point(record_of(MORE)).nearest
+    beyond = tipping_point(comparison_of(MORE), odds_ratios=[0.9, 1, 1.1])
+    assert beyond.nearest == tipping_point(comparison_of(MORE)).nearest
     assert "no tipping point on this grid of odds ratios (0.9 to 1.1)" in beyond.statement
     assert "at any odds ratio" not in beyond.statement
 
 
 def test_the_usual_grid_widens_to_hold_a_far_point():
-    record = record_of(CLEAR)
+    record = comparison_of(CLEAR)
     corner = at(tipping_point(record, odds_ratios=[1 / 200, 200]).table, 200, 1 / 200)
     tipping = tipping_point(record, margin=corner["conf_low"])
     assert tipping.on_grid
@@ -141,11 +150,11 @@ def test_the_usual_grid_widens_to_hold_a_far_point():
 
 
 def test_no_belief_is_stated_about_an_arm_with_nobody_missing():
-    one = tipping_point(record_of([[[95, 45, 0]], [[74, 87, 80]]]))
+    one = tipping_point(comparison_of([[[95, 45, 0]], [[74, 87, 80]]]))
     assert one.nearest.odds_ratios[0] == 1
     assert "control" not in one.headline
     assert "nobody missing in the control arm" in one.statement
-    neither = tipping_point(record_of(AWKWARD["nothing missing"]))
+    neither = tipping_point(comparison_of(AWKWARD["nothing missing"]))
     assert neither.headline.startswith("No outcome is missing, so there is no tipping point")
 
 
@@ -153,14 +162,14 @@ def test_mars_share_is_given_where_it_differs_from_the_observed():
     counts = [[[90, 10, 2], [5, 45, 50]], [[70, 30, 2], [2, 48, 50]]]
     assert re.search(
         r"against 37% of those observed, or 8\d% if missing at random",
-        tipping_point(record_of(counts)).headline,
+        tipping_point(comparison_of(counts)).headline,
     )
 
 
 @pytest.mark.parametrize("grid", [[], [0, 1], [1, np.inf], [-1], "a,b", [np.nan], range(1, 200)])
 def test_a_bad_grid_is_refused(grid):
     with pytest.raises(PartidError, match="odds_ratios"):
-        analysis_table(record_of(MORE), "tipping_point", odds_ratios=grid)
+        comparison_table(comparison_of(MORE), "tipping_point", odds_ratios=grid)
 
 
 def test_rounding_never_claims_all_or_none():
@@ -170,9 +179,9 @@ def test_rounding_never_claims_all_or_none():
 
 
 def test_the_statement_says_when_the_prior_makes_the_conclusion():
-    no_events = record_of([[[30, 0, 1]] * 10, [[90, 0, 3]] * 10], models="mar")
+    no_events = comparison_of([[[30, 0, 1]] * 10, [[90, 0, 3]] * 10], models="mar")
     assert "prior alone moves the estimate by -0.02," in tipping_point(no_events).statement
-    assert "prior alone" not in tipping_point(record_of(MORE)).statement
+    assert "prior alone" not in tipping_point(comparison_of(MORE)).statement
 
 
 def test_the_real_missing_are_not_cleared_by_simulation_error():
@@ -180,6 +189,6 @@ def test_the_real_missing_are_not_cleared_by_simulation_error():
     control = [[26, 65, 14], [68, 48, 7], [34, 34, 28], [37, 27, 22]]
     treated = [[1, 88, 17], [7, 94, 23], [27, 47, 22], [11, 45, 31]]
     for seed in range(10):
-        record = record_of([control, treated], models="mar", seed=seed, draws=2000)
+        record = comparison_of([control, treated], models="mar", seed=seed, draws=2000)
         assert not tipping_point(record, odds_ratios=[1]).nearest.by_prior
     assert tipping_point(record, margin=-0.012, odds_ratios=[1]).nearest.by_prior

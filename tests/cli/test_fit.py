@@ -10,8 +10,8 @@ from pypdf import PdfReader
 import partid
 from partid.cli import fit, main
 from partid.fitting.request import OPTIONS
-from partid.report import ReportOptions
 from partid.report.command import repeat_command
+from partid.report.options import ReportOptions
 from tests.cli.running import FIT, partid_command, write_trial
 from tests.messages import lacking
 from tests.trials import real_trial
@@ -132,7 +132,7 @@ def test_the_acupuncture_file_gives_the_examples_counts_and_a_pdf():
 
 @pytest.mark.slow
 def test_without_the_pdf_libraries_the_demo_still_writes_html(monkeypatch):
-    monkeypatch.setattr("partid.report.pdf_problem", lambda: "Install Pango.")
+    monkeypatch.setattr("partid.report.pdf.pdf_problem", lambda: "Install Pango.")
     result = partid_command("demo --out first")
     assert result.exit_code == 2
     assert "Install Pango." in result.stderr

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import partid
-from partid.analyses import ANALYSES
+from partid.analyses.registry import ANALYSES
 from tests.cli.running import partid_command
 from tests.trials import fit_counts
 

@@ -26,7 +26,7 @@ def arms(control, treated):
 )
 def test_arms(control, treated, keywords):
     trial = read(arms(control, treated), **keywords)
-    assert (trial.control, trial.treated) == (control, treated)
+    assert trial.arms == (control, treated)
     assert trial.counts.tolist() == COUNTS
 
 

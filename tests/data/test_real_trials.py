@@ -92,7 +92,7 @@ def test_a_population_flag_leaves_people_out():
     trial = read(DATA / "adqscibc.xpt", "AVAL ~ TRT01P", where=where, **ADAM)
     subjects = pyreadstat.read_xport(DATA / "adsl.xpt")[0]
     sizes = subjects[subjects["EFFFL"] == "Y"]["TRT01P"].value_counts()
-    assert list(map(sum, by_arm(trial))) == [sizes[trial.control], sizes[trial.treated]]
+    assert list(map(sum, by_arm(trial))) == [sizes[arm] for arm in trial.arms]
 
 
 def test_one_row_a_person_is_not_taken_for_several_visits():

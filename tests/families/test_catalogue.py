@@ -19,7 +19,7 @@ def test_text_composes_what_objects_do():
         "+ prior(1,1,.5,.5)"
     )
     assert name == "my model"
-    assert model == partid.Model(
+    assert model.model == partid.Model(
         partid.ThresholdInstrument((0.5, 2)),
         control_bias=partid.OddsRatioBias(2, math.inf),
         treated_bias=partid.BetaBias(2, 3),

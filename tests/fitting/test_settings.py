@@ -3,11 +3,12 @@ import pytest
 
 import partid
 from partid.core.cells import Cells
-from partid.results.settings import Settings
+from partid.fitting.choice import checked_settings, choose
+from partid.trial import Trial
 
 
 def chosen(levels=2, **options):
-    return Settings.of(**options).choose(Cells.of(np.full((2, levels, 3), 5)))
+    return choose(checked_settings(**options), Trial.of_cells(Cells.of(np.full((2, levels, 3), 5))))
 
 
 def specs(levels=2, **options):

@@ -14,7 +14,7 @@ from partid.analyses.tipping import TIPPING_OPTIONS
 from partid.core.assumptions import BIASES, INSTRUMENTS
 from partid.fitting.request import OPTIONS
 from partid.r.fit_object import FORMAT_VERSION
-from partid.report import ReportOptions
+from partid.report.options import ReportOptions
 from partid.studies.planning import plan_trial
 from tests.r.running import needs_r, run, succeeded
 from tests.trials import ROOT

@@ -1,8 +1,8 @@
 import pytest
 
 from partid.fitting.example import example_record
-from partid.report import ReportOptions
 from partid.report.content import report_content
+from partid.report.options import ReportOptions
 from tests.report.fits import FRAGILE, awkward_fit, awkward_options, fit
 
 

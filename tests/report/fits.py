@@ -8,7 +8,8 @@ import pytest
 from pypdf import PdfReader
 
 from partid.fitting.request import Request
-from partid.report import ReportOptions, pdf_problem
+from partid.report.options import ReportOptions
+from partid.report.pdf import pdf_problem
 
 needs_pdf = pytest.mark.skipif(pdf_problem() is not None, reason="Pango is not installed")
 

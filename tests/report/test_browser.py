@@ -5,7 +5,8 @@ import shutil
 import pytest
 from playwright.sync_api import sync_playwright
 
-from partid.report import ReportOptions, write
+from partid.report.options import ReportOptions
+from partid.report.output import write
 from tests.report.fits import awkward_options
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")

@@ -14,13 +14,15 @@ import pytest
 from partid.errors import FitWarning
 from partid.fitting.crosscheck import Crosscheck, Row
 from partid.fitting.request import Request
-from partid.report import ReportOptions, render, write_reports
 from partid.report.content import report_content
 from partid.report.counts import cells_table
 from partid.report.estimates import effect_table, evidence_table
 from partid.report.heckman import heckman_section
 from partid.report.models import four_models
+from partid.report.options import ReportOptions
 from partid.report.provenance import counts_checksum
+from partid.report.templating import render
+from partid.report.trial_report import write_reports
 from partid.report.warnings import flags
 from partid.results import storage
 from partid.results.tables import summary_table
@@ -118,17 +120,20 @@ def test_four_models_are_compared_only_where_the_fit_has_them(example):
         f"heckman is {1 - widths['heckman'] / widths['sat']:.0%} narrower" in compared.sentences[0]
     )
     for name in names:
-        others = tuple(result for result in example.results if result.name != name)
-        assert four_models(replace(example, results=others)) is None
+        others = tuple(result for result in example.comparison().results if result.name != name)
+        assert four_models(replace(example.comparison(), results=others)) is None
 
 
 def test_a_contradicted_model_is_marked_and_flagged():
     record = fit(FALSE_INSTRUMENT, models=["sat", "sat-or-1", "sat-pos"])
-    table = effect_table(record, "risk_difference")
+    table = effect_table(record.comparison(), "risk_difference")
     assert table.rows[1][0] == "sat-or-1 †"
     assert table.rows[1][4] == "empty"
     assert "Do not use: sat-or-1 (contradicted by the data)" in table.note
-    assert [row[-1] for row in evidence_table(record).rows] == ["contradicted", "cannot be tested"]
+    assert [row[-1] for row in evidence_table(record.comparison()).rows] == [
+        "contradicted",
+        "cannot be tested",
+    ]
     assert [flag.label for flag in flags(record)] == ["Contradicted assumption"]
 
 
@@ -137,7 +142,7 @@ def test_page_one_holds_the_grave_warnings_and_the_report_holds_all():
     codes = ("widened", "thin_cells", "imputed_values")
     warnings = tuple(FitWarning(code, f"About {code}.") for code in codes)
     account = Account(50, 41, 2000, filtered=8, dropped={"in another arm": 4}, added_missing=3)
-    record = replace(record, warnings=warnings, trial=replace(record.trial, account=account))
+    record = replace(record, trial=replace(record.trial, account=account, warnings=warnings))
     page_one, rest = map(visible_text, page_of(report_content(record, OPTIONS)).split("<nav"))
     assert "Imputed outcomes." in page_one
     assert "Thin cells." in page_one
@@ -146,11 +151,11 @@ def test_page_one_holds_the_grave_warnings_and_the_report_holds_all():
 
 
 def test_heckman_shows_no_error_at_the_boundary_and_no_infinite_value(example):
-    maximum = example.heckman_mle
+    maximum = example.comparison().heckman_mle
     inside = heckman_section(example).coefficients
     assert inside.rows[-2] == ["Correlation, ρ", f"{maximum.rho:.3f}", f"{maximum.rho_se:.3f}"]
     edge = replace(maximum, at_boundary=True, rho=1.0, selection=(*maximum.selection[:3], None))
-    table = heckman_section(replace(example, heckman_mle=edge)).coefficients
+    table = heckman_section(replace(example.comparison(), heckman_mle=edge)).coefficients
     assert table.columns == ["Term", "Estimate"]
     assert table.rows[3] == ["Selection: age_group = under 40", "no value"]
 
@@ -158,7 +163,7 @@ def test_heckman_shows_no_error_at_the_boundary_and_no_infinite_value(example):
 def test_a_cross_check_is_shown_with_its_verdict(example, example_content):
     rows = (Row("Ψ", 0.2011, 0.05, 0.3011, 0.06), Row("Selection: z", None, None, 6.5, 99.0))
     check = Crosscheck("disagree", "They differ.", rows, 200, 401, "Scaled down.", "4.2", "1.2")
-    heckman = heckman_section(replace(example, crosscheck=check))
+    heckman = heckman_section(replace(example.comparison(), crosscheck=check))
     text = visible_text(page_of(example_content | {"heckman": heckman, "crosscheck": check}))
     assert "checked against sampleSelection 1.2 in R 4.2. Verdict: disagree. They differ." in text
     assert "Ψ 0.2011 0.3011 0.0500 0.0600 Selection: z no value no value – – Scaled down." in text

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from partid import PartidError
-from partid.report import ReportOptions
 from partid.report.findings import findings_of, tipping_of
+from partid.report.options import ReportOptions
 from partid.results.tables import summary_table
 from tests.report.fits import (
     COMPLETE,
@@ -21,8 +21,13 @@ from tests.report.fits import (
 )
 
 
+def changed(record, **parts):
+    return replace(record, comparisons=(replace(record.comparison(), **parts),))
+
+
 def said(record, **keywords):
     options = ReportOptions.of(**keywords)
+    record = record.comparison()
     findings = findings_of(record, options, tipping_of(record, options))
     return findings.headline, " ".join(findings.paragraphs.values())
 
@@ -141,7 +146,7 @@ def test_a_model_that_was_not_computed():
     assert row(record, "sat-or-1").status == "not_computed"
     assert "Excluded: sat-or-1 (not computed)." in said(record)[1]
     assert "sat-or-1, is not computed, so it gives no" in said(record, primary="sat-or-1")[0]
-    alone = replace(record, results=record.results[1:])
+    alone = changed(record, results=record.comparison().results[1:])
     assert said(alone)[0].startswith("No model that was fitted can be used")
 
 
@@ -222,8 +227,8 @@ def test_an_interval_that_ends_within_simulation_error_of_the_line_is_named():
 
 def test_no_tipping_point_is_not_enough_where_the_limits_of_the_bounds_reach_the_line():
     record, options = fit(FRAGILE), ReportOptions.of()
-    untipped = replace(tipping_of(record, options), nearest=None)
-    assert findings_of(record, options, untipped).headline.endswith("but only just.")
+    untipped = replace(tipping_of(record.comparison(), options), nearest=None)
+    assert findings_of(record.comparison(), options, untipped).headline.endswith("but only just.")
 
 
 @pytest.mark.parametrize(
@@ -245,7 +250,7 @@ def test_a_finding_that_the_prior_alone_makes_is_no_conclusion(arms, margin):
 
 def test_a_finding_that_only_an_extreme_belief_overturns_says_so():
     record = fit(([(160, 40, 90)], [(50, 150, 90)]), models="mar")
-    tipping = tipping_of(record, ReportOptions.of())
+    tipping = tipping_of(record.comparison(), ReportOptions.of())
     assert max(map(abs, tipping.nearest.log_odds_ratios)) > np.log(10)
     assert "over tenfold apart" in said(record)[0]
     assert said(fit(WEAK, models="mar"))[0].endswith("could overturn it.")
@@ -265,7 +270,7 @@ def test_no_tipping_point_is_given_for_a_conclusion_that_the_prior_made():
 
 def test_a_primary_mar_has_its_own_tipping_point():
     record = fit(([(14, 6, 3)], [(7, 13, 3)]), models=["mar", "strong=mar+prior(10,10,1,1)"])
-    tipping = tipping_of(record, ReportOptions.of(primary="strong"))
+    tipping = tipping_of(record.comparison(), ReportOptions.of(primary="strong"))
     assert tipping.mar.estimate == pytest.approx(row(record, "strong").estimate)
 
 

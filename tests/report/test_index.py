@@ -1,4 +1,5 @@
-from partid.report import IndexEntry, ReportOptions, write_index
+from partid.report.index import IndexEntry, write_index
+from partid.report.options import ReportOptions
 from tests.report.fits import FALSE_INSTRUMENT, MARKUP, ROBUST, fit, visible_text
 
 

@@ -1,4 +1,4 @@
-from partid.report import notebook_html
+from partid.report.notebook import notebook_html
 from partid.results.tables import summary_table
 from tests.report.fits import MARKUP, awkward_fit, visible_text
 

@@ -7,7 +7,9 @@ from PIL import Image
 
 from partid import PartidError
 from partid.errors import spelling
-from partid.report import ReportOptions, check_report_path, render
+from partid.report.options import ReportOptions
+from partid.report.output import check_report_path
+from partid.report.templating import render
 
 SVG = '<svg xmlns="http://www.w3.org/2000/svg" width="9" height="9"/>'
 

@@ -9,8 +9,12 @@ from PIL import Image
 from pypdf import PdfReader
 
 from partid.core.effects import EFFECTS
-from partid.report import Picture, ReportOptions, Table, pdf, render, write
+from partid.report import pdf
+from partid.report.options import ReportOptions
+from partid.report.output import write
 from partid.report.paging import well_paged
+from partid.report.parts import Picture, Table
+from partid.report.templating import render
 from partid.results.tables import summary_table
 from partid.support import digits
 from tests.report.fits import MARKUP, awkward_options, needs_pdf, pdf_pages

@@ -6,8 +6,10 @@ from pathlib import Path
 import pytest
 
 from partid import PartidError
-from partid.report import ReportOptions, render, write
+from partid.report.options import ReportOptions
+from partid.report.output import write
 from partid.report.team import block_names
+from partid.report.templating import render
 from tests.report.fits import visible_text
 
 

@@ -6,7 +6,7 @@ import pytest
 
 import partid
 from partid.core.effects import EFFECTS
-from partid.results import storage
+from partid.results.migrations import SAVED_FIT
 from tests.trials import fit_counts
 
 SAVED = Path(__file__).parents[1] / "saved"
@@ -38,7 +38,7 @@ def test_a_loaded_fit_is_the_same_fit(fit, saved, tmp_path):
 
 def test_the_file_is_strict_json(saved):
     document = json.loads(saved.read_text(), parse_constant=pytest.fail)
-    assert document["format_version"] == storage.FORMAT_VERSION
+    assert document["format_version"] == SAVED_FIT.version
 
 
 def test_labels_that_look_like_numbers_stay_text(tmp_path):
@@ -47,7 +47,7 @@ def test_labels_that_look_like_numbers_stay_text(tmp_path):
     assert partid.load(fit.save(tmp_path / "fit.json")).to_dict() == fit.to_dict()
 
 
-@pytest.mark.parametrize("version", range(1, storage.FORMAT_VERSION + 1))
+@pytest.mark.parametrize("version", range(1, SAVED_FIT.version + 1))
 def test_every_released_format_opens_whole(version, tmp_path):
     loaded = partid.load(SAVED / f"fit-{version}.json")
     expected = json.loads((SAVED / f"fit-{version}-printed.json").read_text())

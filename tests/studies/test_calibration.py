@@ -11,7 +11,6 @@ from scipy.stats import ks_2samp
 from benchmarks import calibrate, calibration
 from benchmarks.calibration import CASES, LEAST_P_VALUE, worst_test
 from benchmarks.priors import Saturated
-from partid.core.cells import Cells
 from partid.core.posterior import Posterior
 from partid.families.catalogue import PRESETS
 from partid.studies.runner import Runner
@@ -36,9 +35,9 @@ class Spoiled:
     counts: object = np.asarray
     risks: object = np.asarray
 
-    def posterior(self, cells, sampling):
-        spoiled = Cells(self.counts(cells.counts), cells.covariates)
-        return Posterior(self.risks(self.model.posterior(spoiled, sampling).risks))
+    def fit(self, trial, sampling):
+        spoiled = replace(trial, counts=self.counts(trial.counts))
+        return Posterior(self.risks(self.model.fit(spoiled, sampling).risks))
 
 
 SAT = CASES["sat"].model

@@ -5,7 +5,7 @@ import pytest
 from pypdf import PdfReader
 
 from partid import simulate
-from partid.report import pdf_problem
+from partid.report.pdf import pdf_problem
 from partid.studies.comparison import by_setting, published
 from partid.studies.generators import STUDIES
 from partid.studies.measures import Measures, fit_warnings

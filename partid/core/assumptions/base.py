@@ -11,7 +11,7 @@ from partid.core.dirichlet import Prior, Proposals, Shapes
 from partid.core.posterior import Words
 from partid.core.saturated.exact.coupling import Coupling, independent
 from partid.core.saturated.exact.curve import Curve
-from partid.errors import PartidError, option
+from partid.errors import PartidError
 
 
 def number_text(number: float) -> str:
@@ -166,15 +166,6 @@ class PointBias(Bias):
     """One odds ratio in each draw. The paper's models weight a range, so they cannot take it."""
 
     pooled_only: ClassVar[bool] = True
-
-    @property
-    def log_odds_ratios(self) -> tuple[float, float]:
-        """There is no such range."""
-        raise PartidError(
-            f"Only a pooled model can assume {self.spec}. Give "
-            f"{option('models', f'pooled+{self.spec}')}.",
-            "models",
-        )
 
     def pooled_log_odds_ratios(self, arm: PooledArm) -> Ends:
         """Both ends are the point."""

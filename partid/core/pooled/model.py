@@ -112,8 +112,6 @@ class PooledModel:
         else:
             silent = control == NO_BIAS and self.instrument
             biases = [] if silent else [control.describe(words, pooled=True)]
-        if biases and self.reasons:
-            biases.append("This leaves out those whose reason has an assumption of its own.")
         return " ".join(sentences + biases)
 
     def check(self, figures: Figures) -> None:

@@ -9,13 +9,14 @@ import numpy as np
 from partid.core.assumptions.base import NO_BIAS, NO_INSTRUMENT, Bias, Instrument
 from partid.core.cells import Cells, Floats
 from partid.core.dirichlet import Prior, Shapes
-from partid.core.posterior import SMALLEST_RATE, Evidence, Posterior, Sampling
+from partid.core.posterior import Evidence, Posterior, Sampling
 from partid.core.saturated.bounds import cell_bounds, observed_bounds
 from partid.core.saturated.exact.accuracy import AccuracyError
 from partid.core.saturated.exact.stratum import ExactSampler
 from partid.core.saturated.rejection import RejectionSampler, joint_rate, reason_to_give_up
 from partid.core.saturated.standardise import standardise
 from partid.errors import FitWarning, PartidError, option
+from partid.support.digits import SMALLEST_RATE
 
 _LARGE_SAMPLE = 1e9
 

@@ -21,6 +21,8 @@ class Model:
     prior         the paper's (α1, α2, α3, α4): counts of observed non-events, observed events,
                   missing non-events and missing events
     name          what results call the model; it changes no number
+    pooled        put the prior once on each arm, as the pooled models do. Only they take
+                  MarBias(), ImorBias(mean, sd), ReferenceBias(), EventBias() and NonEventBias()
 
     `Model()` is the paper's Sat, and `Model(ExactInstrument(), PositiveBias())` its Sat-OR-1-pos.
     """
@@ -32,6 +34,7 @@ class Model:
     treated_bias: Bias | None = None
     prior: Prior = FLAT
     name: str | None = None
+    pooled: bool = False
 
     def __post_init__(self) -> None:
         _check_kind("instrument", self.instrument, Instrument, INSTRUMENTS)
@@ -46,6 +49,17 @@ class Model:
         if self.name is not None and not (isinstance(self.name, str) and self.name.strip()):
             raise PartidError(f"A model's `name` must be some text, but is {self.name!r}.", "name")
         object.__setattr__(self, "prior", checked_prior(self.prior))
+        if self.pooled not in (True, False):
+            raise PartidError(
+                f"A model's `pooled` must be true or false, but is {self.pooled!r}.", "pooled"
+            )
+        for bias in self.biases:
+            if bias and bias.pooled_only and not self.pooled:
+                raise PartidError(
+                    f"Only a pooled model can assume {bias.spec}. Give "
+                    f"{option('models', f'pooled+{self.spec}')}.",
+                    "models",
+                )
 
     @property
     def biases(self) -> tuple[Bias | None, Bias | None]:
@@ -63,7 +77,7 @@ class Model:
             arms = {"control": control, "treated": treated}
             parts += [f"{arm}:{bias.spec}" for arm, bias in arms.items() if bias]
         prior = [] if self.prior == FLAT else [term("prior", self.prior)]
-        return "+".join((parts or ["sat"]) + prior)
+        return "+".join(["pooled"] * bool(self.pooled) + (parts or ["sat"]) + prior)
 
     def describe(self, words: Words) -> str:
         """What the model assumes, in whole sentences."""
@@ -78,8 +92,18 @@ class Model:
             sentences.append(control.describe(words))
         return " ".join(sentences)
 
+    def check_arms(self, arms: int) -> None:
+        """Raise PartidError if one group is given different assumptions by arm."""
+        if arms == 1 and len(set(self.biases)) > 1:
+            raise PartidError(
+                f"One group has no control or treated arm, but {self.spec} names one. Give the "
+                "bias assumption alone.",
+                "models",
+            )
+
     def check(self, cells: Cells) -> None:
         """Raise PartidError if the model cannot be fitted to a table of this shape."""
+        self.check_arms(cells.arms)
         if self.instrument and cells.levels == 1:
             raise PartidError(
                 f"The model {self.name or self.spec} needs an instrument with at least 2 levels. "

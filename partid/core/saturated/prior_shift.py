@@ -6,26 +6,10 @@ arms differ in size and events are rare, it moves Ψ even though it is a small s
 
 import numpy as np
 
-from partid.core.cells import EVENTS, MISSING, Cells, Floats
+from partid.core.cells import EVENTS, MISSING, Cells
 from partid.core.dirichlet import Prior
 from partid.core.effects import effect_of
-from partid.core.posterior import Estimator
-from partid.core.saturated.mar import Mar
-from partid.core.saturated.model import Model
 from partid.core.saturated.standardise import observed_weights
-
-_NOTABLE_IN_SDS = 0.5
-
-
-def notable_shift(model: Estimator, cells: Cells, psi: Floats) -> float:
-    """The shift of a model with these draws of Ψ, or 0 if it is small beside their spread.
-
-    Sat's shift stands in for that of a restricted model.
-    """
-    if not isinstance(model, Mar | Model):
-        return 0.0
-    shift = prior_shift(cells, model.prior, at_random=isinstance(model, Mar))
-    return shift if abs(shift) > _NOTABLE_IN_SDS * psi.std() else 0.0
 
 
 def prior_shift(cells: Cells, prior: Prior, *, at_random: bool) -> float:

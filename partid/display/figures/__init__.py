@@ -5,9 +5,9 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
-from partid.analyses import analysis_table, given_options
 from partid.analyses.conclusion import Question
-from partid.analyses.tipping import TIPPING_OPTIONS, tipping_point
+from partid.analyses.registry import ANALYSES, comparison_table, given_options
+from partid.analyses.tipping import tipping_point
 from partid.display.figures.acceptance import acceptance_chart
 from partid.display.figures.limiting import limiting_chart
 from partid.display.figures.posteriors import densities_chart, intervals_chart
@@ -17,7 +17,7 @@ from partid.display.figures.standard import standard_chart
 from partid.display.figures.style import Chart
 from partid.display.figures.tipping import tipping_chart
 from partid.errors import checked_choice
-from partid.results.record import Record
+from partid.results.record import Comparison, Record
 from partid.support.files import PathLike
 
 __all__ = [
@@ -40,25 +40,25 @@ _Drawing = tuple[Callable[..., Chart], tuple[str, ...]]
 
 
 def _with_margin(name: str, draw: Callable[..., Chart]) -> _Drawing:
-    def drawn(record: Record, margin: object = None) -> Chart:
+    def drawn(record: Comparison, margin: object = None) -> Chart:
         checked = Question.of(margin).margin
-        return draw(analysis_table(record, name), record.settings.level, checked)
+        return draw(comparison_table(record, name), record.settings.level, checked)
 
     return drawn, ("margin",)
 
 
-def _tipping(record: Record, **options: object) -> Chart:
+def _tipping(record: Comparison, **options: object) -> Chart:
     return tipping_chart(tipping_point(record, **options))
 
 
-def _acceptance(record: Record) -> Chart:
-    return acceptance_chart(analysis_table(record, "acceptance_curves"))
+def _acceptance(record: Comparison) -> Chart:
+    return acceptance_chart(comparison_table(record, "acceptance_curves"))
 
 
 _DRAWINGS: dict[str, _Drawing] = {
     "intervals": (intervals_chart, ("effect", "models", "margin")),
     "densities": (densities_chart, ("effect", "models", "margin")),
-    "tipping_point": (_tipping, TIPPING_OPTIONS),
+    "tipping_point": (_tipping, ANALYSES["tipping_point"].options),
     "familiar_analyses": _with_margin("familiar_analyses", standard_chart),
     "sensitivity": _with_margin("sensitivity", sensitivity_chart),
     "acceptance_curves": (_acceptance, ()),
@@ -72,7 +72,7 @@ def chart(record: Record, kind: str, **options: Any) -> Chart:
     kind = checked_choice("kind", kind, KINDS)
     draw, takes = _DRAWINGS[kind]
     known = {name for _, names in _DRAWINGS.values() for name in names}
-    return draw(record, **given_options(options, takes, known, f"the {kind} figure"))
+    return draw(record.comparison(), **given_options(options, takes, known, f"the {kind} figure"))
 
 
 def plot(record: Record, kind: str, path: PathLike | None = None, **options: Any) -> Figure:

@@ -24,9 +24,8 @@ from partid.display.figures.style import (
 )
 from partid.display.text import estimate_and_interval
 from partid.errors import PartidError, as_list, option
-from partid.results.exclusion import why_excluded
-from partid.results.record import Record
-from partid.results.tables import summary_table
+from partid.results.record import Comparison
+from partid.results.tables import summary_rows
 from partid.support import digits
 
 SECOND_LEVEL = 0.8
@@ -41,7 +40,10 @@ _BASELINE = 0.36
 
 
 def intervals_chart(
-    record: Record, effect: object = "risk_difference", models: object = None, margin: object = None
+    record: Comparison,
+    effect: object = "risk_difference",
+    models: object = None,
+    margin: object = None,
 ) -> Chart:
     """Each model's mean, its 80% interval and that of the fit's level, and its sharp bounds."""
     scale, level = Scale.of(effect, margin), record.settings.level
@@ -74,7 +76,10 @@ def intervals_chart(
 
 
 def densities_chart(
-    record: Record, effect: object = "risk_difference", models: object = None, margin: object = None
+    record: Comparison,
+    effect: object = "risk_difference",
+    models: object = None,
+    margin: object = None,
 ) -> Chart:
     """Each model's posterior density, scaled to its own peak, with its interval shaded."""
     scale, level = Scale.of(effect, margin), record.settings.level
@@ -99,9 +104,9 @@ def densities_chart(
     return Chart(figure, f"Posterior densities of the {scale.name}. {_finding(rows, scale, level)}")
 
 
-def _rows(record: Record, scale: Scale, models: object) -> list[Any]:
+def _rows(record: Comparison, scale: Scale, models: object) -> list[Any]:
     """The summary's rows for the chosen models, each with its draws of the effect."""
-    doubted = {r.name for r in record.results if r.status == "ok" and why_excluded(record, r)}
+    doubted = {r.name for r in record.results if r.status == "ok" and record.why_excluded(r)}
     if models is not None:
         names = as_list(models)
         if not names:
@@ -110,7 +115,7 @@ def _rows(record: Record, scale: Scale, models: object) -> list[Any]:
             )
         chosen = dict.fromkeys(record.result(str(name), "models") for name in names)
         record = replace(record, results=tuple(chosen))
-    rows = summary_table(record, scale.effect).to_dict("records")
+    rows = [row for _, row in summary_rows(record, scale.effect)]
     for row, result in zip(rows, record.results, strict=True):
         row["draws"] = None if result.risks is None else effect_of(result.risks, scale.effect)
         row["status"] = "excluded" if result.name in doubted else row["status"]

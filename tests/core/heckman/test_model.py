@@ -9,7 +9,7 @@ from partid.core.effects import effect_of, equal_tailed
 from partid.core.heckman import PRIOR_SD, Heckman, Parameters, cell_probabilities, maximise, model
 from partid.core.heckman.likelihood import Likelihood
 from partid.core.heckman.profile import climb
-from partid.core.posterior import Estimator, Sampling
+from partid.core.posterior import Sampling
 from partid.errors import PartidError
 from tests.core.heckman.tables import (
     KINKED,
@@ -208,8 +208,7 @@ def test_refuses_what_it_cannot_do(sampler, counts, message):
         Heckman(sampler).check(Cells.of(counts))
 
 
-def test_is_an_estimator_with_two_samplers():
-    assert isinstance(Heckman(), Estimator)
+def test_has_two_samplers():
     assert (Heckman().spec, Heckman("gibbs").spec) == ("heckman", "heckman-gibbs")
     with pytest.raises(PartidError, match="nuts"):
         Heckman("nuts")

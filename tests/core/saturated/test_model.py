@@ -17,7 +17,7 @@ from partid.core.assumptions import (
     ThresholdInstrument,
 )
 from partid.core.cells import Cells
-from partid.core.posterior import Estimator, Sampling, Words
+from partid.core.posterior import Sampling, Words
 from partid.core.saturated.exact import stratum
 from partid.core.saturated.mar import Mar
 from partid.core.saturated.model import Model
@@ -43,7 +43,6 @@ REJECTION = Sampling(2000, 1, "rejection")
     ],
 )
 def test_spec(model, spec):
-    assert isinstance(model, Estimator)
     assert model.spec == replace(model).spec == spec
 
 

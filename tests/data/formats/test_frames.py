@@ -101,7 +101,7 @@ def labelled_trial(labels, **keywords):
 )
 def test_labels_come_before_codes_and_either_is_accepted(labels, keywords):
     trial = labelled_trial(labels, **keywords)
-    assert (trial.control, by_arm(trial)) == ("Placebo", [[1, 1, 0], [0, 1, 2]])
+    assert (trial.arms[0], by_arm(trial)) == ("Placebo", [[1, 1, 0], [0, 1, 2]])
 
 
 def test_codes_0_and_1_settle_the_arms_unless_the_labels_speak_against_them():

@@ -148,7 +148,7 @@ def test_labels_and_special_missing_values(kind, path):
             data.fillna(9), path, variable_value_labels=LABELS, missing_ranges={"y": [9]}
         )
     trial = read(path)
-    assert (trial.counts.tolist(), trial.treated, trial.event) == (COUNTS, "Drug", "well")
+    assert (trial.counts.tolist(), trial.arms[1], trial.event) == (COUNTS, "Drug", "well")
     assert (trial.instrument.levels, trial.instrument.display) == (("a", "b"), ("b", "a"))
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from partid.analyses import analysis_table
+from partid.analyses.registry import analysis_table
 from partid.analyses.tipping import tipping_point
 from partid.display.figures import chart, sensitivity_chart, tipping_chart
 from partid.errors import PartidError
@@ -35,7 +35,7 @@ def row_names(figure):
 def test_intervals_are_the_quantiles_that_the_legend_names(counts, level):
     record = record_of(counts, models=BOTH, level=level)
     figure = chart(record, "intervals", margin=-0.5).figure
-    psi, row = draws_table(record.result("sat"))["psi"], summary_table(record).iloc[1]
+    psi, row = draws_table(record, "sat")["psi"], summary_table(record).iloc[1]
     assert row_names(figure) == BOTH
     assert xs(figure, "mean-1") == pytest.approx([psi.mean()])
     assert xs(figure, "bounds-1") == [row["bound_low"], row["bound_high"]]

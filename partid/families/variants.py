@@ -1,54 +1,42 @@
-"""The settings that the sensitivity analysis tries, around a model's own."""
+"""The settings that the sensitivity analysis tries, around a composed model's own."""
 
 import math
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any
 
-from partid.analyses.common import affordable
-from partid.core.assumptions import BetaBias, NormalInstrument, ThresholdInstrument
-from partid.core.cells import Cells
-from partid.core.posterior import Estimator
-from partid.core.saturated.mar import Mar
+from partid.core.assumptions import BetaBias, ImorBias, NormalInstrument, ThresholdInstrument
 from partid.core.saturated.model import Model
 from partid.errors import PartidError
+from partid.families.base import Estimator
+from partid.families.offers import Variant
 
-Change = tuple[Model | Mar, str, float]
+Change = tuple[Model, str, float]
 """A model, its setting as text, and a number that orders the settings."""
 
 
-class Variant(NamedTuple):
-    """A model with one setting changed or, where `used`, as it was fitted."""
-
-    model: Model | Mar
-    setting: str
-    value: float
-    used: bool
-
-
-def variants(model: Estimator, parameter: str, cells: Cells) -> list[Variant]:
-    """The settings of `parameter` that this table can take; none if the model lacks it."""
-    change, (own, *others) = _STEPS[parameter]
-    found: dict[str, Variant] = {}
-    for step in (own, *affordable(others, cells)):
-        with suppress(PartidError, OverflowError):
-            if changed := change(model, step):
-                changed[0].check(cells)
-                found.setdefault(changed[1], Variant(*changed, used=step == own))
-    return sorted(found.values(), key=lambda variant: variant.value)
+def variants_of(model: Model, build: Callable[[Model], Estimator]) -> dict[str, list[Variant]]:
+    """For each parameter that `model` has, its own setting and then the others."""
+    found: dict[str, list[Variant]] = {}
+    for parameter, (change, steps) in _STEPS.items():
+        for step in steps:
+            with suppress(PartidError, OverflowError):
+                if changed := change(model, step):
+                    found.setdefault(parameter, []).append(Variant(build(changed[0]), *changed[1:]))
+    return found
 
 
-def _sigma(model: Estimator, factor: float) -> Change | None:
-    if not (isinstance(model, Model) and isinstance(model.instrument, NormalInstrument)):
+def _sigma(model: Model, factor: float) -> Change | None:
+    if not isinstance(model.instrument, NormalInstrument):
         return None
     sigma = model.instrument.sigma * factor
     return replace(model, instrument=NormalInstrument(sigma)), _text([sigma]), sigma
 
 
-def _threshold(model: Estimator, power: float) -> Change | None:
+def _threshold(model: Model, power: float) -> Change | None:
     """Raise t to a power. A pair keeps its centre, and its t is the root of t_h / t_l."""
-    if not (isinstance(model, Model) and isinstance(model.instrument, ThresholdInstrument)):
+    if not isinstance(model.instrument, ThresholdInstrument):
         return None
     given = model.instrument.threshold
     own = math.sqrt(given[1] / given[0]) if isinstance(given, tuple) else given
@@ -60,10 +48,8 @@ def _threshold(model: Estimator, power: float) -> Change | None:
     return replace(model, instrument=ThresholdInstrument(pair)), _text(pair), t
 
 
-def _beta(model: Estimator, step: tuple[float, float]) -> Change | None:
+def _beta(model: Model, step: tuple[float, float]) -> Change | None:
     """Scale the gap between a and b, then the weight's sharpness, (a − 1, b − 1)."""
-    if not isinstance(model, Model):
-        return None
     gap, sharpness = step
 
     def moved(bias: BetaBias) -> BetaBias:
@@ -83,10 +69,22 @@ def _beta(model: Estimator, step: tuple[float, float]) -> Change | None:
     return changed, "; ".join(texts), lean
 
 
-def _prior(model: Estimator, step: tuple[float, float]) -> Change | None:
-    """Scale the prior counts of the observed, and of the missing."""
-    if not isinstance(model, Model | Mar):
+def _imor(model: Model, factor: float) -> Change | None:
+    """Scale the standard deviation of the log odds ratio."""
+    control, treated = (
+        replace(bias, sd=bias.sd * factor) if isinstance(bias, ImorBias) else bias
+        for bias in model.biases
+    )
+    imors = [bias for bias in (control, treated) if isinstance(bias, ImorBias)]
+    if not imors:
         return None
+    texts = dict.fromkeys(_text([bias.mean, bias.sd]) for bias in imors)
+    changed = replace(model, bias=None, control_bias=control, treated_bias=treated)
+    return changed, "; ".join(texts), max(bias.sd for bias in imors)
+
+
+def _prior(model: Model, step: tuple[float, float]) -> Change | None:
+    """Scale the prior counts of the observed, and of the missing."""
     (a, b, c, d), (observed, missing) = model.prior, step
     prior = a * observed, b * observed, c * missing, d * missing
     return replace(model, prior=prior), _text(prior), sum(prior)
@@ -97,10 +95,10 @@ def _text(values: Iterable[float]) -> str:
 
 
 # The first step of each leaves the model as it was fitted. The most telling come next.
-_STEPS: dict[str, tuple[Callable[[Estimator, Any], Change | None], tuple[Any, ...]]] = {
+_STEPS: dict[str, tuple[Callable[[Model, Any], Change | None], tuple[Any, ...]]] = {
     "sigma": (_sigma, (1, 2, 0.5, 4, 0.25)),
     "threshold": (_threshold, (1, 2, 0.5, 4, 0.25)),
     "beta": (_beta, ((1, 1), (0.5, 1), (2, 1), (1, 0), (1, 3))),
+    "imor": (_imor, (1, 2, 0.5, 0)),
     "prior": (_prior, ((1, 1), (0.5, 0.5), (1, 5), (2, 2))),
 }
-PARAMETERS = tuple(_STEPS)

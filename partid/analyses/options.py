@@ -1,0 +1,36 @@
+"""The options of the further analyses. Each analysis takes those that its function names."""
+
+from dataclasses import dataclass
+
+from partid.analyses.conclusion import Question
+from partid.support.declared import declare, options_of
+
+
+@dataclass(frozen=True)
+class Conclusion:
+    """What a conclusion is about. A report takes these too."""
+
+    margin: float = declare(
+        "X",
+        "The risk difference, or with one group the risk, that an interval must clear.",
+        0.0,
+        check=lambda _, value: Question.of(margin=value).margin,
+    )
+    event_is: str | None = declare(
+        "good|bad",
+        "Lets the text speak of benefit and harm.",
+        check=lambda _, value: Question.of(event_is=value).event_is,
+    )
+
+
+@dataclass(frozen=True)
+class _Tipping:
+    odds_ratios: object = declare("A,B,...", "The tipping point's grid in each arm.")
+    model: str | None = declare(
+        "MODEL",
+        "The model whose family and prior the tipping point starts from.",
+        unset="mar, or pooled-mar where the paper's models cannot take the design",
+    )
+
+
+ANALYSIS_OPTIONS = options_of(Conclusion, _Tipping)

@@ -1,0 +1,32 @@
+"""How far the prior moves each arm's risk in a pooled model."""
+
+import numpy as np
+
+from partid.core.assumptions import EventBias, NonEventBias
+from partid.core.assumptions.base import PointBias
+from partid.core.cells import Floats
+from partid.core.pooled.figures import FIRST_REASON, Figures
+from partid.core.pooled.model import PooledModel
+
+_KNOWN_RISKS: dict[type, float] = {EventBias: 1.0, NonEventBias: 0.0}
+
+
+def prior_pulls(model: PooledModel, figures: Figures) -> Floats:
+    """Each arm's posterior mean risk, less its value with a weightless prior.
+
+    Under a point assumption the missing follow the observed, so the pull is that on π. Otherwise
+    the missing are held at their known risk or the prior's, as in Sat, which stands in for the
+    restricted models.
+    """
+    a, b, c, d = model.prior
+    (risks, shares), (observed, people) = (
+        each[0, :, :FIRST_REASON].T for each in (figures.proportions, figures.sizes)
+    )
+    pulled_risks = (observed * risks + b) / (observed + a + b)
+    pulled_shares = (people * shares + c + d) / (people + a + b + c + d)
+    biases = [model.bias_of(arm) for arm in range(figures.arms)]
+    missing = np.array([_KNOWN_RISKS.get(type(bias), d / (c + d)) for bias in biases])
+    follows = [isinstance(bias, PointBias) and type(bias) not in _KNOWN_RISKS for bias in biases]
+    held = (1 - pulled_shares) * (pulled_risks - missing) - (1 - shares) * (risks - missing)
+    pulls: Floats = np.where(follows, pulled_risks - risks, held)
+    return pulls

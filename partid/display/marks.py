@@ -1,0 +1,31 @@
+"""How tables and sentences mark the models that should not be used."""
+
+from collections.abc import Iterable
+
+from partid.results.record import Comparison, Result
+from partid.support import digits
+
+
+def exclusions_text(comparison: Comparison, results: Iterable[Result]) -> str:
+    """Those of `results` that are excluded, as "a and b (why); c (why)"."""
+    names: dict[str, list[str]] = {}
+    for result in results:
+        if exclusion := comparison.why_excluded(result):
+            names.setdefault(exclusion, []).append(result.name)
+    return "; ".join(f"{digits.listed(each)} ({why})" for why, each in names.items())
+
+
+def marked(comparison: Comparison, result: Result) -> str:
+    """A model's name, with a dagger if it should not be used."""
+    return f"{result.name} †" if comparison.why_excluded(result) else result.name
+
+
+def marks_note(comparison: Comparison, results: Iterable[Result]) -> str:
+    """What the daggers of `marked` mean, if there are any."""
+    text = exclusions_text(comparison, results)
+    return f"† Do not use: {text}. " if text else ""
+
+
+def excluded_rows(comparison: Comparison, results: Iterable[Result]) -> list[int]:
+    """The places of the models that should not be used."""
+    return [i for i, result in enumerate(results) if comparison.why_excluded(result)]

@@ -1,0 +1,209 @@
+"""The saved fit, as the current format lays it out.
+
+These classes are the format, and the classes in memory may change without them. To change one,
+add a step to `migrations`, which raises the version.
+"""
+
+from typing import Literal
+
+from msgspec import Struct
+
+from partid.core.cells import Floats, Integers
+
+
+class Message(Struct):
+    code: str
+    message: str
+
+
+class Account(Struct):
+    read: int
+    analysed: int
+    people: int
+    filtered: int
+    dropped: dict[str, int]
+    added_missing: int
+
+
+class Factor(Struct):
+    name: str
+    levels: tuple[str, ...]
+    display: tuple[str, ...]
+
+
+class SourceFile(Struct):
+    name: str
+    sha256: str
+
+
+class Variable(Struct):
+    name: str
+    enters: Literal["levels", "slope", "both"]
+    levels: int
+    incomplete: int
+
+
+class Reason(Struct):
+    name: str
+    people: tuple[int, ...]
+    assumed: str | None
+
+
+class Design(Struct):
+    covariates: tuple[Variable, ...]
+    auxiliaries: tuple[Variable, ...]
+    cluster: tuple[str, ...]
+    weights: str | None
+    reason: str | None
+    reasons: tuple[Reason, ...]
+    groups: tuple[str, ...]
+    by: str | None
+    beyond_cells: str | None
+
+
+class Figures(Struct):
+    proportions: Floats
+    sizes: Floats
+    offsets: Floats
+    offset_errors: Floats
+    correlations: Floats
+    level_shares: Floats
+    design_effects: Floats
+    clusters: int | None
+    arm_clusters: Integers | None
+    overlap: float | None
+    poor_overlap: bool
+
+
+class Trial(Struct):
+    """`standardised` is a place in the fit's `figures`, or why there are none, or not known."""
+
+    counts: Integers
+    outcome: str
+    event: str
+    non_event: str
+    treatment: str | None
+    arms: tuple[str, ...]
+    account: Account
+    instrument: Factor | None
+    covariates: tuple[Factor, ...]
+    strata: tuple[tuple[str, ...], ...]
+    sources: tuple[SourceFile, ...]
+    warnings: tuple[Message, ...]
+    design: Design
+    standardised: int | str | None
+    treated_place: int
+
+
+class Settings(Struct):
+    seed: int
+    models: tuple[str, ...]
+    bias: Literal["positive", "negative"] | None
+    method: Literal["exact", "rejection"]
+    level: float
+    draws: int
+    threshold: tuple[float, ...]
+    sigma: float
+    beta: tuple[float, ...]
+    prior: tuple[float, ...]
+    kappa: float
+
+
+class Evidence(Struct):
+    log_bayes_factor: float
+    log_instrument_factor: float
+    acceptance_rate: float | None
+    prior_acceptance_rate: float | None
+    rate_is_upper_limit: bool
+    too_few_accepted: bool
+
+
+class Result(Struct):
+    name: str
+    spec: str
+    risks: Floats | None
+    bounds: Floats | None
+    bound_intervals: Floats | None
+    evidence: Evidence | None
+    diagnostics: dict[str, float]
+    risk_intervals: Floats | None
+
+
+class Test(Struct):
+    statistic: float
+    degrees_of_freedom: int
+    p_value: float | None
+
+
+class Maximum(Struct):
+    selection: tuple[float | None, ...]
+    outcome: tuple[float | None, ...]
+    rho: float | None
+    log_likelihood: float
+    at_boundary: bool
+    selection_se: tuple[float | None, ...]
+    outcome_se: tuple[float | None, ...]
+    rho_se: float | None
+    psi: float | None
+    psi_se: float | None
+    rho_test: Test
+    fit_test: Test
+    thin_cells: bool
+
+
+class CrosscheckRow(Struct):
+    term: str
+    estimate: float | None
+    se: float | None
+    r_estimate: float | None
+    r_se: float | None
+
+
+class Crosscheck(Struct):
+    verdict: str
+    explanation: str
+    rows: tuple[CrosscheckRow, ...]
+    people: int
+    scaled_from: int | None
+    scaling: str | None
+    r_version: str
+    package_version: str
+
+
+class Adjusted(Struct):
+    analysis: str
+    risk_control: float
+    risk_treated: float
+    estimate: float
+    conf_low: float
+    conf_high: float
+    p_value: float
+    left_out: str
+
+
+class Comparison(Struct):
+    trial: Trial
+    results: tuple[Result, ...]
+    warnings: tuple[Message, ...]
+    heckman_mle: Maximum | None
+    crosscheck: Crosscheck | None
+    subgroup: str | None
+    adjusted: tuple[Adjusted, ...] | None
+
+
+class Difference(Struct):
+    subgroup: str
+    reference: str
+    treated: str | None
+    result: Result
+
+
+class Fit(Struct):
+    trial: Trial
+    reading: dict[str, str | list[str]]
+    settings: Settings
+    comparisons: tuple[Comparison, ...]
+    figures: tuple[Figures, ...]
+    differences: tuple[Difference, ...]
+    versions: dict[str, str]
+    caveat: str | None
