@@ -12,6 +12,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+import partid
+
 ROOT = Path(__file__).resolve().parents[1]
 DOCS, SITE = ROOT / "docs", ROOT / "build" / "site"
 _BORROWED = {
@@ -36,7 +38,7 @@ def main() -> int:
         copy = SITE / "pages" / name
         copy.parent.mkdir(parents=True, exist_ok=True)
         copy.write_bytes(_adapted(source, names) if source.suffix == ".md" else source.read_bytes())
-    (SITE / "pages" / _API).write_text("# Python API\n\n::: partid\n")
+    (SITE / "pages" / _API).write_text(_api_page())
 
     table = (ROOT / "README.md").read_text().partition("## Manual")[2]
     pages = [*re.findall(r"\]\(docs/([^)#]+)", table), *manual.values()]
@@ -46,6 +48,15 @@ def main() -> int:
     (SITE / "mkdocs.yml").write_text(f"{settings}\nnav: {json.dumps(menu)}\n")
     command = [sys.executable, "-m", "zensical", "build", "--strict"]
     return subprocess.run(command, cwd=SITE, env={**os.environ, "PYTHONPATH": str(ROOT)}).returncode
+
+
+def _api_page() -> str:
+    """Each public name, functions first. Of the classes, only `Fit` has public methods."""
+    names = [name for name in partid.__all__ if not name.startswith("_")]
+    names.sort(key=lambda name: (name != "fit_partid", name[0].isupper(), name != "Fit"))
+    bare = "\n    options:\n      members: false"
+    entries = [f"::: partid.{name}{'' if name == 'Fit' else bare}" for name in names]
+    return "\n\n".join(["# Python API", *entries])
 
 
 def _adapted(page: Path, names: dict[Path, str]) -> bytes:

@@ -30,5 +30,6 @@ plugins:
             filters: ["!^_"]
             separate_signature: true
             show_bases: false
-            show_root_toc_entry: false
+            show_root_full_path: false
+            show_root_heading: true
             show_source: false
