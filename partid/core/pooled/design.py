@@ -6,7 +6,6 @@ from itertools import combinations
 from typing import NamedTuple, Self
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from partid.core.cells import Floats, Integers
 from partid.core.pooled.rows import Rows, Term
@@ -190,9 +189,10 @@ def _scaled(values: Floats, weights: Floats) -> Floats:
 
 
 def _level_totals(factor: Factor, values: Floats) -> Floats:
-    if values.ndim == 1:
-        return np.bincount(factor.codes, values, factor.size).astype(np.float64, copy=False)
-    rows = len(factor.codes)
-    dummies = csr_array((np.ones(rows), factor.codes, np.arange(rows + 1)), (rows, factor.size))
-    totals = np.asarray(values.reshape(-1, rows) @ dummies)
+    flat = values.reshape(-1, len(factor.codes))
+    if len(flat) < len(factor.codes) // 100:
+        totals = np.array([np.bincount(factor.codes, row, factor.size) for row in flat])
+    else:
+        places = factor.codes + factor.size * np.arange(len(flat))[:, None]
+        totals = np.bincount(places.ravel(), flat.ravel(), len(flat) * factor.size)
     return totals.reshape(*values.shape[:-1], factor.size)

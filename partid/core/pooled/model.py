@@ -159,8 +159,10 @@ class PooledModel:
 
     def _answer(self, figures: Figures, sampling: Sampling, limit: bool) -> PooledPosterior:
         self.check(figures)
+        # Each comparison with the control asks for the same answer.
+        fitted = _remembered if figures.arms > 2 else _fitted
         with _LOCK:
-            answer = _fitted(self, figures, replace(sampling, progress=None), limit)
+            answer = fitted(self, figures, replace(sampling, progress=None), limit)
         if sampling.progress:
             sampling.progress(1.0)
         return answer
@@ -177,7 +179,6 @@ class _Point(NamedTuple):
 _draws = lru_cache(maxsize=2)(Draws)
 
 
-@lru_cache(maxsize=16)
 def _fitted(
     model: PooledModel, figures: Figures, sampling: Sampling, limit: bool
 ) -> PooledPosterior:
@@ -210,6 +211,9 @@ def _fitted(
         array.flags.writeable = False
     rate = float(accepted.mean()) if model.instrument else None
     return PooledPosterior(risks, bounds, bound_draws, rate, crossed)
+
+
+_remembered = lru_cache(maxsize=16)(_fitted)
 
 
 def _arm_bounds(model: PooledModel, point: _Point, arm: int) -> tuple[list[Group], Floats]:

@@ -14,7 +14,8 @@ LogWeight = Callable[[Floats], Floats]
 
 # Cells are finest at the ends, where a prior under 1 has a pole.
 _EDGES = (1 - np.cos(np.linspace(0, np.pi, 41)))[:, None] / 2
-_DRAWS_AT_ONCE = 2048
+_LOG_WIDTHS = np.log(np.diff(_EDGES, axis=0))
+_DRAWS_AT_ONCE = 512
 _NARROWEST = 1e-9
 
 
@@ -70,10 +71,10 @@ def _quantiles(
     draws = np.arange(len(low))
     while True:
         edges = np.minimum(low + (high - low) * _EDGES, 1)
-        logs = _log_integrals(edges, prior[3]) + _log_integrals(1 - edges[::-1], prior[2])[::-1]
-        logs -= np.log(np.diff(edges, axis=0))
+        logs = _LOG_WIDTHS + _log_means(edges, prior[3])
+        logs = logs + _log_means(1 - edges[::-1], prior[2])[::-1]
         if log_weight:
-            logs += log_weight((edges[1:] + edges[:-1]) / 2 - mar_risk)
+            logs = logs + log_weight((edges[1:] + edges[:-1]) / 2 - mar_risk)
         masses = np.exp(logs - logs.max(axis=0))
         held = masses > 1e-6
         start = edges[np.maximum(held.argmax(axis=0) - 1, 0), draws]
@@ -90,11 +91,11 @@ def _quantiles(
     return risks
 
 
-def _log_integrals(edges: Floats, power: float) -> Floats:
-    """The log of the integral of x^(power − 1) over each cell, but for a constant."""
+def _log_means(edges: Floats, power: float) -> Floats:
+    """The log of the mean of x^(power − 1) over each cell, but for a constant."""
     if power == 1:
-        return np.log(np.diff(edges, axis=0))
+        return np.zeros((1, 1))
     with np.errstate(divide="ignore"):
         logs = power * np.log(edges)
-    integrals: Floats = logs[1:] + np.log(-np.expm1(logs[:-1] - logs[1:]))
-    return integrals
+    means: Floats = logs[1:] + np.log(-np.expm1(logs[:-1] - logs[1:]) / np.diff(edges, axis=0))
+    return means

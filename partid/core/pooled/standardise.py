@@ -75,6 +75,9 @@ def _people(rows: Rows) -> Floats:
 def _design_effects(rows: Rows, proportions: Floats, errors: Floats, people: Floats) -> Floats:
     """People over effective size, `[arm, figure]`.
 
+    The size is at most everyone analysed, as Korn and Graubard truncate it: one event of low
+    weight would otherwise give a tighter upper limit than no event at all.
+
     A proportion with no variance, such as 0 or 1, cannot tell its own. It takes Kish's for the
     weights. With clusters it takes that of the same figure in the other arms if larger, or else of
     the other figures, or else counts each cluster as one person.
@@ -82,7 +85,8 @@ def _design_effects(rows: Rows, proportions: Floats, errors: Floats, people: Flo
     if not rows.covariates and all(x is None for x in (rows.instrument, rows.cluster, rows.weight)):
         return np.ones(people.shape)
     known = (errors > 0) & (proportions > 0) & (proportions < 1)
-    effects = people * errors**2 / np.where(known, proportions * (1 - proportions), np.inf)
+    inverse_sizes = errors**2 / np.where(known, proportions * (1 - proportions), 1)
+    effects = known * people * np.maximum(inverse_sizes, 1 / rows.count.sum())
     weights, size = total_weights(rows), np.bincount(rows.arm, rows.count)
     squares = np.bincount(rows.arm, weights**2 / rows.count)
     borrowed = np.ones(people.shape[1])
