@@ -9,8 +9,8 @@ import numpy as np
 from partid.core.cells import Floats
 from partid.core.dirichlet import Prior, Proposals, Shapes
 from partid.core.posterior import Words
-from partid.core.saturated.exact.coupling import Coupling, independent
-from partid.core.saturated.exact.curve import Curve
+from partid.core.quadrature.coupling import Coupling, independent
+from partid.core.quadrature.curve import Curve
 from partid.errors import PartidError
 
 

@@ -12,8 +12,8 @@ from partid.core.cells import Floats
 from partid.core.dirichlet import Prior, Proposals, Shapes
 from partid.core.logits import expit, log_beta_peak, log_shares, logit_beta_draws, logit_of
 from partid.core.posterior import Words
-from partid.core.saturated.exact.coupling import Coupling, sum_over, tabulate_shared
-from partid.core.saturated.exact.curve import Curve
+from partid.core.quadrature.coupling import Coupling, sum_over, tabulate_shared
+from partid.core.quadrature.curve import Curve
 from partid.errors import PartidError, option
 
 

@@ -12,15 +12,15 @@ from partid.core.cells import Floats
 from partid.core.dirichlet import Proposals, Shapes
 from partid.core.logits import expit, logit_of
 from partid.core.posterior import Words
-from partid.core.saturated.exact.coupling import (
+from partid.core.quadrature.coupling import (
     Anchors,
     Coupling,
     LogitSampler,
     sum_over,
     tabulate_shared,
 )
-from partid.core.saturated.exact.curve import Curve
-from partid.core.saturated.exact.tabulation import Tabulation, tabulate
+from partid.core.quadrature.curve import Curve
+from partid.core.quadrature.tabulation import Tabulation, tabulate
 from partid.errors import checked_number
 
 

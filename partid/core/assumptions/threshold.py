@@ -12,9 +12,9 @@ from partid.core.cells import Floats
 from partid.core.dirichlet import Prior, Proposals, Shapes
 from partid.core.logits import shift_odds
 from partid.core.posterior import Words
-from partid.core.saturated.exact.coupling import Anchors, Coupling, LogitSampler, tabulate_shared
-from partid.core.saturated.exact.curve import Curve
-from partid.core.saturated.exact.tabulation import Tabulation, tabulate
+from partid.core.quadrature.coupling import Anchors, Coupling, LogitSampler, tabulate_shared
+from partid.core.quadrature.curve import Curve
+from partid.core.quadrature.tabulation import Tabulation, tabulate
 from partid.errors import PartidError, checked_number, option
 
 

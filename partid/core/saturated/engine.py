@@ -10,8 +10,8 @@ from partid.core.assumptions.base import NO_BIAS, NO_INSTRUMENT, Bias, Instrumen
 from partid.core.cells import Cells, Floats
 from partid.core.dirichlet import Prior, Shapes
 from partid.core.posterior import Evidence, Posterior, Sampling
+from partid.core.quadrature.accuracy import AccuracyError
 from partid.core.saturated.bounds import cell_bounds, observed_bounds
-from partid.core.saturated.exact.accuracy import AccuracyError
 from partid.core.saturated.exact.stratum import ExactSampler
 from partid.core.saturated.rejection import RejectionSampler, joint_rate, reason_to_give_up
 from partid.core.saturated.standardise import standardise

@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from partid.core.cells import Floats, Integers
-from partid.core.saturated.exact.accuracy import AccuracyError
+from partid.core.quadrature.accuracy import AccuracyError
 from partid.core.saturated.exact.cell import Cell
 from partid.core.saturated.exact.lattice import (
     Lattice,

@@ -9,12 +9,12 @@ from partid.core.assumptions.base import NO_BIAS, NO_INSTRUMENT, Bias, Instrumen
 from partid.core.cells import Floats
 from partid.core.dirichlet import CellDraws, Prior, Shapes
 from partid.core.logits import expit, logit_of
+from partid.core.quadrature.accuracy import AccuracyError
+from partid.core.quadrature.coupling import Coupling, LogitSampler
+from partid.core.quadrature.curve import Curve
 from partid.core.saturated.bounds import cell_bounds
-from partid.core.saturated.exact.accuracy import AccuracyError
 from partid.core.saturated.exact.cell import Cell
 from partid.core.saturated.exact.conditional import draw_observables
-from partid.core.saturated.exact.coupling import Coupling, LogitSampler
-from partid.core.saturated.exact.curve import Curve
 from partid.core.saturated.exact.lattice import log_risk_density
 
 _MOST_DOUBT = 0.01

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from partid.core.cells import Floats, Integers
-from partid.core.saturated.exact.accuracy import AccuracyError
+from partid.core.quadrature.accuracy import AccuracyError
 
 _NEGLIGIBLE = -18.0
 _BEND = 0.025

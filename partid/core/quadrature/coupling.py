@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from partid.core.cells import Floats, Integers
-from partid.core.saturated.exact.curve import Curve
-from partid.core.saturated.exact.tabulation import Tabulation, tabulate
+from partid.core.quadrature.curve import Curve
+from partid.core.quadrature.tabulation import Tabulation, tabulate
 
 LogitSampler = Callable[[np.random.Generator, int], Floats]
 """Draws the log odds of the risks, `[level, draw]`."""

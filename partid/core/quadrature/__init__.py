@@ -1,0 +1,1 @@
+"""One-dimensional densities: interpolated, integrated, inverted and tied together."""
