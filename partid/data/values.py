@@ -14,7 +14,16 @@ import numpy as np
 from partid.data.syntax import number_text
 from partid.errors import current_route, option
 
-_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060"))
+_INVISIBLE = dict.fromkeys(
+    map(
+        ord,
+        "\0\xad\ufeff\u200b\u200e\u200f\u202a\u202b\u202c\u202d\u202e\u2060\u2066\u2067\u2068\u2069",
+    )
+)
+# East Asian full-width letters, digits and signs, and half-width kana. All of NFKC would read
+# 10² as 102.
+_WIDTHS = {code: unicodedata.normalize("NFKC", chr(code)) for code in range(0xFF01, 0xFFA0)}
+_PLAIN = _INVISIBLE | _WIDTHS
 _POINT = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]{1,3})?")
 _COMMA = re.compile(r"[+-]?[0-9]*,[0-9]+([eE][+-]?[0-9]{1,3})?")
 _GROUPED = {
@@ -27,6 +36,16 @@ _NAME = re.compile(r"0[0-9]+|[0-9]+[eE][0-9]+|[+-]?[0-9]{16,}")
 _BLANK = re.compile(r"|\.[a-z_]?|nan|#n/a|<na>")
 _SPREADSHEET_ERROR = re.compile(r"#[a-z/0_]+[!?]|#{3,}|err:[0-9]+")
 _TOTAL = re.compile(r"(.* )?(sub-?)?totals?\b.*|sum|all( .*)?|overall|both|combined|\(all\)")
+# Lines that could have a decimal mark or a thousands mark, and lines that show which.
+_AMBIGUOUS = {mark: rf"[+-]?[1-9][0-9]{{0,2}}[{mark}][0-9]{{3}}" for mark in (".", ",", ".,")}
+_SHOWING = {
+    mark: re.compile(
+        rf"^ *(?=[^{mark}\n]*[{mark}])(?!{_AMBIGUOUS[mark]} *$)"
+        rf"({plain.pattern}|{_GROUPED[other].pattern}) *$",
+        re.MULTILINE,
+    )
+    for mark, plain, other in ((".", _POINT, ","), (",", _COMMA, "."))
+}
 _LISTED = 12
 FILL_IN = "Fill it in (a spreadsheet's merged cells leave all but their first row blank)"
 
@@ -91,9 +110,9 @@ _BOOLEANS = {"true": Value("true", 1.0, "1"), "false": Value("false", 0.0, "0")}
 
 
 def tidy(text: str) -> str:
-    """Text without stray spaces or invisible marks."""
-    if not text.isascii():
-        text = unicodedata.normalize("NFC", text.translate(_INVISIBLE))
+    """Text without stray spaces, invisible marks or full-width letters."""
+    if not text.isascii() or "\0" in text:
+        text = unicodedata.normalize("NFC", text.translate(_PLAIN))
     return " ".join(text.split())
 
 
@@ -138,15 +157,17 @@ def labelled(code: Value, label: str | None) -> Value:
     return Value(shown.text, code.number, code.key, code.number)
 
 
-def decimal_marks(cells: Iterable[str]) -> set[str]:
-    """The decimal marks that these cells use beyond doubt: 1,5 shows one and 1,500 does not."""
-    marks = set()
-    for cell in map(str.strip, cells):
-        for mark, plain, other in ((".", _POINT, ","), (",", _COMMA, ".")):
-            number = plain.fullmatch(cell) or _GROUPED[other].fullmatch(cell)
-            if mark in cell and number and not _GROUPED[mark].fullmatch(cell):
-                marks.add(mark)
-    return marks
+def decimal_marks(lines: str, among: Iterable[str] = ".,") -> set[str]:
+    """The marks that cells, one a line, use as decimal beyond doubt: 1,5 does, and 1,500 not."""
+    return {mark for mark in among if mark in lines and _SHOWING[mark].search(lines)}
+
+
+def ambiguous_number(lines: str, marks: str) -> str | None:
+    """The first of some cells, one a line, in which one of the marks could mean either."""
+    if not any(mark in lines for mark in marks):
+        return None
+    found = re.search(rf"\n *({_AMBIGUOUS[marks]}) *\n", f"\n{lines}\n")
+    return found[1] if found else None
 
 
 def decimal_advice(value: Value) -> str:
@@ -187,6 +208,9 @@ def counted_people(number: int) -> str:
 def _from_number(number: float) -> Value:
     if not math.isfinite(number):
         return BLANK if math.isnan(number) else Value(str(number))
+    if 5.39e-79 < abs(number) < 5.41e-79:
+        # pandas.read_sas gives this, the least number of SAS's transport format, for 0.
+        number = 0.0
     if not number.is_integer() and abs(number) < 1e30 and float(np.float32(number)) == number:
         # Single precision, as in Stata, stores 4.1 as 4.0999999, which would fail ">= 4.1".
         short = float(f"{number:.6g}")

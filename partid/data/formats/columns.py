@@ -7,13 +7,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from partid.data.formats.measurements import Values, chained, values_of
+from partid.data.formats.dialect import Dialect
+from partid.data.formats.measurements import Values, chained
 from partid.data.formats.table import Column, numbered
 from partid.data.values import BLANK, Value, labelled
 from partid.errors import PartidError
 
 
-def cells_column(cells: Sequence[object], mark: str | None) -> Column:
+def cells_column(cells: Sequence[object], name: str, dialect: Dialect) -> Column:
     """A column from Python objects of mixed types."""
     # The type is part of the key because True == 1.
     keys = [(type(cell), cell) for cell in cells]
@@ -21,18 +22,17 @@ def cells_column(cells: Sequence[object], mark: str | None) -> Column:
         distinct = np.fromiter((cell for _, cell in dict.fromkeys(keys)), object)
     except TypeError:
         raise PartidError(
-            "A column that the analysis uses holds lists or other containers. Give it one number "
-            "or text a row.",
+            f'"{name}" holds lists or other containers. Give it one number or text a row.',
             "data",
         ) from None
-    return Column(values_of(distinct, mark), numbered(keys))
+    return Column(dialect.values(name, distinct), numbered(keys))
 
 
-def array_column(cells: Any, mark: str | None) -> Column:
+def array_column(cells: Any, name: str, dialect: Dialect) -> Column:
     """A column from an array or a series of one type."""
     codes, distinct = pd.factorize(cells)
     plain = distinct.dtype.kind in "iuf"
-    return coded(values_of(np.asarray(distinct, None if plain else object), mark), codes)
+    return coded(dialect.values(name, np.asarray(distinct, None if plain else object)), codes)
 
 
 def coded(values: Values, codes: Any) -> Column:

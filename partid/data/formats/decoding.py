@@ -2,6 +2,7 @@
 
 import codecs
 import io
+import re
 from collections.abc import Iterator
 from typing import BinaryIO
 
@@ -10,6 +11,10 @@ from partid.data.formats.search import Search
 from partid.errors import PartidError, option
 
 BLOCK_CHARACTERS = 2**21
+# What stands for a NUL, which is refused only in a value that is used.
+NUL = "\u2400"
+# A run of NULs may have wiped out rows.
+_BINARY = re.compile(r"\0{8}|[\x01-\x08\x0e-\x19]\0|\0[\x01-\x08\x0e-\x19]")
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -59,10 +64,11 @@ class Lines:
             ) from error
 
     def _check(self, block: str) -> None:
-        if "\0" in block or block.startswith("%PDF"):
+        if "\0" in block and _BINARY.search(block):
             raise PartidError(
                 f"Cannot read {self._title}: it is damaged, or not in a format that partid reads "
-                "(delimited text, Excel, SAS, Stata, SPSS, R or Parquet). Export it again as CSV.",
+                "(delimited text, a workbook, SAS, Stata, SPSS, R, Parquet or Dataset-JSON). "
+                "Export it again as CSV.",
                 self._search.argument,
             )
         at = 0
@@ -77,6 +83,7 @@ class Lines:
                 )
 
     def _repaired(self, block: str) -> str:
+        block = block.replace("\0", NUL)
         if not block.isascii():
             try:
                 block.encode()

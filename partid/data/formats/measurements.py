@@ -101,7 +101,7 @@ def _plain_numbers(cells: Any, mark: str | None) -> Floats:
     else:
         numbers = cells.astype(np.float64)
     size = np.abs(numbers)
-    numbers[(size >= 2**31) | ((size < 1e-8) & (size > 0))] = np.nan
+    numbers[(size >= 2**53) | ((size < 1e-8) & (size > 0))] = np.nan
     fractions = np.flatnonzero(np.abs(numbers - np.rint(numbers)) > 0)
     exact = numbers[fractions]
     single = np.flatnonzero(exact.astype(np.float32) == exact)

@@ -2,15 +2,40 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta, tzinfo
 from typing import Any
+from zoneinfo import ZoneInfo
 
 import numpy as np
 
+from partid.core.cells import Integers
 from partid.data.formats.columns import coded, factor_column, with_labels
-from partid.data.formats.measurements import Values, values_of
-from partid.data.formats.table import FRAME_TITLE, Batch, Column, RowSource, numbered
+from partid.data.formats.dialect import Dialect
+from partid.data.formats.measurements import Values
+from partid.data.formats.table import Batch, Column, RowSource, numbered
 from partid.data.values import BLANK
 from partid.errors import PartidError
+
+
+@dataclass(frozen=True, eq=False)
+class PlainFrame:
+    """What `frame_from_columns` was given. Its text is read once the options are known."""
+
+    columns: dict[str, Mapping[str, Any]]
+    names: list[str]
+    rows: Integers | None
+    places: Integers | None
+    omitted: int
+
+    def table(self, title: str, dialect: Dialect) -> RowSource:
+        """The frame as a source of rows."""
+
+        def read(positions: list[int]) -> list[Batch]:
+            sent = [self.columns[self.names[i]] for i in positions]
+            return [Batch([_column(each, dialect) for each in sent], self.places, self.rows)]
+
+        return RowSource(title, self.names, read, omitted=self.omitted)
 
 
 def frame_from_columns(
@@ -19,7 +44,7 @@ def frame_from_columns(
     names: Sequence[str] | str | None = None,
     omitted: int = 0,
     first_rows: Sequence[int] | int | None = None,
-) -> RowSource:
+) -> PlainFrame:
     """A data frame that `read_trial` takes, from plain values that no bridge from R corrupts.
 
     A column has `name`; `type` (double, integer, logical, character or factor); its distinct
@@ -29,38 +54,34 @@ def frame_from_columns(
     `names` lists all the columns of the frame, sent or not. `omitted` is as in `RowSource`.
     `first_rows` is the frame's first row, counted from 1, of those that each row stands for.
     """
-    sent = [(str(column["name"]), plain_column(column)) for column in columns]
+    sent = [(str(column["name"]), _checked(column)) for column in columns]
     weights = None if rows is None else np.array(_as_list(rows), dtype=np.int64)
     places = None if first_rows is None else np.array(_as_list(first_rows), dtype=np.int64)
     if places is None and weights is not None:
         places = np.zeros_like(weights)
-    arrays = [weights, places, *(column.codes for _, column in sent)]
+    arrays = [weights, places, *(column["codes"] for _, column in sent)]
     if len({len(each) for each in arrays if each is not None}) > 1:
         raise PartidError("The columns of the data frame differ in length.", "data")
     every = [str(name) for name in _as_list(names)]
     every += [name for name, _ in sent if name not in every]
-    by_name = dict(sent)
-    return RowSource(
-        FRAME_TITLE,
-        every,
-        lambda at: [Batch([by_name[every[i]] for i in at], places)],
-        weights,
-        omitted=omitted,
-    )
+    return PlainFrame(dict(sent), every, weights, places, omitted)
 
 
-def plain_column(column: Mapping[str, Any]) -> Column:
-    """One column of `frame_from_columns`."""
-
-    def part(name: str) -> Values:
-        return _plain_values(_as_list(column.get(name)), column["type"])
-
-    values = part("values")
+def _checked(column: Mapping[str, Any]) -> Mapping[str, Any]:
+    """With its codes as an array, and -1 for a missing value."""
     codes = np.array([code or 0 for code in _as_list(column["codes"])], dtype=np.int64)
     missing = np.array(_as_list(column["missing"]), dtype=bool)
-    if len(codes) != len(missing) or ((codes < 0) | (codes >= len(values)))[~missing].any():
+    size = len(_as_list(column.get("values")))
+    if len(codes) != len(missing) or ((codes < 0) | (codes >= size))[~missing].any():
         raise PartidError(f'The codes of column "{column["name"]}" do not fit its values.', "data")
-    codes[missing] = -1
+    return {**column, "codes": np.where(missing, -1, codes)}
+
+
+def _column(column: Mapping[str, Any], dialect: Dialect) -> Column:
+    def part(name: str) -> Values:
+        return dialect.values(column["name"], _array(_as_list(column.get(name)), column["type"]))
+
+    values, codes = part("values"), column["codes"]
     if column["type"] == "factor":
         return factor_column(values, codes)
     labels = dict(zip(part("label_values"), _as_list(column.get("labels")), strict=True))
@@ -78,7 +99,11 @@ def plain_column(column: Mapping[str, Any]) -> Column:
 
 
 def r_column(
-    name: str, kind: str | None, cells: list[Any], attributes: Mapping[str, list[Any]]
+    name: str,
+    kind: str | None,
+    cells: list[Any],
+    attributes: Mapping[str, list[Any]],
+    dialect: Dialect,
 ) -> Column:
     """An R vector whose NAs are None, with its attributes and its labels' `label_names`."""
     classes = attributes.get("class", [])
@@ -95,16 +120,34 @@ def r_column(
         codes = [(cell or 1) - 1 for cell in cells]
     else:
         values, codes = list(dict.fromkeys(cells)), numbered(cells).tolist()
-    if "Date" in classes:
-        kind, values = "character", [_date(days) for days in values]
+    if "Date" in classes or "POSIXct" in classes:
+        zone = next(iter(attributes.get("tzone", [])), None)
+        kind, values = "character", [_moment(each, "Date" in classes, zone) for each in values]
     column = {"name": name, "type": kind, "values": values, "codes": codes, "missing": missing}
     if labels := attributes.get("label_names"):
         column |= {"labels": labels, "label_values": attributes["labels"]}
-    return plain_column(column | {key: attributes.get(key) for key in ("na_values", "na_range")})
+    column |= {key: attributes.get(key, []) for key in ("na_values", "na_range")}
+    return _column(_checked(column), dialect)
 
 
-def _date(days: float | None) -> str | None:
-    return None if days is None else str(np.datetime64(math.floor(days), "D"))
+def _moment(number: float | None, in_days: bool, zone: str | None) -> datetime | str | None:
+    """A date, or the time on the clock in its zone: this machine's if none is named, as in R."""
+    if number is None:
+        return None
+    try:
+        if in_days:
+            return str(np.datetime64(math.floor(number), "D"))
+        moment = datetime(1970, 1, 1, tzinfo=UTC) + timedelta(seconds=number)
+        return moment.astimezone(_zone(zone)).replace(tzinfo=None)
+    except (OverflowError, OSError, ValueError):
+        return str(number)
+
+
+def _zone(name: str | None) -> tzinfo | None:
+    try:
+        return ZoneInfo(name) if name else None
+    except (KeyError, OSError, ValueError):
+        return UTC
 
 
 def _as_list(value: Any) -> list[Any]:
@@ -117,9 +160,9 @@ def _double(cell: Any) -> float:
     return float.fromhex(cell) if isinstance(cell, str) and "x" in cell.lower() else float(cell)
 
 
-def _plain_values(cells: list[Any], kind: str) -> Values:
+def _array(cells: list[Any], kind: str) -> Any:
     if kind in ("double", "integer"):
-        return values_of(np.array([math.nan if x is None else _double(x) for x in cells]), ".")
+        return np.array([math.nan if cell is None else _double(cell) for cell in cells])
     if kind == "logical":
         cells = [cell if cell is None or isinstance(cell, str) else bool(cell) for cell in cells]
-    return values_of(np.fromiter(cells, object), ".")
+    return np.fromiter(cells, object)

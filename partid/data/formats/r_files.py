@@ -1,14 +1,18 @@
 """R's .rds and .rda files. Only data frames are looked at, and nothing in them is run."""
 
 from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from rdata.parser import CharFlags, RObjectType, parse_data
+from rdata.parser import DEFAULT_ALTREP_MAP, CharFlags, RObjectType, parse_data
 
+from partid.data.formats.dialect import Dialect
 from partid.data.formats.r_columns import r_column
 from partid.data.formats.search import Search
 from partid.data.formats.table import Batch, Column, RowSource
+from partid.errors import PartidError
 
 _TYPES = {
     RObjectType.LGL: "logical",
@@ -22,17 +26,18 @@ def r_table(content: bytes, title: str, search: Search) -> RowSource:
     """The data frame that is named, or the one that has the columns."""
     workspace = content.startswith(b"RD")
     with search.reading(title):
-        parsed = parse_data(content, extension=".rda" if workspace else ".rds")
+        parsed = _parsed(content, title, search)
         encoding = search.options.encoding or parsed.extra.encoding or "utf-8"
         objects = dict(_pairs(parsed.object)) if workspace else _named(parsed.object, encoding)
         frames = {name: each for name, each in objects.items() if _is_frame(each, encoding)}
         headers = {
-            name: [str(each) for each in _cells(_attributes(frame).get("names"), encoding)]
+            name: [_name(each) for each in _cells(_attributes(frame).get("names"), encoding)]
             for name, frame in frames.items()
         }
     chosen = search.choose(headers, "data frame", title)
     with search.reading(title):
         omitted = len(_cells(_attributes(frames[chosen]).get("na.action"), encoding))
+    dialect = Dialect(title, search)
 
     def column(position: int) -> Column:
         with search.reading(title):
@@ -43,18 +48,66 @@ def r_table(content: bytes, title: str, search: Search) -> RowSource:
                 _attributes(attributes.get("labels")).get("names"), encoding
             )
             name = headers[chosen][position]
-            return r_column(name, _TYPES.get(vector.info.type), _cells(vector, encoding), plain)
+            labels = plain["label_names"]
+            plain["label_names"] = [
+                dialect.decoder(name)(x) if type(x) is bytes else x for x in labels
+            ]
+            kind, cells = _TYPES.get(vector.info.type), _cells(vector, encoding)
+            return r_column(name, kind, cells, plain, dialect)
 
-    return RowSource(
-        title, headers[chosen], lambda at: [Batch(list(map(column, at)))], omitted=omitted
-    )
+    def read(positions: list[int]) -> list[Batch]:
+        columns = list(map(column, positions))
+        if len({len(each.codes) for each in columns}) > 1:
+            raise search.damaged(title, "its columns differ in length")
+        return [Batch(columns)]
+
+    return RowSource(title, headers[chosen], read, warnings=dialect.warnings, omitted=omitted)
+
+
+def _parsed(content: bytes, title: str, search: Search) -> Any:
+    compact = {
+        **DEFAULT_ALTREP_MAP,
+        b"compact_intseq": _whole_numbers,
+        b"deferred_string": _numbers_as_text,
+        b"wrap_list": DEFAULT_ALTREP_MAP[b"wrap_real"],
+    }
+    extension = ".rda" if content.startswith(b"RD") else ".rds"
+    try:
+        return parse_data(content, altrep_constructor_dict=compact, extension=extension)
+    except (NotImplementedError, KeyError, RecursionError, ValueError) as error:
+        if type(error) is ValueError and "RObjectType" not in str(error):
+            raise
+        raise PartidError(
+            f"Cannot read {title}: it holds an R object that only R can read, such as a fitted "
+            'model. In R, save the data frame alone with saveRDS(frame, "trial.rds"), or write it '
+            "as CSV.",
+            search.argument,
+        ) from error
+
+
+def _whole_numbers(state: Any) -> tuple[Any, Any]:
+    """Such as 40:1, of which the library's own reading loses the last two."""
+    size, start, step = map(int, state.value)
+    return replace(state.info, type=RObjectType.INT), start + step * np.arange(size)
+
+
+def _numbers_as_text(state: Any) -> tuple[Any, Any]:
+    """What as.character() leaves undone. The library warns of an integer's NA."""
+    numbers = state.value[0]
+    numbers.value = np.ma.asarray(numbers.value, float).filled(np.nan)
+    return DEFAULT_ALTREP_MAP[b"deferred_string"](state)
+
+
+def _name(text: str | bytes | None) -> str:
+    return text.decode("cp1252", "replace") if isinstance(text, bytes) else str(text)
 
 
 def _named(item: Any, encoding: str) -> dict[str, Any]:
     """What an .rds file holds: one object, or those of a named list."""
     if item.info.type is not RObjectType.VEC or _is_frame(item, encoding):
         return {"data": item}
-    return dict(zip(_cells(_attributes(item).get("names"), encoding), item.value, strict=False))
+    names = map(_name, _cells(_attributes(item).get("names"), encoding))
+    return dict(zip(names, item.value, strict=False))
 
 
 def _is_frame(item: Any, encoding: str) -> bool:
@@ -84,7 +137,8 @@ def _cells(item: Any, encoding: str) -> list[Any]:
     return list(np.ma.asarray(item.value).tolist())
 
 
-def _text(item: Any, encoding: str) -> str | None:
+def _text(item: Any, encoding: str) -> str | bytes | None:
+    """The bytes are kept where they are not in the encoding that is stated."""
     if item.value is None:
         return None
     content: bytes = item.value
@@ -95,7 +149,6 @@ def _text(item: Any, encoding: str) -> str | None:
         )
     except (UnicodeDecodeError, LookupError):
         # Such as UTF-8 text saved under the C locale, or Windows text with no encoding stated.
-        try:
+        with suppress(UnicodeDecodeError):
             return content.decode()
-        except UnicodeDecodeError:
-            return content.decode("latin-1")
+        return content

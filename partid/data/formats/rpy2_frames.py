@@ -4,14 +4,15 @@ from typing import Any
 
 from rpy2 import rinterface
 
+from partid.data.formats.dialect import Dialect
 from partid.data.formats.r_columns import r_column
-from partid.data.formats.table import FRAME_TITLE, Batch, Column, RowSource
+from partid.data.formats.table import Batch, Column, RowSource
 from partid.errors import PartidError
 
-_ATTRIBUTES = ("class", "dim", "levels", "labels", "na_values", "na_range")
+_ATTRIBUTES = ("class", "dim", "levels", "labels", "tzone", "na_values", "na_range")
 
 
-def rpy2_table(frame: Any) -> RowSource:
+def rpy2_table(frame: Any, title: str, dialect: Dialect) -> RowSource:
     """The frame's columns, each converted only if it is used."""
     if "data.frame" not in getattr(frame, "rclass", ()):
         raise PartidError("The R object is not a data frame. Use as.data.frame() on it.", "data")
@@ -21,10 +22,10 @@ def rpy2_table(frame: Any) -> RowSource:
         vector = _call(".subset2", frame, position + 1)
         attributes = {name: _cells(_call("attr", vector, name, True)) for name in _ATTRIBUTES}
         attributes["label_names"] = _cells(_call("names", _call("attr", vector, "labels", True)))
-        return r_column(names[position], _type(vector), _cells(vector), attributes)
+        return r_column(names[position], _type(vector), _cells(vector), attributes, dialect)
 
     omitted = len(_cells(_call("attr", frame, "na.action", True)))
-    return RowSource(FRAME_TITLE, names, lambda at: [Batch(list(map(column, at)))], omitted=omitted)
+    return RowSource(title, names, lambda at: [Batch(list(map(column, at)))], omitted=omitted)
 
 
 def _call(function: str, *arguments: object) -> Any:

@@ -10,15 +10,24 @@ from partid.data.values import listing
 from partid.errors import PartidError, option
 
 
+def is_failure(error: BaseException) -> bool:
+    """An error, or the panic of a library written in Rust, which is not an Exception."""
+    return isinstance(error, Exception) or type(error).__name__ == "PanicException"
+
+
 @dataclass(frozen=True)
 class Search:
-    """`argument` is "data" or "subjects". `required` are the `wanted` names that must be there."""
+    """`argument` is "data" or "subjects". `required` are the `wanted` names that must be there.
+
+    `catalog` is the content of the SAS format catalogue, once it has been opened.
+    """
 
     argument: str
     options: DataOptions
     wanted: list[str]
     required: list[str]
     sheet: str | None = None
+    catalog: bytes | None = None
 
     def score(self, row: Iterable[object]) -> tuple[int, int]:
         """How like the header a row is: by the names that it has, then by its cells of text."""
@@ -62,24 +71,23 @@ class Search:
         raise PartidError(f"{problem} {fix}.", "sheet")
 
     @contextmanager
-    def reading(self, title: str) -> Iterator[None]:
+    def reading(self, title: str, argument: str | None = None) -> Iterator[None]:
         """Report whatever a library raises on a file as damage to it."""
         try:
             yield
         except (PartidError, ImportError):
             raise
         except BaseException as error:
-            # A panic in a library written in Rust is not an Exception.
-            if not isinstance(error, Exception) and type(error).__name__ != "PanicException":
+            if not is_failure(error):
                 raise
-            raise self.damaged(title, str(error) or type(error).__name__) from error
+            raise self.damaged(title, str(error) or type(error).__name__, argument) from error
 
-    def damaged(self, title: str, cause: object) -> PartidError:
+    def damaged(self, title: str, cause: object, argument: str | None = None) -> PartidError:
         """The refusal of a file that cannot be read to its end."""
         return PartidError(
             f"Cannot read {title}: it is damaged or cut short ({str(cause)[:200].rstrip('.')}). "
             "Copy or export it again.",
-            self.argument,
+            argument or self.argument,
         )
 
     def too_large(self, title: str, limit: int) -> PartidError:

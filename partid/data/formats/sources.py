@@ -18,6 +18,7 @@ from typing import Any
 
 from partid.data import limits
 from partid.data.formats.frames import frame_table
+from partid.data.formats.screening import screened
 from partid.data.formats.search import Search
 from partid.data.formats.table import Batch, RowSource
 from partid.data.formats.text import text_table
@@ -29,6 +30,7 @@ _PACKINGS: dict[bytes, Callable[[Any], Any]] = {
     rb"\x1f\x8b": gzip.open,
     rb"BZh[1-9]1AY": bz2.open,
     rb"\xfd7zXZ": lzma.open,
+    rb"x[\x01\x9c\xda]": lambda stream: _Inflated(stream),
 }
 # First bytes, and the module and function that read the whole content.
 _FORMATS = {
@@ -39,7 +41,38 @@ _FORMATS = {
     rb"\$FL[23]": ("packages", "spss_table"),
     rb"RD[XA][23]\r?\n|X\n\x00|A\r?\n[23]\r?\n": ("r_files", "r_table"),
     rb"PAR1[\x00-\x1f]": ("parquet", "parquet_table"),
+    rb"(?s).{456,480}SPSSPORT[A-Z][0-9]/": ("packages", "portable_table"),
+    rb'(\xef\xbb\xbf)?\s*(\[\s*)?\{\s*"[^"]*"\s*:': ("dataset_json", "json_table"),
 }
+_HAVE_PARTS = ("workbook_table", "r_table", "json_table")
+_OF_SAS = ("sas_table", "transport_table")
+_CATALOG = rb"\x00{12}\xc2\xea\x81\x63"
+# Sound files that are not read: what each is, and the way on.
+_OTHERS = {
+    _CATALOG: "a SAS format catalogue. Give the data set, and this file as {catalog}",
+    rb"\*\*COMPRESSED\*\*|LIB CONTROL ": "a SAS CPORT file. Open it with PROC CIMPORT, and save it",
+    rb"%PDF-": "a PDF document. Export the data as CSV",
+    rb"ARROW1\x00|FEA1\x00": "a Feather file. Save it as Parquet or CSV",
+    rb"SQLite format 3\x00|\x00\x01\x00\x00Standard (Jet|ACE)": "a database. Export a table as CSV",
+    rb"\x28\xb5\x2f\xfd|7z\xbc\xaf|Rar!\x1a": "packed with zstd, 7-Zip or RAR. Unpack it",
+}
+
+
+class _Inflated:
+    """A zlib stream, as compressed Dataset-JSON may be."""
+
+    def __init__(self, packed: "_Stream") -> None:
+        self._packed, self._state = packed, zlib.decompressobj()
+
+    def read(self, size: int) -> bytes:
+        while not self._state.eof:
+            more = self._state.unconsumed_tail or self._packed.read(2**16)
+            if data := self._state.decompress(more, size):
+                return data
+            if not more:
+                raise EOFError("it ends too soon")
+        self._packed.readall()
+        return b""
 
 
 class _Stream(io.RawIOBase):
@@ -95,9 +128,13 @@ def open_table(data: object, search: Search, stack: ExitStack) -> RowSource:
         name, title = "-", "the open file"
         source = data
     else:
-        _refuse_sheet(search, "a data frame")
-        frame = frame_table(data, search.options.decimal or ".")
-        return frame if search.argument == "data" else replace(frame, title="the subjects' frame")
+        _check_options(search, "a data frame", None)
+        title = "the data frame" if search.argument == "data" else "the subjects' frame"
+        return screened(frame_table(data, title, search), search)
+    catalogs = []
+    if path := getattr(search.options, "catalog", None):
+        search = replace(search, catalog=_catalog(path, search, stack))
+        catalogs.append(SourceFile(path, hashlib.sha256(search.catalog or b"").hexdigest()))
     stored = _Stream(source, title, search, hashed=True)
     table = _read(_unpacked(stored, title, search), title, search)
 
@@ -105,8 +142,20 @@ def open_table(data: object, search: Search, stack: ExitStack) -> RowSource:
         yield from table.read(positions)
         if stored.digest:
             table.sources.append(SourceFile(name, stored.digest.hexdigest()))
+            table.sources.extend(catalogs if search.argument == "data" else ())
 
-    return replace(table, read=read)
+    return screened(replace(table, read=read, peek=table.start), search)
+
+
+def _catalog(path: str, search: Search, stack: ExitStack) -> bytes:
+    search = replace(search, argument="catalog")
+    stored = _Stream(_open_file(path, "catalog", stack), path, search, hashed=False)
+    if not re.match(_CATALOG, stored.head):
+        raise PartidError(
+            f"{path} is not a SAS format catalogue. Give {option('catalog')} a .sas7bcat file.",
+            "catalog",
+        )
+    return stored.whole()
 
 
 def _open_file(name: str, argument: str, stack: ExitStack) -> Any:
@@ -135,15 +184,24 @@ def _unpacked(stream: _Stream, title: str, search: Search) -> _Stream:
 def _read(stream: _Stream, title: str, search: Search) -> RowSource:
     for start, (module, function) in _FORMATS.items():
         if re.match(start, stream.head):
-            if module not in ("workbooks", "r_files"):
-                _refuse_sheet(search, title)
+            _check_options(search, title, function)
             reader = getattr(import_module(f"partid.data.formats.{module}"), function)
             table: RowSource = reader(stream.whole(), title, search)
             return table
-    _refuse_sheet(search, title)
+    for start, what in _OTHERS.items():
+        if re.match(start, stream.head):
+            fix = what.format(catalog=option("catalog"))
+            raise PartidError(f"Cannot read {title}: it is {fix}.", search.argument)
+    _check_options(search, title, None)
     return text_table(io.BufferedReader(stream, 2**20), stream.head, title, search)
 
 
-def _refuse_sheet(search: Search, title: str) -> None:
-    if search.sheet is not None:
+def _check_options(search: Search, title: str, reader: str | None) -> None:
+    options = search.options
+    if getattr(options, "catalog", None) and reader not in _OF_SAS and options.subjects is None:
+        raise PartidError(
+            f"{option('catalog')} goes with a SAS data set, and {title} is not one. Leave it out.",
+            "catalog",
+        )
+    if search.sheet is not None and reader not in _HAVE_PARTS:
         raise PartidError(f"There are no sheets in {title}. Leave out {option('sheet')}.", "sheet")

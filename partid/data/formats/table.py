@@ -1,7 +1,7 @@
 """Rows as they come from any source: in blocks, each column as distinct values and codes."""
 
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -15,7 +15,6 @@ from partid.errors import FitWarning
 from partid.trial import SourceFile
 
 Mask = np.ndarray[Any, np.dtype[np.bool_]]
-FRAME_TITLE = "the data frame"
 _PLACES_LISTED = 5
 
 
@@ -103,29 +102,90 @@ class Block:
         )
 
 
-class Batch(NamedTuple):
-    """Columns as a reader gives them. With no `places`, they follow on from the last batch."""
+class Flaw(NamedTuple):
+    """Why a row, or the cell at `position` in it, is refused if it turns out to matter."""
+
+    place: int
+    position: int | None
+    message: str
+
+
+@dataclass(frozen=True, eq=False)
+class Batch:
+    """Columns as a reader gives them. With no `places`, they follow on from the last batch.
+
+    `rows` is given where a row stands for several. `whole` gives every cell of some rows, in
+    order, where the source has them to hand.
+    """
 
     columns: list[Column]
     places: Integers | None = None
+    rows: Integers | None = None
+    whole: Callable[[Integers], Sequence[Sequence[object]]] | None = None
+    flaws: Sequence[Flaw] = ()
+
+    @property
+    def size(self) -> int:
+        """The number of rows."""
+        return len(self.columns[0].codes)
+
+    @property
+    def where(self) -> Integers:
+        """`places`, or those of a first batch."""
+        return np.arange(1, self.size + 1) if self.places is None else self.places
+
+    def placed(self, before: int) -> "Batch":
+        """With its places, where so many rows came before it."""
+        return replace(self, places=self.where + before) if self.places is None else self
+
+    def take(self, rows: Integers) -> "Batch":
+        """These rows alone."""
+        whole = self.whole
+        return Batch(
+            [column.take(rows) for column in self.columns],
+            self.where[rows],
+            None if self.rows is None else self.rows[rows],
+            None if whole is None else lambda some: whole(rows[some]),
+            self.flaws,
+        )
+
+    @staticmethod
+    def joined(parts: Sequence["Batch"]) -> "Batch":
+        """One batch after another, where each row stands for one."""
+        if len(parts) == 1:
+            return parts[0]
+        parts = list(parts)
+        starts = np.cumsum([0] + [part.size for part in parts])
+
+        def whole(rows: Integers) -> list[Sequence[object]]:
+            found: list[Sequence[object]] = []
+            for part, start in zip(parts, starts, strict=False):
+                own = rows[(rows >= start) & (rows < start + part.size)] - start
+                found += part.whole(own) if part.whole and len(own) else []
+            return found
+
+        return Batch(
+            [Column.joined(each) for each in zip(*(part.columns for part in parts), strict=True)],
+            _joined(part.where for part in parts),
+            whole=whole if all(part.whole for part in parts) else None,
+            flaws=[flaw for part in parts for flaw in part.flaws],
+        )
 
 
 @dataclass(frozen=True, eq=False)
 class RowSource:
     """An open source. `read` yields the columns at some positions, once, a batch at a time.
 
-    `title` names the source in messages, and `unit` is what its places are. `rows` is given where
-    a row stands for several, and the source is then one batch. `peek` gives at least the first
-    rows of some columns, where `read` is costly or cannot be rerun. `omitted` is the number of
-    rows that R says were removed for holding NA. `left_out` counts the rows that are no data and
-    were in no block, such as notes, by reason. It, `sources` and `warnings` are complete once
-    the source has been read.
+    `title` names the source in messages, and `unit` is what its places are. `peek` gives at least
+    the first rows of some columns, where `read` is costly or cannot be rerun. `omitted` is the
+    number of rows that R says were removed for holding NA. `left_out` counts the rows that are no
+    data and were in no block, such as notes, by reason. It, `sources` and `warnings` are complete
+    once the source has been read.
     """
 
     title: str
     names: list[str]
     read: Callable[[list[int]], Iterable[Batch]]
-    rows: Integers | None = None
     sources: list[SourceFile] = field(default_factory=list)
     warnings: list[FitWarning] = field(default_factory=list)
     peek: Callable[[list[int]], Batch] | None = None
@@ -140,17 +200,16 @@ class RowSource:
 
     def blocks(self, positions: dict[str, int]) -> Iterator[Block]:
         """The columns at these positions, under these names."""
-        before = 0
         for batch in self.read(sorted(set(positions.values()))):
-            block = self._block(positions, batch, before)
-            before += len(block.rows)
-            yield block
+            yield _block(positions, batch)
+
+    def start(self, positions: list[int]) -> Batch:
+        """At least the first rows of the columns at these positions."""
+        return self.peek(positions) if self.peek else next(iter(self.read(positions)))
 
     def first_rows(self, positions: dict[str, int]) -> Block:
         """The start of those columns, whether or not the table has been read."""
-        order = sorted(set(positions.values()))
-        batch = self.peek(order) if self.peek else next(iter(self.read(order)))
-        block = self._block(positions, batch, 0)
+        block = _block(positions, self.start(sorted(set(positions.values()))))
         return block.take(np.arange(min(len(block.rows), limits.FIRST_ROWS)))
 
     def locate(self, places: Iterable[int] | Integers, rows: int = 0) -> str:
@@ -164,15 +223,6 @@ class RowSource:
         shown += [f"{rows - len(shown):,} more"] * (rows > len(shown))
         listed = " and ".join(filter(None, [", ".join(shown[:-1]), shown[-1]]))
         return f"{self.unit}{'s' * (rows > 1)} {listed} of {self.title}"
-
-    def _block(self, positions: dict[str, int], batch: Batch, before: int) -> Block:
-        columns = dict(zip(sorted(set(positions.values())), batch.columns, strict=True))
-        size = len(batch.columns[0].codes)
-        return Block(
-            {name: columns[i] for name, i in positions.items()},
-            np.ones(size, np.int64) if self.rows is None else self.rows,
-            np.arange(before + 1, before + size + 1) if batch.places is None else batch.places,
-        )
 
 
 def name_key(name: str) -> str:
@@ -191,6 +241,12 @@ def numbered(keys: Iterable[Hashable]) -> Integers:
     """A number for each key, from 0 in order of first appearance."""
     numbers: dict[Hashable, int] = {}
     return np.array([numbers.setdefault(key, len(numbers)) for key in keys], dtype=np.int64)
+
+
+def _block(positions: dict[str, int], batch: Batch) -> Block:
+    columns = dict(zip(sorted(set(positions.values())), batch.columns, strict=True))
+    rows = np.ones(batch.size, np.int64) if batch.rows is None else batch.rows
+    return Block({name: columns[i] for name, i in positions.items()}, rows, batch.where)
 
 
 def _joined(parts: Iterable[Integers]) -> Integers:

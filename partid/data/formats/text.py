@@ -7,25 +7,29 @@ import re
 from collections import deque
 from collections.abc import Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from functools import lru_cache, partial
 from itertools import chain, islice
 from typing import BinaryIO
 
 import numpy as np
 
+from partid.core.cells import Integers
 from partid.data import limits
 from partid.data.formats.columns import cells_column
-from partid.data.formats.decoding import Lines
-from partid.data.formats.measurements import values_of
+from partid.data.formats.decoding import NUL, Lines
+from partid.data.formats.dialect import Dialect
 from partid.data.formats.regular import Texts, regular_columns
 from partid.data.formats.search import Search
-from partid.data.formats.table import Batch, Column, RowSource
-from partid.data.values import counted, decimal_marks, from_cell, tidy
+from partid.data.formats.table import Batch, Column, Flaw, RowSource
+from partid.data.values import counted, decimal_marks, tidy
 from partid.errors import FitWarning, PartidError, option
 
 _SEPARATORS = ",;\t|"
 _SAMPLE_ROWS = 1000
-_REMEMBERED = 2**15
+_MARKUP = re.compile(
+    r"\s*(?:(<\?xml\b|<workbook\b)|<(?:!doctype|!--|html|head|body|meta|style|table|div)(?:\s|>)"
+    r"|mime-version:)",
+    re.IGNORECASE,
+)
 _MOST_THREADS = 4
 
 
@@ -43,48 +47,46 @@ class _Reader:
     def __init__(self, lines: Lines, title: str, search: Search) -> None:
         self._lines, self._title, self._search = lines, title, search
         self._blocks = iter(lines)
-        self.warnings: list[FitWarning] = []
         first = next(self._blocks, "")
         if not first.strip():
             raise PartidError(f"There is nothing in {title}: it is empty.", search.argument)
+        _check_not_markup(first, title, search)
         self._sep, self.names, self._line = _find_header(first, search)
         self._check_not_spaced()
         self._header_end = self._line
         self._body = "".join(first.split("\n", self._line)[self._line :])
         sample = list(self._first_rows(_SAMPLE_ROWS).values())
         self._width = self._find_width(sample)
-        self._mark = search.options.decimal or _decimal_mark(sample, self._sep)
-        self._value = lru_cache(_REMEMBERED)(partial(from_cell, mark=self._mark))
+        usual = _decimal_mark(sample, self._sep)
+        self._dialect = Dialect(title, search, usual, presumed=False)
+        self.warnings = self._dialect.warnings
 
     def read(self, positions: list[int]) -> Iterator[Batch]:
         """The columns at these positions, a block at a time."""
-        unfinished, accented, last = "", False, None
+        unfinished, accented, last, short = "", False, None, False
         for block, found in self._split_ahead(positions):
-            batch = None if unfinished or not found else self._accept(found, len(positions))
+            batch = None if unfinished or not found else self._accept(block, found, positions)
             if batch is None:
                 batch, unfinished = self._read_strictly(unfinished + block, positions)
             columns = batch.columns
             if len(unfinished) > limits.LINE_CHARACTERS:
                 break
-            accented |= self._lines.guessed and any(
-                not value.text.isascii() for column in columns for value in column.values
-            )
+            if self._lines.guessed and not accented:
+                accented = any(not v.text.isascii() for column in columns for v in column.values)
             if len(columns[-1].codes):
                 last = columns[-1].values[columns[-1].codes[-1]]
+                short = any(flaw.place == batch.where[-1] for flaw in batch.flaws)
             yield batch
         if unfinished:
             raise self._unclosed()
         if accented:
-            message = (
-                f"{self._title} is not UTF-8, and was read as cp1252. If accented letters look "
-                f"wrong, name the encoding with {option('encoding')}."
-            )
-            self.warnings.append(FitWarning("encoding_guessed", message))
+            self._dialect.note_guess()
         if (
             self._lines.ends_mid_line
             and positions[-1] == self._width - 1
             and last
             and not last.text
+            and not short
         ):
             message = (
                 f"The last line of {self._title} ends with an empty value and no line break. "
@@ -96,8 +98,12 @@ class _Reader:
         """The first rows of those columns, as far as the first block goes."""
         first = self._first_rows(limits.FIRST_ROWS)
         rows = {line: row for line, row in first.items() if len(row) == self._width}
-        columns = [cells_column([row[i] for row in rows.values()], self._mark) for i in positions]
-        return Batch(columns, np.fromiter(rows, np.int64))
+        return Batch(self._columns(list(rows.values()), positions), np.fromiter(rows, np.int64))
+
+    def _columns(self, rows: list[list[str]], positions: list[int]) -> list[Column]:
+        return [
+            cells_column([row[i] for row in rows], self.names[i], self._dialect) for i in positions
+        ]
 
     def _first_rows(self, most: int) -> dict[int, list[str]]:
         rows = islice(_loose_rows(io.StringIO(self._body), self._sep), most)
@@ -133,7 +139,7 @@ class _Reader:
         wanted = [*positions, *range(len(self.names), self._width)]
 
         def split(block: str) -> tuple[str, list[Texts] | None]:
-            if self._sep == " ":
+            if self._sep == " " or NUL in block:
                 return block, None
             return block, regular_columns(block, self._sep, self._width, wanted)
 
@@ -146,67 +152,105 @@ class _Reader:
                     yield waiting.popleft().result()
             yield from (future.result() for future in waiting)
 
-    def _accept(self, found: list[Texts], used: int) -> Batch | None:
+    def _accept(self, block: str, found: list[Texts], positions: list[int]) -> Batch | None:
         """The used columns, unless a row may be empty or has text beyond the header."""
-        if any(tidy(text.decode()) for texts, _ in found[used:] for text in texts):
+        if any(tidy(text.decode()) for texts, _ in found[len(positions) :] for text in texts):
             return None
         columns = [
-            Column(values_of(texts, self._mark, self._value), codes)
-            for texts, codes in found[:used]
+            Column(self._dialect.values(self.names[position], texts), codes)
+            for position, (texts, codes) in zip(positions, found, strict=False)
         ]
         if _has_empty_row(columns):
             return None
-        first = self._line + 1
-        self._line += len(columns[0].codes)
-        return Batch(columns, np.arange(first, self._line + 1))
+        first, size = self._line + 1, len(columns[0].codes)
+        self._line += size
+
+        def whole(rows: Integers) -> list[list[str]]:
+            # Only the lines at the nearer end are split off.
+            if rows[0] < size / 2:
+                lines, start = block.split("\n", rows[-1] + 1), 0
+            else:
+                lines, start = block.rsplit("\n", size - rows[0] + 1)[rows[0] - size - 1 :], rows[0]
+            return list(csv.reader((lines[row - start] for row in rows), delimiter=self._sep))
+
+        return Batch(columns, np.arange(first, first + size), whole=whole)
 
     def _read_strictly(self, block: str, positions: list[int]) -> tuple[Batch, str]:
         """The block's whole rows, and the start of one whose quoted text runs on."""
         if self._sep != " ":
             block = re.sub(rf'" +(?=[{re.escape(self._sep)}\n])', '"', block)
         lines = io.StringIO(block).readlines()
-        rows = csv.reader(lines, delimiter=self._sep, skipinitialspace=True, strict=True)
-        cells: list[list[str]] = [[] for _ in positions]
-        done, places = 0, []
+        reader = csv.reader(lines, delimiter=self._sep, skipinitialspace=True, strict=True)
+        rows: list[list[str]] = []
+        spans, flaws, done, has_nul = [], [], 0, NUL in block
         try:
-            for row in rows:
-                if _holds_text(row):
-                    self._check_row(row, lines[done : rows.line_num], self._line + done + 1)
-                    places.append(self._line + done + 1)
-                    for column, position in zip(cells, positions, strict=True):
-                        column.append(row[position])
-                done = rows.line_num
+            for row in reader:
+                number = self._line + done + 1
+                if _holds_text([cell.strip(NUL) for cell in row] if has_nul else row):
+                    flaws += self._flaws(row, lines[done : reader.line_num], number)
+                    row += [""] * (self._width - len(row))
+                    flaws += self._nuls(row, positions, number) if has_nul else ()
+                    rows.append([row[i] for i in positions])
+                    spans.append((done, reader.line_num))
+                done = reader.line_num
         except csv.Error as error:
             if "end of data" not in str(error):
                 self._line += done
                 raise self._unclosed() from error
-        self._line += done
-        columns = [cells_column(column, self._mark) for column in cells]
-        return Batch(columns, np.array(places, np.int64)), "".join(lines[done:])
 
-    def _check_row(self, row: list[str], lines: list[str], number: int) -> None:
+        def whole(some: Integers) -> list[list[str]]:
+            return [next(_loose_rows(lines[slice(*spans[i])], self._sep))[0] for i in some]
+
+        places = np.array([self._line + start + 1 for start, _ in spans], np.int64)
+        self._line += done
+        columns = [
+            cells_column([row[i] for row in rows], self.names[position], self._dialect)
+            for i, position in enumerate(positions)
+        ]
+        return Batch(columns, places, whole=whole, flaws=flaws), "".join(lines[done:])
+
+    def _flaws(self, row: list[str], lines: list[str], number: int) -> list[Flaw]:
+        """A row of the wrong length is refused later, unless it turns out to be a note."""
         if len(lines) > 1 and all(line.count(self._sep) == self._width - 1 for line in lines):
             self._line = number - 1
             raise self._unclosed()
         if len(row) == self._width and not _holds_text(row[len(self.names) :]):
-            return
+            return []
         cause = (
             "The file may be cut short, or the line may be a note or a total. Complete or remove it"
             if len(row) < self._width
             else "A value may hold the separator, as a decimal comma does. Put it in double quotes"
         )
-        raise PartidError(
-            f"Line {number:,} of {self._title} has {counted(len(row), 'value')}, where the "
+        message = (
+            f"Line {number} of {self._title} has {counted(len(row), 'value')}, where the "
             f"header has {len(self.names)}. {cause}; or, if {self._sep!r} is not the separator, "
-            f"give {option('sep')}.",
-            self._search.argument,
+            f"give {option('sep')}."
         )
+        return [Flaw(number, None, message)]
+
+    def _nuls(self, row: list[str], positions: list[int], number: int) -> Iterator[Flaw]:
+        for position in (position for position in positions if NUL in row[position]):
+            message = (
+                f'Line {number} of {self._title} has a NUL byte in "{self.names[position]}", which '
+                "may have replaced part of the value. Correct it, or export the file again."
+            )
+            yield Flaw(number, position, message)
 
     def _unclosed(self) -> PartidError:
         return PartidError(
-            f"Line {self._line + 1:,} of {self._title} has a double quote that is stray or never "
+            f"Line {self._line + 1} of {self._title} has a double quote that is stray or never "
             "closed, so the rows cannot be told apart. Fix it, or export the file again.",
             self._search.argument,
+        )
+
+
+def _check_not_markup(text: str, title: str, search: Search) -> None:
+    if start := _MARKUP.match(text):
+        kind = "XML" if start[1] and "<html" not in text[:1000].lower() else "a web page (HTML)"
+        raise PartidError(
+            f"Cannot read {title}: it is {kind}, which some systems export under the name .xls. "
+            "Open it in a spreadsheet program, and save it as .xlsx or CSV.",
+            search.argument,
         )
 
 
@@ -250,12 +294,9 @@ def _has_empty_row(columns: list[Column]) -> bool:
 
 def _decimal_mark(sample: list[list[str]], sep: str) -> str | None:
     """The mark that the first rows show. Failing that, a file split by commas uses a point."""
-    cells = {cell for row in sample for cell in row if "." in cell or "," in cell}
-    marks = decimal_marks(cells)
+    lines = "\n".join(chain.from_iterable(sample))
+    marks = decimal_marks(lines)
     if len(marks) == 1:
         return marks.pop()
-    return (
-        "."
-        if sep != ";" and not any("," in cell and cell[-1].isdigit() for cell in cells)
-        else None
-    )
+    has_commas = "," in lines and any("," in x and x[-1].isdigit() for x in lines.split("\n"))
+    return None if sep == ";" or has_commas else "."

@@ -109,7 +109,7 @@ def test_codes_0_and_1_settle_the_arms_unless_the_labels_speak_against_them():
         arm = plain("arm", "integer", [0, 1], [0, 1], label_values=[0, 1], labels=labels)
         return frame_from_columns([arm, plain("y", "logical", [True, False], [0, 1])])
 
-    assert read(frame("Usual care", "Letters"), "y ~ arm").treated == "Letters"
+    assert read(frame("Usual care", "Letters"), "y ~ arm").arms[1] == "Letters"
     assert "Cannot tell" in refusal(frame("Letters", "Usual care"), "y ~ arm")
 
 

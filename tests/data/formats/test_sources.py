@@ -114,7 +114,7 @@ def test_an_error_cell_is_not_a_missing_outcome(workbook):
 
 def test_a_formula_never_calculated_is_not_a_missing_outcome(path):
     write_xlsx(path, {"data": [*ROWS, [1, "a", "=1*1"]]})
-    assert "NOT_CALCULATED" in refusal(path)
+    assert "C12" in refusal(path)
 
 
 def test_limits_on_what_is_held_in_memory(path, monkeypatch):

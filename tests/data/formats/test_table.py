@@ -75,7 +75,7 @@ def test_every_route_gives_the_same_numbers_without_making_their_values(monkeypa
     frame.loc[5, "x"] = np.nan
     expected = np.array([from_cell(x).number for x in frame.x], dtype=float)
     made = []
-    for module in ("measurements", "text"):
+    for module in ("measurements", "dialect"):
         counting = lambda cell, mark: made.append(cell) or from_cell(cell, mark)  # noqa: E731
         monkeypatch.setattr(f"partid.data.formats.{module}.from_cell", counting)
     monkeypatch.setattr(decoding, "BLOCK_CHARACTERS", 20_000)
@@ -86,7 +86,7 @@ def test_every_route_gives_the_same_numbers_without_making_their_values(monkeypa
         column = opened(data, "x", "arm")[1].take(np.arange(1, 3000)).columns["x"]
         np.testing.assert_array_equal(column.numbers(), expected[1:])
         assert not column.categorical
-    assert len(made) < 300
+    assert len(made) < 3000 / 2, "only the rows at the ends, which are searched for notes"
 
 
 def test_factors_and_labelled_columns_are_known(tmp_path):

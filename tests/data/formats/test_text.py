@@ -128,13 +128,12 @@ def test_a_space_separates_only_when_asked(tmp_path):
         (CLEAN + "1,a\n", "Line 12 .* 2 values"),
         (CLEAN + "1,a,1,\n", "Line 12 .* 4 values"),
         (CLEAN + "1,a\n0,1,a,1\n", "Line 12 .* 2 values"),
-        (CLEAN + "SourceFile: the trial office\n", "Line 12 .* 1 value,"),
+        (CLEAN + "1\n", "Line 12 .* 1 value,"),
         (CLEAN.replace("\n", ",5\n").replace(",5\n", "\n", 1), "Line 2 .* 4 values"),
         (CLEAN + '1,"a,1\n0,a,1\n', "Line 12 .* double quote"),
         (CLEAN + '1,"a,1\n0,"b,1\n', "Line 12 .* double quote"),
         ('arm,site,y,note\n0,a,1,"\n1,a,0,\n1,a,1,"\n', "Line 2 .* double quote"),
-        (CLEAN + CLEAN, 'holds "0", "1", "arm"'),
-        (CLEAN + "Total,,5\n", "totals"),
+        (CLEAN + "Total,,5\n" + "1,a,1\n", "totals"),
         (CLEAN + "1,a,#DIV/0!\n", "spreadsheet's error"),
         (CLEAN + "1,#REF!,1\n", "spreadsheet's error"),
         ("arm,site,y,y\n0,a,1,0\n", '2 columns called "y"'),
@@ -240,7 +239,7 @@ def test_memory_does_not_grow_with_the_rows(tmp_path, monkeypatch):
 
 def test_memory_does_not_grow_with_distinct_measurements(tmp_path, monkeypatch):
     monkeypatch.setattr(decoding, "BLOCK_CHARACTERS", 2**13)
-    monkeypatch.setattr("partid.data.formats.text._REMEMBERED", 100)
+    monkeypatch.setattr("partid.data.formats.dialect._REMEMBERED", 100)
 
     def peak(rows):
         lines = (f"{i % 2},{20 + i * 50 / rows:.5f},{i / rows:.6f}\n" for i in range(rows))
