@@ -58,11 +58,19 @@ def effective_draws(chains: Floats) -> float:
 
 
 def r_hat(chains: Floats) -> float:
-    """The split R-hat of `chains[step, chain]`, on normal scores of the ranks."""
+    """The rank-normalised split R-hat of `chains[step, chain]` (Vehtari et al. 2021).
+
+    It is the larger of two: the draws' own, which sees chains that differ in location, and that of
+    their distances from the median, which sees chains that differ in spread.
+    """
     halves = _split(chains)
+    return max(_rank_r_hat(halves), _rank_r_hat(np.abs(halves - np.median(halves))))
+
+
+def _rank_r_hat(halves: Floats) -> float:
     ordered = np.sort(halves, axis=None)
-    ranks = np.searchsorted(ordered, halves) + np.searchsorted(ordered, halves, side="right")
-    within, total = _variances(ndtri(ranks / (2 * halves.size)))
+    ranks = (np.searchsorted(ordered, halves) + np.searchsorted(ordered, halves, "right") + 1) / 2
+    within, total = _variances(ndtri((ranks - 3 / 8) / (halves.size + 1 / 4)))
     return float(np.sqrt((total + 1e-12) / (within + 1e-12)))
 
 

@@ -1,14 +1,19 @@
 import numpy as np
 import pytest
+from arviz_stats.base import array_stats
+from scipy.signal import lfilter
 
 from partid.core.heckman.diagnostics import effective_draws, from_chains, pareto_k, r_hat
 
 
+def autoregression(memory, steps, width):
+    noise = np.random.default_rng(0).standard_normal((steps, width))
+    return lfilter([1], [1, -memory], noise, axis=0)
+
+
 @pytest.mark.parametrize("memory", [0.0, 0.5, 0.9])
 def test_effective_draws_of_an_autoregression(memory):
-    chains = np.random.default_rng(0).standard_normal((20_000, 8))
-    for step in range(1, len(chains)):
-        chains[step] += memory * chains[step - 1]
+    chains = autoregression(memory, 20_000, 8)
     expected = chains.size * (1 - memory) / (1 + memory)
     assert effective_draws(chains) == pytest.approx(expected, rel=0.1)
 
@@ -33,3 +38,30 @@ def test_skipped_or_repeated_draws_are_not_overcounted(count, worth):
     draws = from_chains(risks, risks[..., 0], lambda pooled: pooled, count)
     assert len(draws.risks) == count
     assert draws.diagnostics["effective_draws"] == pytest.approx(worth, rel=0.1)
+
+
+def test_a_chain_with_the_right_centre_and_the_wrong_spread_fails_r_hat():
+    assert r_hat(autoregression(0, 1_000, 4) * [0.3, 1, 1, 1]) > 1.1
+
+
+@pytest.mark.parametrize(("steps", "width"), [(10, 4), (101, 16), (1_000, 4)])
+@pytest.mark.parametrize(
+    "spoil",
+    [lambda x: x, np.rint, np.exp, lambda x: x + np.eye(x.shape[1])[0], lambda x: x * x[0]],
+    ids=["plain", "ties", "skewed", "stray chain", "unequal spreads"],
+)
+def test_r_hat_is_that_of_arviz(steps, width, spoil):
+    chains = spoil(autoregression(0.5, steps, width))
+    assert r_hat(chains) == pytest.approx(array_stats.rhat(chains.T, method="rank"), abs=1e-9)
+
+
+@pytest.mark.parametrize("memory", [-0.5, 0, 0.5, 0.9, 0.99])
+def test_effective_draws_are_those_of_arviz(memory):
+    """Ours never exceed the draws. arviz adds half a pair of lags at Geyer's cut, worth up to 2%.
+
+    It also stops short of the last lags, which flatters short chains that have not mixed.
+    """
+    long, short = autoregression(memory, 1_000, 4), autoregression(memory, 100, 16)
+    for chains, lowest in [(long, 0.98), (short, 0.9)]:
+        theirs = min(array_stats.ess(chains.T, method="mean"), chains.size)
+        assert lowest < effective_draws(chains) / theirs < 1.02
