@@ -11,6 +11,8 @@ DEBIAN_TEST := $(DEBIAN_DEMO) git python3-dev chromium poppler-utils \
 	r-cran-generics r-cran-haven r-cran-jsonlite r-cran-knitr r-cran-lintr r-cran-posterior \
 	r-cran-reticulate r-cran-rmarkdown r-cran-testthat r-cran-tibble
 DEBIAN_BENCH := jags r-cran-rjags
+# The extra whose rpy2 suits this R.
+R_EXTRA = $(shell Rscript -e 'stopifnot(getRversion() >= "4.6")' >/dev/null 2>&1 && echo r46 || echo r)
 
 .PHONY: demo check test lint docs bench calibrate pictures demo-setup docs-setup test-setup
 
@@ -76,5 +78,5 @@ $(BIN)/pip:
 
 .venv/test-ready: pyproject.toml | $(BIN)/pip
 	echo "Installing partid and its test tools into .venv"
-	$(BIN)/pip install --quiet --editable '.[r,parquet,dask,docs,dev]'
+	$(BIN)/pip install --quiet --editable '.[$(R_EXTRA),parquet,dask,docs,dev]'
 	touch $@ .venv/demo-ready .venv/docs-ready

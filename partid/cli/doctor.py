@@ -22,7 +22,7 @@ def doctor() -> None:
       partid doctor
     """
     from partid.report.pdf import pdf_problem
-    from partid.support.r_session import probes
+    from partid.support.r_session import pip_install, probes
 
     click.echo(f"partid {__version__}, Python {platform.python_version()} at {sys.executable}\n")
     problem = pdf_problem()
@@ -30,7 +30,7 @@ def doctor() -> None:
     for probe in probes():
         _line(probe.name, probe.version, probe.fix)
     for package, use in _EXTRAS.items():
-        fix = f"Needed only for {use}. Run: {sys.executable} -m pip install {package}"
+        fix = f"Needed only for {use}. Run: {pip_install(package)}"
         _line(package, _version(package), fix)
 
 

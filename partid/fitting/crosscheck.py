@@ -95,30 +95,12 @@ def _scaled(cells: Cells) -> Cells:
     return Cells(np.maximum(counts, cells.counts > 0), cells.covariates)
 
 
-def _ask_r(table: dict[str, Any]) -> dict[str, list[Any]]:
-    robjects = r_session.robjects()
-    from rpy2.rinterface_lib.embedded import RRuntimeError
-
-    def to_r(value: Any) -> Any:
-        if isinstance(value, list):
-            return robjects.baseenv["list"](*map(to_r, value))
-        return robjects.FloatVector([value])
-
-    # The user's own converters are bypassed, and R's global environment is left alone.
-    with robjects.default_converter.context(), r_session.output_to_stderr():
-        # sampleSelection looks for model.frame where it is called from.
-        scope = robjects.r('new.env(parent = asNamespace("stats"))')
-        argument = robjects.ListVector({name: to_r(value) for name, value in table.items()})
-        try:
-            source = shipped_folder("r_bridge") / "R" / "sample_selection.R"
-            robjects.baseenv["sys.source"](str(source), scope)
-            attempt = robjects.r("function(f, x) tryCatch(f(x), error = conditionMessage)")
-            answer = attempt(scope["fit_sample_selection"], argument)
-        except RRuntimeError as error:
-            answer = [str(error)]
-        if not isinstance(answer, robjects.ListVector):
-            raise PartidError(f"The cross-check could not be run in R: {answer[0]}", "crosscheck")
-        return {name: list(value) for name, value in answer.items()}
+def _ask_r(table: dict[str, Any]) -> r_session.Answer:
+    source = (shipped_folder("r_bridge") / "R" / "sample_selection.R").read_text(encoding="utf-8")
+    try:
+        return r_session.call(f"{source}\nfit_sample_selection", table)
+    except r_session.RError as error:
+        raise PartidError(f"The cross-check could not be run in R: {error}", "crosscheck") from None
 
 
 def _read(answer: Mapping[str, Any], ours: HeckmanMaximum, people: int) -> dict[str, Floats]:

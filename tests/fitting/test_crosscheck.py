@@ -1,6 +1,7 @@
 import json
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict, replace
 
 import numpy as np
@@ -211,3 +212,11 @@ def test_live_on_a_large_table_with_infinite_coefficients(monkeypatch):
     assert result.scaled_from == 8_230_000
     assert f"from 8,230,000 to {result.people} people" in result.scaling
     assert result.rows[2].estimate is None
+
+
+@pytest.mark.slow
+@pytest.mark.usefixtures("sample_selection")
+def test_live_from_a_second_thread():
+    trial = trial_of(random_tables(1, 2)[0])
+    with ThreadPoolExecutor(1) as pool:
+        assert pool.submit(crosscheck, trial).result() == crosscheck(trial)

@@ -2,12 +2,20 @@
 
 import importlib.util
 import os
+import re
+import shlex
 import shutil
 import subprocess
 import sys
+import tomllib
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
+from partid.support.r_session import RError, call, probes
+from tests.trials import ROOT
+
+pytestmark = pytest.mark.slow
 needs_r = pytest.mark.skipif(
     not (shutil.which("Rscript") and importlib.util.find_spec("rpy2")), reason="needs R and rpy2"
 )
@@ -44,8 +52,7 @@ def test_probes_give_the_versions_that_r_gives():
 def test_everything_missing_is_named_at_once(tmp_path):
     message = said("sys.modules['rpy2'] = None; robjects()", PATH=str(tmp_path))
     assert "apt-get install r-base-dev" in message
-    assert "rpy2 is not installed" in message
-    assert "-m pip install 'rpy2>=3.6,<3.6.7' 'rpy2-rinterface<3.6.6'" in message
+    assert "rpy2" in message
 
 
 def test_without_r_every_probe_has_a_fix(tmp_path):
@@ -56,7 +63,7 @@ def test_without_r_every_probe_has_a_fix(tmp_path):
 
 
 def test_a_wrong_r_home_is_named(tmp_path):
-    assert f"R_HOME, which is {tmp_path}" in said("robjects()", R_HOME=str(tmp_path))
+    assert re.search(f"R_HOME.*{tmp_path}", said("robjects()", R_HOME=str(tmp_path)))
 
 
 @needs_r
@@ -65,9 +72,8 @@ def test_an_rpy2_that_cannot_be_imported_is_named(tmp_path, statement):
     (tmp_path / "rpy2").mkdir()
     (tmp_path / "rpy2" / "__init__.py").write_text("raise Exception('symbol R_getVar not found')")
     message = said(statement, PYTHONPATH=str(tmp_path))
-    assert "cannot be imported" in message
     assert "R_getVar" in message
-    assert "rpy2>=3.6,<3.6.7" in message
+    assert 'pip install "rpy2>=' in message
 
 
 @needs_r
@@ -84,3 +90,54 @@ def test_r_leaves_the_library_path_of_child_processes_alone(own, monkeypatch):
     given = {"LD_LIBRARY_PATH": own} if own else {}
     statement = "robjects(); subprocess.run('echo ${LD_LIBRARY_PATH-None}', shell=True)"
     assert said(statement, **given) == f"{own}\n"
+
+
+@pytest.fixture
+def r_of_version(tmp_path, monkeypatch):
+    """Lead the PATH with the real R, made to give another version."""
+    real = shutil.which("Rscript")
+
+    def pretend(version):
+        fake = tmp_path / "Rscript"
+        lie = f"getRversion <- function() numeric_version('{version}')"
+        fake.write_text(f'#!/bin/sh\nexec {real} -e "{lie}" "$@"\n')
+        fake.chmod(0o755)
+        monkeypatch.delenv("R_HOME", raising=False)
+        monkeypatch.setenv("PATH", f"{tmp_path}{os.pathsep}{os.environ['PATH']}")
+
+    return pretend
+
+
+@needs_r
+@pytest.mark.parametrize(
+    ("version", "extra"), [("4.5.2", "r"), ("4.6.0", "r46"), ("4.10.0", "r46")]
+)
+def test_doctor_and_make_choose_rpy2_by_the_version_of_r(r_of_version, monkeypatch, version, extra):
+    r_of_version(version)
+    monkeypatch.setitem(sys.modules, "rpy2", None)
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    words = shlex.split(probes()[1].fix)
+    assert words[words.index("install") + 1 :] == project["optional-dependencies"][extra]
+    dry_run = ["make", "--dry-run", "--always-make", ".venv/test-ready"]
+    assert f"'.[{extra}," in subprocess.check_output(dry_run, cwd=ROOT, text=True)
+
+
+@needs_r
+def test_threads_call_r_at_once_and_leave_this_process_without_it():
+    statement = (
+        "from concurrent.futures import ThreadPoolExecutor; "
+        "code = 'function(a) { cat(1); list(y = c(a$x / 3, NA), z = \"ρ\") }'; "
+        "print(*ThreadPoolExecutor(2).map(lambda x: call(code, {'x': x}), [1, 2])); "
+        "print('rpy2' in sys.modules, call(code, {'x': 1}))"
+    )
+    first, second = ({"y": [x / 3, float("nan")], "z": ["ρ"]} for x in (1, 2))
+    assert said(statement) == f"{first} {second}\nFalse {first}\n"
+
+
+@needs_r
+@pytest.mark.parametrize(
+    ("body", "said_of_it"), [("stop('no such luck')", "no such luck"), ("quit(status = 7)", "7")]
+)
+def test_a_failure_of_r_reaches_the_thread_that_called(body, said_of_it):
+    with ThreadPoolExecutor(1) as pool, pytest.raises(RError, match=said_of_it):
+        pool.submit(call, f"function(...) {body}", {}).result()
