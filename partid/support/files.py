@@ -3,12 +3,19 @@
 import os
 import secrets
 import shutil
+import sys
 from collections.abc import Iterable
 from pathlib import Path
 
 from partid.errors import PartidError
 
 PathLike = str | os.PathLike[str]
+
+_LOCKS_OPEN_FILES = sys.platform == "win32"
+_IN_USE = (
+    "it is open in another program, such as Word or a PDF viewer, or is protected. Close it, or "
+    "choose another name"
+)
 
 
 def check_writable(path: PathLike) -> Path:
@@ -25,6 +32,8 @@ def check_writable(path: PathLike) -> Path:
             problem = "its folder is read-only. Choose another"
         elif target.exists() and not os.access(target, os.W_OK):
             problem = "the file is read-only. Choose another name"
+        elif _is_locked(target):
+            problem = _IN_USE
         else:
             return target
     except OSError as error:
@@ -69,13 +78,32 @@ def write_whole(path: PathLike, content: str | bytes) -> Path:
             os.fsync(stream.fileno())
         if real.exists():
             shutil.copymode(real, draft)
-        draft.replace(real)
+        _replace(real, draft)
     except OSError as error:
         raise _refusal(target, error) from error
     finally:
         if draft.exists():
             draft.unlink()
     return target
+
+
+def _is_locked(target: Path) -> bool:
+    if _LOCKS_OPEN_FILES and target.exists():
+        try:
+            target.open("r+b").close()
+        except PermissionError:
+            return True
+    return False
+
+
+def _replace(target: Path, draft: Path) -> None:
+    """On Windows, a program that lets others write its open file may still bar replacing it."""
+    try:
+        draft.replace(target)
+    except PermissionError as error:
+        if _LOCKS_OPEN_FILES and target.exists():
+            raise PartidError(f"Cannot write {target}: {_IN_USE}.", "path") from error
+        raise
 
 
 def _refusal(target: Path, error: OSError) -> PartidError:

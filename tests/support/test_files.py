@@ -1,9 +1,11 @@
 import errno
 import os
+from pathlib import Path
 
 import pytest
 
 from partid import PartidError
+from partid.support import files
 from partid.support.files import check_outputs, write_whole
 
 
@@ -41,3 +43,23 @@ def test_unwritable_paths(tmp_path, name, message):
 def test_an_output_may_not_replace_an_input(tmp_path):
     with pytest.raises(PartidError, match="would replace"):
         check_outputs([None, tmp_path / "trial.csv"], inputs=[f"{tmp_path}/./trial.csv"])
+
+
+@pytest.mark.parametrize("barred", ["open", "replace"])
+def test_a_report_open_in_another_program_is_said_to_be(tmp_path, monkeypatch, barred):
+    """With the error that Windows is documented to give. It has not been tried there."""
+    path, usual = write_whole(tmp_path / "trial.docx", "old"), getattr(Path, barred)
+
+    def locked(*arguments, **options):
+        if path in arguments:
+            raise PermissionError(errno.EACCES, "Permission denied")
+        return usual(*arguments, **options)
+
+    with monkeypatch.context() as windows:
+        windows.setattr(files, "_LOCKS_OPEN_FILES", True)
+        write_whole(path, "old")
+        windows.setattr(Path, barred, locked)
+        with pytest.raises(PartidError, match=r"trial\.docx.*another program") as error:
+            check_outputs([path]) if barred == "open" else write_whole(path, "new")
+    assert error.value.argument == "path"
+    assert [each.read_text() for each in tmp_path.iterdir()] == ["old"]
