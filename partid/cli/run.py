@@ -10,7 +10,8 @@ from partid.errors import spelling
 @click.argument("file", metavar="PLAN.toml")
 @flags.flag("--out", "DIR", "Where to write, in place of the plan's `out`.")
 @click.option("--check", is_flag=True, help="Check the plan and its data, and fit nothing.")
-def run(file: str, out: str | None, check: bool) -> None:
+@flags.flag("--jobs", "N", "Analyses to run at once; -1 for every core. [default: the cores, to 8]")
+def run(file: str, out: str | None, check: bool, jobs: str | None) -> None:
     """Run every analysis of a plan, with a report each and an index.
 
     Exits 0 if all succeeded, 1 if some failed (the rest are written), and 2 if the plan is wrong
@@ -32,10 +33,12 @@ def run(file: str, out: str | None, check: bool) -> None:
     from partid.plan.reading import read_plan
     from partid.plan.running import check_data, run_plan
     from partid.support.terminal import paragraphs
+    from partid.support.workers import checked_jobs
 
+    at_once = None if jobs is None else checked_jobs(jobs)
     with spelling("plan"):
         plan = read_plan(file, out)
-        outcomes = check_data(plan) if check else run_plan(plan)
+        outcomes = check_data(plan) if check else run_plan(plan, at_once)
     for outcome in outcomes:
         status = "FAILED" if outcome.error else "ok"
         click.echo(" ".join([f"{status:6}", outcome.name, *map(str, outcome.files)]))

@@ -1,7 +1,8 @@
 """Running a plan so that one failed analysis spoils no other."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 from partid.data import read_sample
@@ -16,6 +17,10 @@ from partid.results.tables import summary_table
 from partid.support import r_session
 from partid.support.files import check_outputs, make_folder
 from partid.support.progress import progress_bar
+from partid.support.workers import checked_jobs, cores, share_out
+
+# Each process holds its own copy of the data.
+_MOST_JOBS_UNASKED = 8
 
 
 @dataclass(frozen=True)
@@ -26,46 +31,59 @@ class Outcome:
     files: tuple[Path, ...] = ()
     warnings: tuple[str, ...] = ()
     error: str | None = None
+    entry: IndexEntry | None = None
 
 
 def check_data(plan: Plan) -> list[Outcome]:
     """Read each analysis's data and choose its models, without fitting them."""
-    return [_guarded(_check, analysis) for analysis in plan.analyses]
+    outcomes = []
+    with progress_bar(len(plan.analyses), "Checking") as bar:
+        for analysis in plan.analyses:
+            outcomes.append(_guarded(_check, analysis))
+            bar.update()
+    return outcomes
 
 
-def run_plan(plan: Plan) -> list[Outcome]:
-    """Run every analysis, then write the index."""
+def run_plan(plan: Plan, jobs: object = None) -> list[Outcome]:
+    """Run every analysis, `jobs` at a time, then write the index."""
+    at_once = min(cores(), _MOST_JOBS_UNASKED) if jobs is None else checked_jobs(jobs)
     make_folder(plan.out)
     outputs = [file for analysis in plan.analyses for file in plan.files(analysis)]
     inputs = [file for analysis in plan.analyses for file in analysis.inputs]
     check_outputs([plan.index, *outputs], inputs)
-    entries: list[IndexEntry] = []
-
-    def run(analysis: Analysis) -> Outcome:
-        record = analysis.request.run(analysis.data)
-        files = plan.files(analysis)
-        if reports := [file for file in files if file.suffix in (".html", ".pdf")]:
-            write_reports(record, reports, analysis.layout)
-        for file in files:
-            if file.suffix == ".json":
-                storage.save(record, file)
-            elif file.suffix == ".csv":
-                write_csv(summary_table(record), file)
-        links = tuple(file.name for file in files)
-        entries.append(IndexEntry(analysis.name, links, record=record, options=analysis.layout))
-        return Outcome(analysis.name, tuple(files), tuple(n.message for n in record.warnings))
-
-    outcomes = []
-    with progress_bar(len(plan.analyses), "Analyses") as bar:
-        for analysis in plan.analyses:
-            outcome = _guarded(run, analysis)
-            if outcome.error:
-                outcome = Outcome(analysis.name, error=outcome.error + _stale(plan.files(analysis)))
-                entries.append(IndexEntry(analysis.name, error=outcome.error))
-            outcomes.append(outcome)
-            bar.update()
+    work = partial(_guarded, partial(_run, plan))
+    found = share_out(work, plan.analyses, jobs=at_once, label="Analyses", lost=_lost)
+    outcomes = [
+        replace(each, error=each.error + _stale(plan.files(analysis))) if each.error else each
+        for analysis, each in zip(plan.analyses, found, strict=True)
+    ]
+    entries = [each.entry or IndexEntry(each.name, error=each.error) for each in outcomes]
     write_index(plan.index, plan.layout.title or "Analyses", entries, plan.layout.date)
     return outcomes
+
+
+def _run(plan: Plan, analysis: Analysis) -> Outcome:
+    record = analysis.request.run(analysis.data)
+    files = plan.files(analysis)
+    if reports := [file for file in files if file.suffix not in (".json", ".csv")]:
+        write_reports(record, reports, analysis.layout)
+    for file in files:
+        if file.suffix == ".json":
+            storage.save(record, file)
+        elif file.suffix == ".csv":
+            write_csv(summary_table(record), file)
+    links = tuple(file.name for file in files)
+    entry = IndexEntry(analysis.name, links, record=record, options=analysis.layout)
+    warnings = tuple(each.message for each in record.warnings)
+    return Outcome(analysis.name, tuple(files), warnings, entry=entry)
+
+
+def _lost(analysis: Analysis, status: int | None) -> Outcome:
+    return Outcome(
+        analysis.name,
+        error=f"Its process ended with status {status}, perhaps for lack of memory. Run the plan "
+        "again with --jobs 1.",
+    )
 
 
 def _check(analysis: Analysis) -> Outcome:

@@ -11,7 +11,7 @@ from typing import Any, Self
 
 import numpy as np
 import scipy
-from joblib import Parallel, cpu_count, delayed, parallel_config
+from joblib import Parallel, delayed, parallel_config
 from threadpoolctl import threadpool_limits
 
 from partid.core.cells import Floats
@@ -22,6 +22,7 @@ from partid.studies.checkpoint import Checkpoint, Key
 from partid.studies.cluster import dask_backend
 from partid.support.library_path import own_python_first
 from partid.support.progress import progress_bar
+from partid.support.workers import checked_jobs
 from partid.version import __version__
 
 MOST_RUNS = 100_000
@@ -114,15 +115,6 @@ def _use_one_thread() -> None:
     threadpool_limits(1)
 
 
-def _jobs(value: object) -> int:
-    jobs = checked_whole("jobs", value, -1, 1024)
-    if jobs == 0:
-        raise PartidError(
-            f"{option('jobs')} must be 1 or more, or -1 for every core, but is 0.", "jobs"
-        )
-    return int(cpu_count()) if jobs < 0 else jobs
-
-
 def _text(name: str, value: object, rule: str) -> str:
     if not isinstance(value, str | os.PathLike) or not str(value).strip():
         raise PartidError(f"{option(name)} must be {rule}, but is {value!r}.", name)
@@ -132,7 +124,7 @@ def _text(name: str, value: object, rule: str) -> str:
 _CHECKS: dict[str, Callable[[object], Any]] = {
     "runs": lambda value: checked_whole("runs", value, 1, MOST_RUNS),
     "seed": lambda value: checked_seed("seed", value),
-    "jobs": _jobs,
+    "jobs": checked_jobs,
     "scheduler": lambda value: _text("scheduler", value, "an address such as tcp://HOST:PORT"),
     "checkpoint": lambda value: Path(_text("checkpoint", value, "a path")).expanduser(),
 }

@@ -1,3 +1,5 @@
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -38,7 +40,7 @@ def written(folder):
 
 @pytest.mark.slow
 def test_a_failed_analysis_spoils_no_other(people):
-    result = partid_command("run plan.toml")
+    result = partid_command("run plan.toml --jobs 1")
     assert result.exit_code == 1
     assert "Error: broken:" in result.stderr
     assert set(written("reports")) == {"index.html", "women.html", "women.json", "women.csv"}
@@ -52,14 +54,25 @@ def test_a_failed_analysis_spoils_no_other(people):
 
 
 @pytest.mark.slow
-def test_the_same_plan_gives_the_same_bytes():
-    Path("plan.toml").write_text(PLAN.replace('outcome = "absent"', ""))
-    assert [partid_command(f"run plan.toml --out {out}").exit_code for out in "ab"] == [0, 0]
-    assert written("a") == written("b")
+def test_files_and_messages_do_not_depend_on_the_cores():
+    Path("plan.toml").write_text(PLAN + '[[analysis]]\nname = "misspelt"\nevent = "maybe"\n')
+    one = partid_command("run plan.toml --jobs 1")
+    Path("reports").rename("one")
+    command = [sys.executable, "-m", "partid", "run", "plan.toml", "--jobs", "2"]
+    two = subprocess.run(command, capture_output=True, text=True)
+    assert (two.returncode, two.stdout, two.stderr) == (1, one.stdout, one.stderr)
+    assert written("reports") == written("one")
+    assert len(written("one")) == 4
 
 
-@pytest.mark.slow
+def test_a_wrong_number_of_jobs_writes_nothing():
+    result = partid_command("run plan.toml --jobs 0")
+    assert (result.exit_code, "--jobs" in result.stderr) == (2, True)
+    assert not Path("reports").exists()
+
+
 def test_an_older_report_of_a_failed_analysis_is_disowned():
+    Path("plan.toml").write_text(PLAN.partition('[[analysis]]\nname = "women"')[0])
     Path("reports").mkdir()
     Path("reports/broken.html").write_text("last week's")
     errors = partid_command("run plan.toml").stderr
