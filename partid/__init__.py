@@ -72,7 +72,8 @@ _HOMES = {
 def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module 'partid' has no attribute {name!r}")
-    return getattr(import_module(f"partid.{_HOMES[name]}"), name)
+    with import_module("partid.support.insulation").insulation():
+        return getattr(import_module(f"partid.{_HOMES[name]}"), name)
 
 
 def __dir__() -> list[str]:

@@ -10,8 +10,10 @@ from partid.fit import Fit
 from partid.fitting.request import Request
 from partid.results import storage
 from partid.support.files import PathLike
+from partid.support.insulation import insulated
 
 
+@insulated
 def fit_partid(
     data: Any,
     formula: str | None = None,
@@ -94,10 +96,11 @@ def fit_partid(
     )
     fit = Fit(request.run(data))
     for message in fit.warnings:
-        warnings.warn(message, PartidWarning, stacklevel=2)
+        warnings.warn(message, PartidWarning, stacklevel=3)
     return fit
 
 
+@insulated
 def load(path: PathLike) -> Fit:
     """Open a fit written by `Fit.save` or `partid fit --save`. No code in the file is run."""
     return Fit(storage.load(path))

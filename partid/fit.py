@@ -15,11 +15,13 @@ from partid.results.crosscheck import Crosscheck
 from partid.results.document import fit_json
 from partid.results.record import Record
 from partid.support.files import PathLike
+from partid.support.insulation import insulated
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
+@insulated
 class Fit:
     """The models fitted to one trial. It holds counts and draws, and no participant's row.
 

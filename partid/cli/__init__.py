@@ -13,6 +13,7 @@ from partid.cli.run import run
 from partid.cli.saved import analyse, report
 from partid.cli.studies import plan_trial, simulate
 from partid.errors import PartidError, spelling
+from partid.support.insulation import insulation
 from partid.version import __version__
 
 
@@ -26,7 +27,7 @@ class _Commands(click.Group):
             # A label that the terminal cannot show must not lose the results.
             sys.stdout.reconfigure(errors="backslashreplace")
         try:
-            with spelling("cli"):
+            with spelling("cli"), insulation():
                 return super().invoke(ctx)
         except PartidError as error:
             raise _BadInput(str(error)) from None

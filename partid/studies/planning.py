@@ -27,6 +27,7 @@ from partid.studies.results import results_frame
 from partid.studies.runner import Runner
 from partid.studies.scenario import Scenario, several
 from partid.support.files import PathLike, check_outputs
+from partid.support.insulation import insulated
 from partid.trial import Trial
 
 if TYPE_CHECKING:
@@ -39,6 +40,7 @@ _FLOOR_DRAWS = 100_000
 _THOUSANDS_COMMA = re.compile(r"\b\d,\d{3}\b|\d,0\d\d\b")
 
 
+@insulated
 def plan_trial(
     *,
     control_risk: float,

@@ -28,7 +28,7 @@ def results_frame(
         "resumed_runs": runs.resumed,
     }
     for note in notes:
-        warnings.warn(note, PartidWarning, stacklevel=3)
+        warnings.warn(note, PartidWarning, stacklevel=4)
     return frame
 
 

@@ -20,6 +20,7 @@ from partid.errors import PartidError, checked_whole, option
 from partid.results.settings import checked_seed
 from partid.studies.checkpoint import Checkpoint, Key
 from partid.studies.cluster import dask_backend
+from partid.support.insulation import insulated
 from partid.support.library_path import own_python_first
 from partid.support.progress import progress_bar
 from partid.support.workers import checked_jobs
@@ -98,6 +99,7 @@ def versions() -> dict[str, str]:
     return {**VERSIONS, "python": platform.python_version()}
 
 
+@insulated
 def _run(case: Case, key: Key, seed: int, expected: dict[str, str]) -> tuple[Key, Any]:
     if expected != VERSIONS:
         raise PartidError(

@@ -20,6 +20,7 @@ from partid.studies.population import as_complete, as_observed
 from partid.studies.results import results_frame
 from partid.studies.runner import Runner
 from partid.support.files import PathLike
+from partid.support.insulation import insulated
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -32,6 +33,7 @@ _, _ORACLE = named_model("mar")
 MODELS = (*_FITTED, "oracle")
 
 
+@insulated
 def simulate(
     study: int,
     *,

@@ -4,11 +4,13 @@ The mathematics lets tiny terms underflow to 0, and libraries warn of their own 
 who has run `np.seterr(all="raise")` or `warnings.simplefilter("error")` means neither.
 """
 
+import decimal
 import functools
 import inspect
+import sys
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from contextvars import ContextVar
 from typing import Any, TypeVar, cast
 
@@ -16,6 +18,11 @@ from partid.errors import PartidWarning
 
 Wrapped = TypeVar("Wrapped", bound=Callable[..., Any])
 
+_USUAL_DECIMALS = decimal.Context(
+    prec=28,
+    rounding=decimal.ROUND_HALF_EVEN,
+    traps=[decimal.DivisionByZero, decimal.InvalidOperation, decimal.Overflow],
+)
 _MUTED: ContextVar[bool] = ContextVar("muted", default=False)
 
 
@@ -34,25 +41,31 @@ class LibraryWarning(Warning, metaclass=_WhileMuted):
 
 @contextmanager
 def insulation() -> Iterator[None]:
-    """Use numpy's and scipy's default handling of errors, and lift a blanket "error" filter.
+    """Use the default arithmetic of numpy, scipy and decimal, and lift a blanket "error" filter.
 
     A PartidWarning obeys the caller's filters, and so does a category made an error by name.
     """
-    import numpy as np
-    from scipy import special
-
     strict = any(
         (action, category) == ("error", Warning) for action, _, category, *_ in warnings.filters
     )
     if strict:
         warnings.simplefilter("ignore", LibraryWarning)
-    quiet = special.errstate(all=cast(Any, "ignore"))  # scipy-stubs misspells this choice.
-    token = _MUTED.set(strict)
-    try:
-        with np.errstate(all="warn", under="ignore"), quiet:
-            yield
-    finally:
-        _MUTED.reset(token)
+    with ExitStack() as stack:
+        stack.callback(_MUTED.reset, _MUTED.set(strict))
+        stack.enter_context(decimal.localcontext(_USUAL_DECIMALS))
+        # A library that is not yet imported has its defaults, and `--help` should not wait for it.
+        if "numpy" in sys.modules:
+            import numpy as np
+
+            stack.enter_context(np.errstate(all="warn", under="ignore"))
+            # The legacy printing cuts str() of a number, and so a level's label, to 12 digits.
+            if np.get_printoptions()["legacy"]:
+                stack.enter_context(np.printoptions(legacy=False))
+        if "scipy.special" in sys.modules:
+            from scipy import special
+
+            stack.enter_context(special.errstate(all=cast(Any, "ignore")))  # Absent from the stubs.
+        yield
 
 
 def insulated(target: Wrapped) -> Wrapped:
