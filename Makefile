@@ -14,7 +14,7 @@ DEBIAN_BENCH := jags r-cran-rjags
 # The extra whose rpy2 suits this R.
 R_EXTRA = $(shell Rscript -e 'stopifnot(getRversion() >= "4.6")' >/dev/null 2>&1 && echo r46 || echo r)
 
-.PHONY: demo check test lint docs bench calibrate pictures demo-setup docs-setup test-setup
+.PHONY: demo check test lint docs bench calibrate floors pictures demo-setup docs-setup test-setup
 
 demo: demo-setup
 	$(BIN)/partid demo --out reports
@@ -44,6 +44,15 @@ bench: test-setup
 
 calibrate: demo-setup
 	$(BIN)/python -m benchmarks.calibrate
+
+# The tests, with each dependency at the lowest version that pyproject.toml allows.
+floors:
+	@scripts/install-debian $(DEBIAN_TEST)
+	$(PYTHON) -m venv --clear build/floors
+	$(PYTHON) scripts/floors.py > build/floors/pins.txt
+	build/floors/bin/pip install --quiet --constraint build/floors/pins.txt \
+		--editable '.[$(R_EXTRA),parquet,dask,dev]'
+	PATH="$(CURDIR)/build/floors/bin:$$PATH" pytest $(TESTS)
 
 # The example report and the README's picture, which are committed.
 pictures: test-setup demo

@@ -26,7 +26,7 @@ _INSTALL_R = (
     "sudo apt-get install r-base-dev libtirpc-dev"
 )
 # As in pyproject.toml. Later releases cannot be imported on R 4.2, nor earlier ones on R 4.6.
-RPY2_EXTRAS = {"r": ["rpy2>=3.6,<3.6.7", "rpy2-rinterface<3.6.6"], "r46": ["rpy2>=3.6.7,<4"]}
+RPY2_EXTRAS = {"r": ["rpy2>=3.6,<3.6.7", "rpy2-rinterface>=3.6,<3.6.6"], "r46": ["rpy2>=3.6.7,<4"]}
 _NO_SAMPLE_SELECTION = (
     "The R package sampleSelection is not installed, or does not load. In R, run: "
     'install.packages("sampleSelection")'
