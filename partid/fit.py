@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from partid.analyses.registry import analysis_table
+from partid.display.document import fit_json
 from partid.display.text import fit_text
 from partid.fitting.crosscheck import crosscheck
 from partid.fitting.loop import with_crosscheck
 from partid.results import storage, tables
 from partid.results.crosscheck import Crosscheck
-from partid.results.document import fit_json
 from partid.results.record import Record
 from partid.support.files import PathLike
 from partid.support.insulation import insulated
@@ -74,6 +74,17 @@ class Fit:
         check = crosscheck(self._record.comparison(treated).trial)
         self._record = with_crosscheck(self._record, treated, check)
         return check
+
+    def verdict(
+        self, *, primary: str | None = None, margin: float = 0.0, event_is: str | None = None
+    ) -> pd.DataFrame:
+        """The report's conclusion as data: a row for each comparison.
+
+        Its `code` is "unusable", "inconclusive", "prior_decides", "holds" or "assumption_decides".
+        The leading model is `primary`, or else pooled-mar, which is fitted if the fit lacks it.
+        """
+        options = {"primary": primary, "margin": margin, "event_is": event_is}
+        return analysis_table(self._record, "verdict", **options)
 
     def tipping_point(
         self,

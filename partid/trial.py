@@ -6,12 +6,12 @@ from typing import Literal, Self
 
 import numpy as np
 
-from partid.core.cells import CONTROL, Cells, Integers
+from partid.core.cells import CONTROL, MISSING, Cells, Integers
 from partid.core.pooled.figures import Figures
 from partid.core.pooled.rows import Rows
 from partid.core.pooled.standardise import standardise
 from partid.core.posterior import Words
-from partid.errors import FitWarning, PartidError, option
+from partid.errors import FitWarning, PartidError
 from partid.support.digits import listed
 
 EVERYONE = "all"
@@ -166,14 +166,13 @@ class Trial:
         ]
         return Cells(self.counts, np.array(codes, dtype=np.int64))
 
-    def check_cells(self, user: str, instead: str | None = None) -> None:
+    def check_cells(self, user: str, instead: str, argument: str = "models") -> None:
         """Refuse what needs the table of counts, if that cannot stand for the rows."""
         if self.design.beyond_cells:
-            fix = f"Give {option('models', instead)}" if instead else "Leave it out"
             raise PartidError(
-                f"{user} works on a table of independent people's counts, so it cannot take "
-                f"{self.design.beyond_cells}. {fix}.",
-                "models" if instead else "crosscheck",
+                f"{user} works on a table of counts of independent people, so it cannot take "
+                f"{self.design.beyond_cells}. Use {instead}.",
+                argument,
             )
 
     @cached_property
@@ -200,6 +199,12 @@ class Trial:
         return totals
 
     @property
+    def missing_without_assumption(self) -> tuple[int, ...]:
+        """Each arm's missing whose reason has no assumption of its own."""
+        held = [each.people for each in self.design.reasons if each.assumed in self.design.groups]
+        return tuple((self.totals[:, MISSING] - np.sum(held, axis=0, dtype=np.int64)).tolist())
+
+    @property
     def is_one_group(self) -> bool:
         """Whether there is no treatment, so that Ψ is a risk."""
         return len(self.arms) == 1
@@ -209,11 +214,13 @@ class Trial:
         """Phrases such as "response = 1" and "group = 0", for sentences about this trial."""
         equals = "" if self.event.startswith(("<", ">", "=", "!=")) else "= "
         control, treated = self.arms[CONTROL], listed(list(self.arms[CONTROL + 1 :]))
+        adjusted = self.design.covariates or self.design.auxiliaries
         return Words(
             event=f"{self.outcome} {equals}{self.event}",
             instrument=self.instrument.name if self.instrument else Words.instrument,
             control=f"{self.treatment} = {control}" if self.treatment else "everyone",
             treated=f"{self.treatment} = {treated}" if self.treatment else "",
             arms=len(self.arms),
+            observed="similar observed people" if adjusted else Words.observed,
             apart=_OWN_ASSUMPTIONS if self.design.groups else "",
         )

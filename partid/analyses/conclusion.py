@@ -1,9 +1,12 @@
 """What an interval for Ψ concludes about a margin, in words."""
 
 from dataclasses import dataclass
-from typing import Literal, Self
+from typing import TYPE_CHECKING, Literal, Self
 
 from partid.errors import checked_choice, checked_number, option
+
+if TYPE_CHECKING:
+    from partid.trial import Trial
 
 Side = Literal["above", "spans", "below"]
 Kind = Literal["good", "bad"]
@@ -28,6 +31,20 @@ class Question:
             checked_number("margin", given, rule, lambda x: -1 < x < 1) + 0.0,
             None if event_is is None else checked_choice("event_is", event_is, _KINDS),
         )
+
+    @staticmethod
+    def about(trial: "Trial", margin: object = None, event_is: object = None) -> "Question":
+        """The same of a trial. In one group, the margin is a benchmark risk."""
+        if not trial.is_one_group:
+            return Question.of(margin, event_is)
+        rule = "a benchmark risk between 0 and 1, as there is one group"
+        checked_number("margin", 0 if margin is None else margin, rule, lambda x: 0 <= x < 1)
+        return Benchmark.of(margin, event_is)
+
+    @property
+    def is_asked(self) -> bool:
+        """Whether there is anything to conclude beyond the estimate."""
+        return True
 
     @property
     def warning(self) -> str | None:
@@ -107,3 +124,39 @@ class Question:
     def _points(self) -> str:
         size = f"{100 * abs(self.margin):g}"
         return f"{size} percentage point{'' if size == '1' else 's'}"
+
+
+class Benchmark(Question):
+    """Whether one group's risk is above or below a benchmark. A margin of 0 asks nothing."""
+
+    @property
+    def is_asked(self) -> bool:
+        return bool(self.margin)
+
+    @property
+    def warning(self) -> None:
+        return None
+
+    @property
+    def line(self) -> str:
+        return "the benchmark" if self.margin else "0"
+
+    def claim(self, side: str | None) -> str:
+        return f"a risk {side} {self._benchmark}{self._worth(side)}"
+
+    def phrase(self, low: float, high: float) -> str:
+        return self.finding(self.side(low, high))
+
+    def finding(self, side: Side) -> str:
+        if side == "spans":
+            return f"includes {self._benchmark}"
+        return f"lies {side} {self._benchmark}{self._worth(side)}"
+
+    @property
+    def _benchmark(self) -> str:
+        return f"the benchmark of {100 * self.margin:g}%" if self.margin else "0"
+
+    def _worth(self, side: str | None) -> str:
+        if not (self.event_is and self.margin):
+            return ""
+        return " (better)" if side == self._better_side else " (worse)"

@@ -24,6 +24,13 @@ class Conclusion:
 
 
 @dataclass(frozen=True)
+class Leading:
+    """The model that a verdict rests on. A report takes it too."""
+
+    primary: str | None = declare("MODEL", "The model that leads the verdict.", unset="pooled-mar")
+
+
+@dataclass(frozen=True)
 class _Tipping:
     odds_ratios: object = declare("A,B,...", "The tipping point's grid in each arm.")
     model: str | None = declare(
@@ -33,4 +40,4 @@ class _Tipping:
     )
 
 
-ANALYSIS_OPTIONS = options_of(Conclusion, _Tipping)
+ANALYSIS_OPTIONS = options_of(Conclusion, _Tipping, Leading)

@@ -1,7 +1,8 @@
 """The tipping point: how unlike the observed the missing must be for the conclusion to change."""
 
+import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -10,33 +11,28 @@ import pandas as pd
 from partid.analyses.common import Row, analysis, frame, limited_sampling, numbers, psi_columns
 from partid.analyses.conclusion import Question, Side
 from partid.analyses.tipping_result import Point, Tipping
+from partid.analyses.worst_case import worst_case
 from partid.core.cells import EVENTS, MISSING, Floats
-from partid.core.effects import ends_and_errors
+from partid.core.effects import contrast
 from partid.core.saturated.tipping import Shifts, Surface
 from partid.errors import PartidError, as_list, checked_number, option
 from partid.families.base import Estimator
-from partid.families.catalogue import named_model
-from partid.families.offers import Extreme, HasTipping, notable_shift
+from partid.families.catalogue import named_model, preset_name
+from partid.families.offers import HasTipping, notable_shift
 from partid.results.record import Comparison
 from partid.support.progress import progress_bar
 
-COLUMNS = {
-    **numbers("odds_ratio_control", "odds_ratio_treated"),
-    **numbers("missing_risk_control", "missing_risk_treated"),
-    **numbers("estimate", "conf_low", "conf_high", "prob_positive", "prob_above_margin"),
-    "conclusion": str,
-}
 MOST_ODDS_RATIOS = 101
 
+_SUFFIXES = {1: ("",), 2: ("_control", "_treated")}
 _USUAL_GRID: Floats = np.exp2(np.linspace(-5, 5, 21))
 _WIDE_GRID: Floats = np.exp2(np.linspace(-10, 10, 21))
-_ERRORS_TO_CLEAR = 3
 _MOST_DRAWS = 50_000
 _MOST_CELL_DRAWS = 4_000_000
 
 
 @analysis("tipping_point")
-def tipping_table(
+def tipping_grid(
     comparison: Comparison,
     margin: object = None,
     event_is: object = None,
@@ -58,55 +54,57 @@ def tipping_point(
 ) -> Tipping:
     """Ψ over a grid of odds ratios, and the nearest points at which its conclusion changes."""
     trial, level = comparison.trial, comparison.settings.level
-    question = Question.of(margin, event_is)
+    question = Question.about(trial, margin, event_is)
     grid = None if odds_ratios is None else _checked_grid(odds_ratios)
-    start = _starting_model(comparison, model)
+    name, start = _starting_model(comparison, model)
     assert isinstance(start, HasTipping)
-    totals = trial.totals
-    has_missing = bool(totals[0, MISSING]), bool(totals[1, MISSING])
-    observed_risks = totals[:, EVENTS] / np.maximum(totals[:, :MISSING].sum(axis=1), 1)
-    with progress_bar(4, "Tipping point") as bar:
+    totals, missing = trial.totals, trial.missing_without_assumption
+    with progress_bar(2, "Tipping point") as bar:
         sampling = limited_sampling(comparison, start, _MOST_DRAWS, _MOST_CELL_DRAWS)
-        surface = start.surface(trial, sampling)
-        mar = _point(surface, (0.0, 0.0), question, level)
-        found: list[list[Point]] = []
-        for free in (has_missing, (has_missing[0], False), (False, has_missing[1])):
-            points = []
-            for point in _tipping_points(surface, mar.side, question, level, free):
-                raising = mar.side == "below" or point.side == "above"
-                sides = _sides(
-                    start.extreme(trial, sampling, free, raising=raising), question, level
-                )
-                reached = point.side in sides if mar.side == "spans" else sides != {mar.side}
-                points.append(replace(point, by_prior=not reached))
-            found.append(sorted(points, key=lambda point: point.distance))
-            bar.update()
-        both, control_only, treated_only = (iter(points) for points in found)
-        nearest = next(both, None)
+        surface, at_random = start.surface(trial, sampling), (0.0,) * len(missing)
+        mar = _point(surface, at_random, question, level)
+        points = _nearest_points(comparison, surface, mar.side, question)
+        bar.update()
         if grid is None:
+            nearest = points.get("nearest")
             usual = nearest is None or nearest.is_within(_USUAL_GRID[0], _USUAL_GRID[-1])
             grid = _USUAL_GRID if usual else _WIDE_GRID
-        rows = []
-        for row in _grid_rows(surface, grid, question, level):
-            rows.append(row)
-            bar.update(0.999 / len(grid) ** 2)
-    table = frame(rows, COLUMNS)
+        table = _grid_table(surface, grid, question, level)
     tipping = Tipping(
         table=table,
+        model=name,
         question=question,
         level=level,
-        observed_risks=(float(observed_risks[0]), float(observed_risks[1])),
-        missing=(int(totals[0, MISSING]), int(totals[1, MISSING])),
+        observed_risks=tuple((totals[:, EVENTS] / totals[:, :MISSING].sum(axis=1)).tolist()),
+        missing=missing,
+        some_held=missing != tuple(totals[:, MISSING]),
         mar=mar,
-        prior_shift=notable_shift(start, trial, surface.psi((0.0, 0.0))),
+        prior_shift=notable_shift(start, trial, surface.psi(at_random)),
         prior_missing=start.prior_missing(trial),
-        nearest=nearest,
-        opposite=next(both, None),
-        control_only=next(control_only, None),
-        treated_only=next(treated_only, None),
+        **points,
     )
     table.attrs["statement"] = tipping.statement
     return tipping
+
+
+def _nearest_points(
+    comparison: Comparison, surface: Surface, start: Side, question: Question
+) -> dict[str, Point]:
+    """Those that there are, by their names in `Tipping`."""
+    if not question.is_asked:
+        return {}
+    free = [people > 0 for people in comparison.trial.missing_without_assumption]
+    searches = {("nearest", "opposite"): free}
+    if len(free) == 2:
+        searches |= {("control_only", ""): [free[0], False], ("treated_only", ""): [False, free[1]]}
+    sides, found = worst_case(comparison).sides(question), {}
+    for names, moving in searches.items():
+        points = _tipping_points(surface, start, question, comparison.settings.level, moving)
+        for name, point in zip(names, sorted(points, key=lambda p: p.distance), strict=False):
+            reached = point.side in sides if start == "spans" else sides != {start}
+            found[name] = replace(point, by_prior=not reached)
+    found.pop("", None)
+    return found
 
 
 def _checked_grid(odds_ratios: object) -> Floats:
@@ -124,48 +122,39 @@ def _checked_grid(odds_ratios: object) -> Floats:
     return np.array(sorted(grid))
 
 
-def _starting_model(comparison: Comparison, name: object) -> Estimator:
-    """Missing at random, in the family and under the prior of the model that is named."""
-    defaults = comparison.settings.defaults
-    if name is None:
-        name = "pooled-mar" if comparison.trial.design.beyond_cells else "mar"
-        _, usual = named_model(name, defaults)
+def _starting_model(comparison: Comparison, given: object) -> tuple[str, Estimator]:
+    """Missing at random in the family and under the prior of the model given, and its name."""
+    trial, defaults = comparison.trial, comparison.settings.defaults
+    fitted = {result.model: result.name for result in reversed(comparison.results)}
+    if given is None:
+        model = named_model("pooled-mar" if trial.design.beyond_cells else "mar", defaults)[1]
         # The fit's own MAR may be a composed model, with a prior of its own.
-        models = (each.model for each in comparison.results)
-        own = [m for m in models if (m.takes, m.assumes) == (usual.takes, usual.assumes)]
-        return own[0] if own and usual not in own else usual
-    fitted = comparison.find(name)
-    try:
-        model = fitted.model if fitted else named_model(str(name), defaults)[1]
-    except PartidError:
-        model = comparison.result(str(name)).model
+        own = [m for m in fitted if (m.takes, m.assumes) == (model.takes, model.assumes)]
+        model = own[-1] if own and model not in own else model
+    elif result := comparison.find(given):
+        model = result.model
+    else:
+        try:
+            model = named_model(str(given), defaults)[1]
+        except PartidError:
+            model = comparison.result(str(given)).model
     if not isinstance(model, HasTipping):
         raise PartidError(
-            f"{name} has no tipping point. Give {option('model')} another, such as mar.", "model"
+            f"{given} has no tipping point. Give {option('model')} another, such as mar.", "model"
         )
-    if model.takes == "cells":
-        comparison.trial.check_cells(f"The model {name}", "pooled-mar")
-    return model.at_random()
-
-
-def _sides(extreme: Extreme, question: Question, level: float) -> set[Side]:
-    """The conclusions there, within simulation error and with or without the prior's shift."""
-    ends, errors = ends_and_errors(extreme.psi, level, len(extreme.psi))
-    return {
-        question.side(*(ends - by + sign * _ERRORS_TO_CLEAR * errors))
-        for by in (0, extreme.prior_shift)
-        for sign in (-1, 1)
-    }
+    start = model.at_random()
+    if start.takes == "cells":
+        trial.check_cells(f"The model {given}", option("model", "pooled-mar"), "model")
+    return fitted.get(start) or preset_name(start, defaults), start
 
 
 def _point(
     surface: Surface, shifts: Shifts, question: Question, level: float, side: Side | None = None
 ) -> Point:
     row = psi_columns(surface.psi(shifts), level)
-    control, treated = (surface.arms[arm].missing_risk(shifts[arm]) for arm in range(2))
     return Point(
         log_odds_ratios=shifts,
-        missing_risks=(control, treated),
+        missing_risks=tuple(a.missing_risk(x) for a, x in zip(surface.arms, shifts, strict=True)),
         estimate=row["estimate"],
         conf_low=row["conf_low"],
         conf_high=row["conf_high"],
@@ -174,7 +163,7 @@ def _point(
 
 
 def _tipping_points(
-    surface: Surface, start: Side, question: Question, level: float, free: tuple[bool, bool]
+    surface: Surface, start: Side, question: Question, level: float, free: Sequence[bool]
 ) -> Iterator[Point]:
     """The nearest point of each change that can follow `start`."""
     ends: dict[Side, float] = {"above": (1 - level) / 2, "below": (1 + level) / 2}
@@ -185,21 +174,23 @@ def _tipping_points(
             yield _point(surface, shifts, question, level, side if start == "spans" else "spans")
 
 
-def _grid_rows(surface: Surface, grid: Floats, question: Question, level: float) -> Iterator[Row]:
-    controls, treateds = (
-        [(ratio, arm.risks(np.log(ratio)), arm.missing_risk(np.log(ratio))) for ratio in grid]
-        for arm in surface.arms
-    )
-    for control_ratio, control_risks, control_share in controls:
-        for treated_ratio, treated_risks, treated_share in treateds:
-            psi = treated_risks - control_risks
-            row = psi_columns(psi, level)
-            yield {
-                "odds_ratio_control": control_ratio,
-                "odds_ratio_treated": treated_ratio,
-                "missing_risk_control": control_share,
-                "missing_risk_treated": treated_share,
-                **row,
-                "prob_above_margin": np.mean(psi > question.margin),
-                "conclusion": question.side(row["conf_low"], row["conf_high"]),
-            }
+def _grid_table(surface: Surface, grid: Floats, question: Question, level: float) -> pd.DataFrame:
+    """Every combination of the arms' odds ratios, with the last arm's changing fastest."""
+    suffixes, signs = _SUFFIXES[len(surface.arms)], contrast(len(surface.arms))
+    settings = [f"{name}{suffix}" for name in ("odds_ratio", "missing_risk") for suffix in suffixes]
+    arms = [
+        [
+            (ratio, arm.missing_risk(np.log(ratio)), sign * arm.risks(np.log(ratio)))
+            for ratio in grid
+        ]
+        for arm, sign in zip(surface.arms, signs, strict=True)
+    ]
+    rows: list[Row] = []
+    for combination in itertools.product(*arms):
+        ratios, shares, parts = zip(*combination, strict=True)
+        psi = sum(parts[1:], parts[0])
+        row = psi_columns(psi, level) | dict(zip(settings, ratios + shares, strict=True))
+        row["prob_above_margin"] = np.mean(psi > question.margin)
+        rows.append(row | {"conclusion": question.side(row["conf_low"], row["conf_high"])})
+    figures = ("estimate", "conf_low", "conf_high", "prob_positive", "prob_above_margin")
+    return frame(rows, numbers(*settings, *figures) | {"conclusion": str})

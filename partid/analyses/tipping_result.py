@@ -1,4 +1,4 @@
-"""The result of a tipping-point analysis, and its sentences."""
+"""The tipping point in odds ratios, and its sentences. Those in people are `tipping_table`'s."""
 
 import math
 from collections.abc import Iterator
@@ -12,22 +12,19 @@ from partid.core.cells import CONTROL, TREATED
 from partid.support import digits
 
 _ARMS = {TREATED: "treated", CONTROL: "control"}
-# A gap this large between the observed and MAR's missing would pass for part of the departure.
-_NOTABLE_GAP = 0.025
-_NOTABLE_PRIOR_MISSING = 0.25
 
 
 @dataclass(frozen=True)
 class Point:
-    """Ψ at one pair of odds ratios. Pairs are (control, treated).
+    """Ψ at one odds ratio for each arm: (control, treated), or the one group's.
 
-    `missing_risks` is the share of each arm's missing who had the event. At a tipping point,
+    `missing_risks` is the posterior mean risk among each arm's missing. At a tipping point,
     `side` is the conclusion just past it, and `by_prior` says that no outcomes for the real
     missing people would get there: it takes those whom the prior adds.
     """
 
     log_odds_ratios: tuple[float, ...]
-    missing_risks: tuple[float, float]
+    missing_risks: tuple[float, ...]
     estimate: float
     conf_low: float
     conf_high: float
@@ -35,11 +32,10 @@ class Point:
     by_prior: bool = False
 
     @property
-    def odds_ratios(self) -> tuple[float, float]:
-        """The odds of the event among the missing over those among the observed."""
+    def odds_ratios(self) -> tuple[float, ...]:
+        """The odds of the event among the missing over those if missing at random."""
         with np.errstate(over="ignore"):
-            control, treated = np.exp(self.log_odds_ratios)
-        return float(control), float(treated)
+            return tuple(np.exp(self.log_odds_ratios).tolist())
 
     @property
     def distance(self) -> float:
@@ -47,38 +43,40 @@ class Point:
         return math.hypot(*self.log_odds_ratios)
 
     def is_within(self, low: float, high: float) -> bool:
-        """Whether both odds ratios are in this range."""
+        """Whether every odds ratio is in this range."""
         return all(low <= ratio <= high for ratio in self.odds_ratios)
 
 
 @dataclass(frozen=True, eq=False)
 class Tipping:
-    """The grid and the tipping points. Pairs are (control, treated).
+    """The grid and the tipping points of `model`, the name of a missing-at-random model.
 
     A point is None where there is none at any odds ratio: the search is not held to the grid.
     Where MAR is inconclusive, `opposite` is the nearest point with the other conclusion.
-    `observed_risks` is the share of the observed who had the event. `prior_shift` is how far
-    the prior moves MAR's estimate, or 0 if that is too little to matter. `prior_missing` is the
-    number of missing people that it adds to each arm.
+    `missing` counts the people who move in each arm: with `some_held`, only those whose reason has
+    no assumption of its own. `prior_shift` is how far the prior moves MAR's estimate, or 0 if that
+    is too little to matter. `prior_missing` is the number of missing people that it adds to an arm.
     """
 
     table: pd.DataFrame
+    model: str
     question: Question
     level: float
-    observed_risks: tuple[float, float]
-    missing: tuple[int, int]
+    observed_risks: tuple[float, ...]
+    missing: tuple[int, ...]
+    some_held: bool
     mar: Point
     prior_shift: float
     prior_missing: float
-    nearest: Point | None
-    opposite: Point | None
-    control_only: Point | None
-    treated_only: Point | None
+    nearest: Point | None = None
+    opposite: Point | None = None
+    control_only: Point | None = None
+    treated_only: Point | None = None
 
     @property
-    def has_missing(self) -> tuple[bool, bool]:
-        """Whether anyone is missing."""
-        return self.missing[CONTROL] > 0, self.missing[TREATED] > 0
+    def has_missing(self) -> tuple[bool, ...]:
+        """Whether anyone in each arm moves."""
+        return tuple(people > 0 for people in self.missing)
 
     @property
     def prior_made(self) -> bool:
@@ -95,7 +93,7 @@ class Tipping:
     @property
     def grid_ends(self) -> tuple[float, float]:
         """The grid's least and greatest odds ratio."""
-        ratios = self.table["odds_ratio_control"]
+        ratios = self.table.iloc[:, 0]
         return float(ratios.min()), float(ratios.max())
 
     @property
@@ -106,32 +104,38 @@ class Tipping:
     @property
     def headline(self) -> str:
         """MAR's conclusion and its nearest tipping point, to be quoted."""
+        if not self.question.is_asked:
+            return self.change
         mar = f"the {digits.percent(self.level)} interval {self.question.finding(self.mar.side)}"
         if not any(self.has_missing):
             return f"{self.change} {mar.capitalize()}."
-        return f"If outcomes are missing at random, {mar}. {self.change}"
+        return f"If {self._who} are missing at random, {mar}. {self.change}"
 
     @property
     def change(self) -> str:
         """The nearest tipping point, to follow a sentence that gives MAR's conclusion."""
+        if not self.question.is_asked:
+            return "A tipping point needs a benchmark risk as the margin, and none was given."
         if not any(self.has_missing):
+            if self.some_held:
+                return "Every reason has an assumption of its own, so there is no tipping point."
             return "No outcome is missing, so there is no tipping point."
         if self.nearest is None:
-            return (
-                "There is no tipping point at any odds ratio: that stands even if all of the "
-                "missing in one arm had the event, and none in the other."
-            )
-        text = f"At the nearest tipping point, {self._departure(self.nearest)}."
-        fewest = min(filter(None, self.missing))
-        if not self.nearest.by_prior and self.prior_missing >= _NOTABLE_PRIOR_MISSING * fewest:
-            text += f" It is this near partly because {self._added}."
-        return text
+            return "There is no tipping point at any odds ratio."
+        return (
+            "The informative missingness odds ratio multiplies the odds of the event among the "
+            f"missing. At the nearest tipping point, {self._departure(self.nearest)}."
+        )
 
     @property
     def statement(self) -> str:
         """The headline, each arm alone, and anything that qualifies them."""
         sentences = [self.headline, *self._other_points(), *self._limits(), self.question.warning]
         return " ".join(filter(None, sentences))
+
+    @property
+    def _who(self) -> str:
+        return "those whose reason has no assumption of its own" if self.some_held else "outcomes"
 
     def _other_points(self) -> Iterator[str]:
         if self.nearest is None:
@@ -141,16 +145,18 @@ class Tipping:
         elif self.mar.side == "spans":
             other = "below" if self.nearest.side == "above" else "above"
             yield f"No odds ratios put the interval wholly {other} {self.question.margin:g}."
-        if all(self.has_missing):
+        if self.has_missing == (True, True) and not self.nearest.by_prior:
             for arm, point in ((TREATED, self.treated_only), (CONTROL, self.control_only)):
-                change = self._departure(point) if point else "no odds ratio changes the conclusion"
-                yield f"If only the {_ARMS[arm]} arm's missing differ from its observed, {change}."
+                change = "no odds ratio changes the conclusion"
+                if point:
+                    change = self._departure(point, alone=True)
+                yield f"If only the {_ARMS[arm]} arm departs from missing at random, {change}."
 
     def _limits(self) -> Iterator[str]:
         if self.prior_shift:
             yield (
                 f"The prior alone moves the estimate by {self.prior_shift:+.2g}, which is large "
-                "beside its uncertainty, so none of this can be relied on."
+                "beside its uncertainty, and it moves any tipping point too."
             )
         if self.nearest and not self.on_grid:
             grid = "this grid of odds ratios ({} to {})".format(*map(ratio_text, self.grid_ends))
@@ -158,50 +164,36 @@ class Tipping:
                 yield f"There is no tipping point on {grid}: the nearest lies outside it."
             else:
                 yield f"The nearest tipping point lies outside {grid}."
-        if complete := [name for arm, name in _ARMS.items() if not self.has_missing[arm]]:
-            where = f"the {complete[0]} arm" if any(self.has_missing) else "either arm"
+        if not all(self.has_missing):
+            where = ""
+            if len(self.missing) > 1:
+                arm = _ARMS[self.has_missing.index(False)]
+                where = f" in the {arm} arm" if any(self.has_missing) else " in either arm"
             yield (
-                f"With nobody missing in {where}, the grid varies with its odds ratio only because "
+                f"With nobody to move{where}, the grid varies with that odds ratio only because "
                 "the prior allows for missing outcomes; the search holds it at 1."
             )
 
-    def _departure(self, point: Point) -> str:
+    def _departure(self, point: Point, *, alone: bool = False) -> str:
         """What is believed at `point`, and what follows past it."""
-        arms = [arm for arm in _ARMS if point.log_odds_ratios[arm]]
-        if not arms:
+        ratios = [
+            ratio_text(ratio) + ("" if alone or len(self.missing) == 1 else f" in the {arm} arm")
+            for ratio, arm in zip(point.odds_ratios[::-1], _ARMS.values(), strict=False)
+            if ratio != 1
+        ]
+        if not ratios:
             return "any departure from missing at random can change that"
-        if point.by_prior:
-            return self._departure_by_prior(point, arms)
-        first, *second = (self._belief(point, arm) for arm in arms)
-        belief = f"{first[0]} had the event ({first[1]})"
-        belief += "".join(f" and {who} did ({against})" for who, against in second)
-        if point.side == "spans":
-            return f"that conclusion is lost if {belief}"
-        finding = self.question.finding(point.side)
-        return f"the conclusion changes if {belief}; past that, the interval {finding}"
-
-    def _departure_by_prior(self, point: Point, arms: list[int]) -> str:
-        ratios = (f"{ratio_text(point.odds_ratios[arm])} in the {_ARMS[arm]} arm" for arm in arms)
-        change = f"the interval {self.question.finding(point.side)}"
-        return (
-            f"{'that conclusion is lost' if point.side == 'spans' else change} (odds ratio "
-            f"{' and '.join(ratios)}), but only because {self._added}: no outcomes for the people "
-            "who are really missing would do that"
-        )
-
-    @property
-    def _added(self) -> str:
+        odds = "an odds ratio of " + " and ".join(ratios)
+        text = f"that conclusion is lost at {odds}"
+        if point.side != "spans":
+            text = f"past {odds}, the interval {self.question.finding(point.side)}"
+        if not point.by_prior:
+            return text
         people = "person" if self.prior_missing == 1 else "people"
-        return f"the prior counts as {self.prior_missing:g} more missing {people} in each arm"
-
-    def _belief(self, point: Point, arm: int) -> tuple[str, str]:
-        against = f"against {share_text(self.observed_risks[arm])} of those observed"
-        if abs(self.mar.missing_risks[arm] - self.observed_risks[arm]) >= _NOTABLE_GAP:
-            against += f", or {share_text(self.mar.missing_risks[arm])} if missing at random"
-        share = share_text(point.missing_risks[arm])
+        each = " to each arm" if len(self.missing) > 1 else ""
         return (
-            f"{share} of the {self.missing[arm]:,} missing in the {_ARMS[arm]} arm",
-            f"{against}; odds ratio {ratio_text(point.odds_ratios[arm])}",
+            f"{text}, but only through the prior, which adds {self.prior_missing:g} missing "
+            f"{people}{each}: no outcomes for those who are really missing would do that"
         )
 
 

@@ -20,7 +20,13 @@ _output_flags = flags.together(
     flags.json_flag,
     flag("--csv", "OUT", "Write the table of models as CSV."),
     flag("--save", "OUT", "Save the fit, for `partid report`, `partid analyse` or Python."),
-    flag("--report", "OUT", "Write a .pdf or .html report. Repeatable.", "reports", multiple=True),
+    flag(
+        "--report",
+        "OUT",
+        "Write a .pdf, .html or .docx report. Repeatable.",
+        "reports",
+        multiple=True,
+    ),
     flags.report_flags,
 )
 
@@ -48,6 +54,8 @@ def fit(
       partid fit counts.csv --outcome y --treatment arm --count n --json
       partid fit visits.xpt --outcome AVAL --event "<=4" --treatment TRTP \\
           --treated "High Dose" --control Placebo --where "AVISIT=Week 24" --id USUBJID
+      partid fit trial.csv --formula "y ~ arm + score + factor(site)" --cluster ward \\
+          --control placebo --reason why --assume "Death=non-event" --by sex
       partid fit trial.csv --formula "y ~ arm | site" --model "normal(0.3)+odds-ratio(0.5,2)"
     """
     from partid.core.effects import EFFECTS
@@ -75,7 +83,7 @@ def fit(
         written.append(storage.save(record, save))
     if csv:
         written.append(write_csv(tables.summary_table(record, effect), csv))
-    _show(record, effect, as_json)
+    _show(record, effect, as_json, **{name: getattr(layout, name) for name in _DECIDING})
     for note in _report_notes(for_report, effect, reported=bool(reports), saved=bool(save)):
         click.echo(paragraphs([f"Warning: {note}"]), err=True)
     flags.echo_written(written)
@@ -103,7 +111,7 @@ def demo(out: str | None, crosscheck: bool | None) -> None:
     problem = pdf_problem()
     paths = [folder / name for name in ("demo.html", "demo.pdf")[: 1 if problem else 2]]
     written = write_reports(record, paths, ReportOptions.of(title=TITLE, event_is="good"))
-    _show(record, "risk_difference", as_json=False)
+    _show(record, "risk_difference", as_json=False, event_is="good")
     flags.echo_written(written)
     if problem:
         raise PartidError(problem)
@@ -113,24 +121,24 @@ def _report_notes(
     given: dict[str, Any], effect: str, *, reported: bool, saved: bool
 ) -> Iterator[str]:
     """Where a report's flags do less than the user may think."""
-    if given and not reported:
-        yield f"There is no --report, so these had no effect: {', '.join(map(option, given))}."
+    if not reported and (idle := [name for name in given if name not in _DECIDING]):
+        yield f"There is no --report, so these had no effect: {', '.join(map(option, idle))}."
     if saved and (deciding := [name for name in given if name in _DECIDING]):
         yield (
             f"A saved fit does not keep {', '.join(map(option, deciding))}. Give the same to "
             "`partid report`, or its verdict may differ."
         )
-    if reported and "margin" in given and effect != "risk_difference":
-        yield "--margin is a risk difference, not a ratio. --effect does not change the report."
+    if "margin" in given and effect != "risk_difference":
+        yield "--margin is a risk difference, not a ratio. --effect does not change the verdict."
 
 
-def _show(record: "Record", effect: str, as_json: bool) -> None:
+def _show(record: "Record", effect: str, as_json: bool, **question: Any) -> None:
+    from partid.display.document import fit_json
     from partid.display.text import fit_text, warnings_text
-    from partid.results.document import fit_json
 
     if as_json:
-        flags.echo_json(fit_json(record, effect))
+        flags.echo_json(fit_json(record, effect, **question))
     else:
-        click.echo(fit_text(record, effect, warnings=False))
+        click.echo(fit_text(record, effect, warnings=False, **question))
     if record.warnings:
         click.echo(warnings_text(record), err=True)

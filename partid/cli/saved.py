@@ -54,9 +54,9 @@ def analyse(
     """
     from partid.analyses.registry import analysis_table
     from partid.results import storage
-    from partid.results.document import strict_json
     from partid.results.export import write_csv
     from partid.support.files import check_outputs
+    from partid.support.strict_json import strict_json
     from partid.support.terminal import paragraphs
 
     check_outputs([csv, figure], inputs=[saved])

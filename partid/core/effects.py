@@ -37,9 +37,13 @@ def effect_bounds(risk_bounds: Floats, effect: Effect = "risk_difference") -> Fl
     Every effect rises with the treated risk and falls with the control risk, and the arms are
     independent, so the ends are sharp. A ratio can be infinite, or NaN where it is 0/0.
     """
-    rises = contrast(risk_bounds.shape[-2])[:, None] > 0
-    extremes = np.where(rises, risk_bounds, risk_bounds[..., ::-1])
-    return effect_of(extremes.swapaxes(-1, -2), effect)
+    return effect_of(extremes(risk_bounds), effect)
+
+
+def extremes(bounds: Floats) -> Floats:
+    """From `[..., arm, (low, high)]` to `[..., (at the lowest Ψ, at the highest), arm]`."""
+    rises = contrast(bounds.shape[-2])[:, None] > 0
+    return np.where(rises, bounds, bounds[..., ::-1]).swapaxes(-1, -2)
 
 
 def equal_tailed(draws: Floats, level: float) -> tuple[float, float]:

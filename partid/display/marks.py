@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from partid.results.record import Comparison, Result
+from partid.results.tables import summary_row
 from partid.support import digits
 
 
@@ -24,6 +25,23 @@ def marks_note(comparison: Comparison, results: Iterable[Result]) -> str:
     """What the daggers of `marked` mean, if there are any."""
     text = exclusions_text(comparison, results)
     return f"† Do not use: {text}. " if text else ""
+
+
+def outside_bounds_note(rows: Iterable[tuple[Comparison, Result]]) -> str:
+    """Why an estimate of Ψ lies outside its own bounds, if any does beyond simulation error."""
+    names = []
+    for comparison, result in rows:
+        row = summary_row(comparison, result)
+        beyond = max(row["bound_low"] - row["estimate"], row["estimate"] - row["bound_high"])
+        if beyond > 3 * row["mcse"]:
+            names.append(result.name)
+    if not names:
+        return ""
+    return (
+        f"Under {digits.listed(list(dict.fromkeys(names)))}, an estimate lies outside its bounds. "
+        "The bounds take the observed proportions as exact. The estimate allows for their sampling "
+        "error, and the prior pulls it."
+    )
 
 
 def excluded_rows(comparison: Comparison, results: Iterable[Result]) -> list[int]:

@@ -1,15 +1,24 @@
 """A fit as plain text for a terminal."""
 
 from collections.abc import Iterator
+from typing import Any
 
+from partid.analyses.twins import disagreements
+from partid.analyses.verdict import verdict_of
 from partid.core.effects import Effect
-from partid.core.heckman import HeckmanMaximum
-from partid.display.marks import marked, marks_note
+from partid.display.design import account_text, design_sentences
+from partid.display.marks import marked, marks_note, outside_bounds_note
+from partid.display.numbers import bounds_text, estimate_and_interval
 from partid.results.record import Comparison, Record, Result
-from partid.results.tables import Row, checked_effect, summary_rows
+from partid.results.tables import (
+    checked_effect,
+    differences_table,
+    risks_table,
+    summary_row,
+)
 from partid.support import digits
 from partid.support.terminal import aligned, paragraphs
-from partid.trial import Account, Trial
+from partid.trial import Trial
 
 _MEANING = {
     "risk_difference": "Risk difference (psi), treated minus control",
@@ -18,18 +27,33 @@ _MEANING = {
 }
 
 
-def fit_text(record: Record, effect: str = "risk_difference", *, warnings: bool = True) -> str:
-    """The coding, the counts by arm, the table of models, and how to read it."""
-    measure = checked_effect(record.trial, effect)
-    settings, comparison = record.settings, record.comparison()
+def fit_text(
+    record: Record,
+    effect: str = "risk_difference",
+    *,
+    warnings: bool = True,
+    decimals: int | None = None,
+    **question: object,
+) -> str:
+    """The coding, the counts by arm, the table of models, how to read it, and the verdict.
+
+    `question` holds the verdict's options. Unless `decimals` is given, a figure has as many as its
+    simulation error supports.
+    """
+    measure, settings = checked_effect(record.trial, effect), record.settings
+    meaning = "Risk (psi)" if record.trial.is_one_group else _MEANING[measure]
     blocks = [
         paragraphs([record.caveat] if record.caveat else []),
-        paragraphs(_coding(record.trial)),
+        paragraphs(_coding(record)),
         _arms(record.trial),
-        f"{_MEANING[measure]}\n{_models(comparison, measure)}",
-        paragraphs(_legend(comparison)),
-        paragraphs(_heckman(comparison.heckman_mle)) if comparison.heckman_mle else "",
-        str(comparison.crosscheck or ""),
+        _reasons(record.trial),
+        f"{meaning}\n{_models(record, measure, decimals)}",
+        _risks(record, decimals) if len(record.trial.arms) > 2 else "",
+        _differences(record, decimals) if record.differences else "",
+        paragraphs(_legend(record)),
+        paragraphs(_heckman(record)),
+        *(str(each.crosscheck or "") for each in record.comparisons),
+        paragraphs(_conclusions(record, question)),
         warnings_text(record) if warnings else "",
         f"{settings.draws:,} draws, {settings.method} method, seed {settings.seed}.",
     ]
@@ -41,88 +65,155 @@ def warnings_text(record: Record) -> str:
     return paragraphs(f"Warning: {warning.message}" for warning in record.warnings)
 
 
-def account_text(account: Account) -> str:
-    """What became of every row, in one sentence."""
-    steps = [f"{account.read:,} read"]
-    if account.filtered:
-        steps.append(f"{account.filtered:,} filtered out")
-    steps += [f"{rows:,} dropped ({reason})" for reason, rows in account.dropped.items()]
-    if account.added_missing:
-        steps.append(f"{account.added_missing:,} added as missing")
-    people = f" ({account.people:,} people)" if account.people != account.analysed else ""
-    return f"Rows: {', '.join(steps)}, {account.analysed:,} analysed{people}."
-
-
-def _coding(trial: Trial) -> Iterator[str]:
-    words = trial.words
-    yield f"Event: {words.event}. Treated: {words.treated}. Control: {words.control}."
+def _coding(record: Record) -> Iterator[str]:
+    trial, words = record.trial, record.trial.words
+    arms = "One group." if trial.is_one_group else f"Treated: {words.treated}."
+    yield f"Event: {words.event}. {arms}" + f" Control: {words.control}." * (len(trial.arms) > 1)
     if trial.instrument:
-        yield f"Instrument: {trial.instrument.name} ({', '.join(trial.instrument.display)})."
+        yield f"Instrument: {trial.instrument.name} ({_some(trial.instrument.display)})."
     for factor in trial.covariates:
-        yield f"Covariate: {factor.name} ({', '.join(factor.display)})."
+        yield f"Covariate: {factor.name} ({_some(factor.display)})."
+    yield from design_sentences(record)
     yield account_text(trial.account)
 
 
+def _some(levels: tuple[str, ...]) -> str:
+    return ", ".join(levels) if len(levels) <= 20 else f"{len(levels):,} levels"
+
+
+def _arm_names(trial: Trial) -> tuple[str, ...]:
+    return ("control", "treated") if len(trial.arms) == 2 else trial.arms
+
+
 def _arms(trial: Trial) -> str:
-    rows = [["arm", "people", "non-events", "events", "missing"]]
-    for arm, counts in zip(("control", "treated"), trial.counts.sum(axis=(1, 2)), strict=True):
+    rows = [["" if trial.is_one_group else "arm", "people", "non-events", "events", "missing"]]
+    for arm, counts in zip(_arm_names(trial), trial.totals, strict=True):
         cells = [f"{count:,}" for count in (counts.sum(), *counts)]
         cells[-1] += f" ({digits.share(counts[-1], counts.sum())})"
         rows.append([arm, *cells])
     return aligned(rows)
 
 
-def _models(comparison: Comparison, effect: Effect) -> str:
-    interval = f"{digits.percent(comparison.settings.level)} interval"
-    header = ["model", "mean", interval, "P(psi>0)", "bounds", "accept", "BF", "status"]
-    return aligned([header, *model_rows(comparison, effect)])
-
-
-def estimate_and_interval(row: Row, most: int = 3) -> list[str]:
-    """A row's estimate and interval, to the digits that its simulation error supports."""
-    decimals = digits.decimals_supported(row["mcse"], most)
-    return [
-        digits.fixed(row["estimate"], decimals),
-        digits.span(row["conf_low"], row["conf_high"], decimals),
+def _reasons(trial: Trial) -> str:
+    rows = [
+        [each.name, each.assumed or "the model's", *(f"{people:,}" for people in each.people)]
+        for each in trial.design.reasons
     ]
+    return aligned([["reason", "assumption", *_arm_names(trial)], *rows], 2) if rows else ""
 
 
-def bounds_text(result: Result, row: Row, decimals: int = 3) -> str:
-    """A row's sharp bounds, or that they are empty."""
-    if result.has_empty_bounds:
-        return "empty"
-    return digits.span(row["bound_low"], row["bound_high"], decimals)
+def _interval(record: Record) -> str:
+    return f"{digits.percent(record.settings.level)} interval"
+
+
+def _models(record: Record, effect: Effect, decimals: int | None) -> str:
+    keys = list(record.keys(record.comparisons[0]))
+    centre = "mean" if effect == "risk_difference" else "median"
+    header = [centre, _interval(record), "P(psi>0)", "bounds", "accept", "BF", "status"]
+    rows = []
+    for comparison, result in record.rows():
+        places = [name or "everyone" for name in record.keys(comparison).values()]
+        name, *figures = model_row(comparison, result, effect, decimals)
+        rows.append([name, *places, *figures])
+    columns = zip(["model", *keys, *header], *rows, strict=True)
+    shown = [each for each in columns if set(each[1:]) != {digits.NOT_APPLICABLE}]
+    return aligned(list(zip(*shown, strict=True)), 1 + len(keys))
+
+
+def model_row(
+    comparison: Comparison,
+    result: Result,
+    effect: Effect = "risk_difference",
+    decimals: int | None = None,
+) -> list[str]:
+    """A model's name, estimate, interval, P(Ψ > 0), bounds, rate, Bayes factor and status."""
+    row = summary_row(comparison, result, effect)
+    return [
+        marked(comparison, result),
+        *estimate_and_interval(row, effect=effect, decimals=decimals),
+        digits.probability(row["prob_positive"], result.effective_draws),
+        bounds_text(result, row, decimals),
+        digits.rate(row["acceptance_rate"], row["rate_is_upper_limit"]),
+        digits.bayes_factor(row["log_bayes_factor"]),
+        row["status"],
+    ]
 
 
 def model_rows(comparison: Comparison, effect: Effect = "risk_difference") -> list[list[str]]:
-    """Each model's name, mean, interval, P(Ψ > 0), bounds, rate, Bayes factor and status."""
-    return [
+    """`model_row` for each model."""
+    return [model_row(comparison, result, effect) for result in comparison.results]
+
+
+def _risks(record: Record, decimals: int | None) -> str:
+    rows = risks_table(record).to_dict("records")
+    everyone = [row for row in rows if not isinstance(row.get("subgroup"), str)]
+    return f"Risk in each arm\n{_plain_rows(record, everyone, ['arm'], decimals)}"
+
+
+def _differences(record: Record, decimals: int | None) -> str:
+    rows, keys = differences_table(record).to_dict("records"), record.keys(record.comparisons[0])
+    title = f"Psi in each subgroup, less psi where {record.trial.design.by} = "
+    return f"{title}{rows[0]['reference']}\n{_plain_rows(record, rows, list(keys), decimals)}"
+
+
+def _plain_rows(record: Record, rows: list[Any], keys: list[str], decimals: int | None) -> str:
+    lines = [
         [
-            marked(comparison, result),
-            *estimate_and_interval(row),
-            digits.probability(row["prob_positive"], result.effective_draws),
-            bounds_text(result, row),
-            digits.rate(row["acceptance_rate"], row["rate_is_upper_limit"]),
-            digits.bayes_factor(row["log_bayes_factor"]),
-            row["status"],
+            row["model"] + " †" * (not row["usable"]),
+            *(row[key] for key in keys),
+            *estimate_and_interval(row, decimals=decimals),
+            bounds_text(None, row, decimals),
         ]
-        for result, row in summary_rows(comparison, effect)
+        for row in rows
     ]
+    return aligned([["model", *keys, "mean", _interval(record), "bounds"], *lines], 1 + len(keys))
 
 
-def _legend(comparison: Comparison) -> Iterator[str]:
-    if note := marks_note(comparison, comparison.results):
+def _labelled(record: Record, comparison: Comparison, text: str) -> str:
+    label = record.label(comparison)
+    return f"[{label}] {text}" if label else text
+
+
+def _legend(record: Record) -> Iterator[str]:
+    for comparison in record.comparisons:
+        if note := marks_note(comparison, comparison.results):
+            yield _labelled(record, comparison, note)
+    results = [result for _, result in record.rows()]
+    evidence = {each.model.takes for each in results if each.evidence}
+    rated = {
+        r.model.takes for r in results if r.evidence and r.evidence.acceptance_rate is not None
+    }
+    if any(each.bounds is not None for each in results):
+        yield "bounds: every value that the assumption allows at the observed proportions."
+    if note := outside_bounds_note(record.rows()):
         yield note
-    if any(result.evidence for result in comparison.results):
-        yield "bounds: every effect that the assumption allows at the observed proportions."
-        yield "accept: the acceptance rate of the paper's rejection sampler."
+    if rated:
+        meanings = {
+            "cells": "the acceptance rate of the paper's rejection sampler",
+            "figures": "for a pooled model, the share of draws that fit its instrument assumption",
+        }
+        yield f"accept: {'; '.join(text for kind, text in meanings.items() if kind in rated)}."
+    if "cells" in evidence:
         yield (
             "BF: Bayes factor of sat (no assumption) over the model; above 1 counts against the "
-            "model. Data can refute an instrument but not confirm it, and a bias assumption alone "
-            "fits any data."
+            "model, and under 1 is no support. Data can refute an instrument but not confirm it, "
+            "and a bias assumption alone fits any data."
         )
+    if len(record.comparisons) > 1:
+        yield "No interval is adjusted for multiplicity."
 
 
-def _heckman(maximum: HeckmanMaximum) -> Iterator[str]:
-    rho = "at its boundary" if maximum.at_boundary else digits.fixed(maximum.rho, 2)
-    yield f"Heckman maximum likelihood: psi {digits.fixed(maximum.psi)}, rho {rho}."
+def _heckman(record: Record) -> Iterator[str]:
+    for comparison in record.comparisons:
+        if maximum := comparison.heckman_mle:
+            rho = "at its boundary" if maximum.at_boundary else digits.fixed(maximum.rho, 2)
+            text = f"Heckman maximum likelihood: psi {digits.fixed(maximum.psi)}, rho {rho}."
+            yield _labelled(record, comparison, text)
+
+
+def _conclusions(record: Record, question: dict[str, object]) -> Iterator[str]:
+    for comparison in record.subgroups[None]:
+        verdict = verdict_of(comparison, **question)
+        text = f"Verdict, from {verdict.model}: {verdict.headline} {verdict.grounds}"
+        for each in (text, *disagreements(comparison, verdict.question.margin)):
+            yield _labelled(record, comparison, each)

@@ -83,6 +83,10 @@ class Estimator(ABC):
     def fit(self, trial: Trial, sampling: Sampling) -> Posterior:
         """Draw the risk in each of the trial's arms."""
 
+    def label(self, words: Words, event_is: str | None = None) -> str:
+        """The same in a few words, to follow "if". `event_is` is "good", "bad" or not known."""
+        return f"the {self.assumes.shape or 'model'} holds"
+
     def check(self, trial: Trial) -> None:  # noqa: B027
         """Raise PartidError if the model cannot be fitted to this trial."""
 

@@ -51,6 +51,12 @@ def named_model(text: str, defaults: Defaults = PAPER_SETTINGS) -> tuple[str, Es
     return name, model
 
 
+def preset_name(model: Estimator, defaults: Defaults) -> str:
+    """The name of the preset that `model` is, or else its spec."""
+    specs = {parse_model(spec, defaults).spec: name for name, spec in model.presets.items()}
+    return specs.get(model.spec, model.spec)
+
+
 def parse_model(spec: str, defaults: Defaults = PAPER_SETTINGS) -> Estimator:
     """The model that `spec` describes. A part without numbers takes them from `defaults`."""
     for family in FAMILIES:

@@ -4,13 +4,9 @@ from abc import abstractmethod
 from collections.abc import Sequence
 
 from partid.core.dirichlet import Prior
-from partid.core.effects import effect_of
 from partid.core.posterior import Sampling
-from partid.core.saturated.mar import Mar
-from partid.core.saturated.prior_shift import prior_shift
-from partid.core.saturated.tipping import Surface, filled_in
+from partid.core.saturated.tipping import Surface
 from partid.families.base import Estimator
-from partid.families.offers import Extreme
 from partid.trial import Trial
 
 
@@ -38,12 +34,3 @@ class CellPrior(Estimator):
     def prior_missing(self, trial: Trial) -> float:
         """The prior's missing people, over the cells that anyone is in."""
         return sum(self.prior[2:]) * int(trial.counts.any(axis=(0, 3)).sum())
-
-    def extreme(
-        self, trial: Trial, sampling: Sampling, free: Sequence[bool], *, raising: bool
-    ) -> Extreme:
-        """MAR on the table with those outcomes filled in."""
-        cells = filled_in(trial.cells, free, raising=raising)
-        risks = Mar(self.prior).posterior(cells, sampling).risks
-        assert risks is not None
-        return Extreme(effect_of(risks), prior_shift(cells, self.prior, at_random=True))

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import ClassVar, Self
 
+from partid.core.assumptions import MarBias
 from partid.core.defaults import Defaults
 from partid.core.dirichlet import Prior
 from partid.core.posterior import Posterior, Sampling, Words
@@ -13,6 +14,7 @@ from partid.core.saturated.prior_shift import prior_shift
 from partid.errors import PartidError
 from partid.families.base import Assumes, register
 from partid.families.cells import CellPrior
+from partid.families.labels import label_of
 from partid.families.offers import Variant
 from partid.families.syntax import parse_parts, split_parts
 from partid.families.variants import variants_of
@@ -53,6 +55,9 @@ class AtRandom(CellPrior):
 
     def describe(self, words: Words) -> str:
         return self.model.describe(words)
+
+    def label(self, words: Words, event_is: str | None = None) -> str:
+        return label_of(Model(bias=MarBias(), pooled=True), words, event_is)
 
     def fit(self, trial: Trial, sampling: Sampling) -> Posterior:
         return self.model.posterior(trial.cells, sampling)

@@ -73,13 +73,6 @@ class HasRates(Protocol):
         """The rates and Bayes factors on this table."""
 
 
-class Extreme(NamedTuple):
-    """Draws of Ψ with the real missing filled in, and how far the prior moves them."""
-
-    psi: Floats
-    prior_shift: float
-
-
 @runtime_checkable
 class HasTipping(Protocol):
     """A tipping point, which starts from the family's missing-at-random model."""
@@ -92,11 +85,6 @@ class HasTipping(Protocol):
 
     def prior_missing(self, trial: Trial) -> float:
         """The number of missing people that the prior adds to each arm."""
-
-    def extreme(
-        self, trial: Trial, sampling: Sampling, free: Sequence[bool], *, raising: bool
-    ) -> Extreme:
-        """Once the `free` arms' missing have the outcomes that most raise, or lower, Ψ."""
 
 
 @runtime_checkable

@@ -7,24 +7,22 @@ from typing import ClassVar, Self
 import numpy as np
 
 from partid.core.assumptions import MarBias
-from partid.core.cells import Floats
 from partid.core.defaults import Defaults
 from partid.core.dirichlet import Prior
-from partid.core.effects import contrast, effect_of
+from partid.core.effects import effect_of
 from partid.core.pooled.model import PooledModel, PooledPosterior
 from partid.core.pooled.prior_shift import prior_pulls
 from partid.core.posterior import Evidence, Posterior, Sampling, Words
 from partid.core.saturated.model import Model
 from partid.core.saturated.tipping import Surface
 from partid.families.base import Assumes, Estimator, register
+from partid.families.labels import label_of
 from partid.families.mar import AtRandom
-from partid.families.offers import Extreme, Variant
+from partid.families.offers import Variant
 from partid.families.saturated import Saturated
 from partid.families.syntax import assumes_of, parse_bias, parse_parts, split_parts
 from partid.families.variants import variants_of
 from partid.trial import Trial
-
-_NEXT_TO_NOBODY = 1e-3
 
 
 @register
@@ -60,6 +58,9 @@ class Pooled(Estimator):
     def describe(self, words: Words) -> str:
         text = PooledModel(self.model.instrument, self.model.biases).describe(words)
         return f"{text} {words.apart}" if words.apart else text
+
+    def label(self, words: Words, event_is: str | None = None) -> str:
+        return label_of(self.model, words, event_is)
 
     def check(self, trial: Trial) -> None:
         self.model.check_arms(len(trial.arms))
@@ -98,16 +99,6 @@ class Pooled(Estimator):
 
     def prior_missing(self, trial: Trial) -> float:
         return sum(self.prior[2:])
-
-    def extreme(
-        self, trial: Trial, sampling: Sampling, free: Sequence[bool], *, raising: bool
-    ) -> Extreme:
-        """An infinite odds ratio, under a prior that adds nobody to the missing."""
-        prior = (*self.prior[:2], _NEXT_TO_NOBODY, _NEXT_TO_NOBODY)
-        real = Pooled(replace(self.at_random().model, prior=prior))
-        signs = contrast(len(trial.arms)) * (1 if raising else -1)
-        shifts: Floats = np.where(free, signs * np.inf, 0)
-        return Extreme(real.surface(trial, sampling).psi(tuple(shifts)), real.prior_shift(trial))
 
     def _on(self, trial: Trial) -> PooledModel:
         reasons = tuple(map(parse_bias, trial.design.groups))

@@ -13,6 +13,7 @@ from partid.core.saturated.model import Model
 from partid.core.saturated.prior_shift import prior_shift
 from partid.families.base import Assumes, Estimator, register
 from partid.families.cells import CellPrior
+from partid.families.labels import label_of
 from partid.families.mar import AtRandom
 from partid.families.offers import Variant
 from partid.families.syntax import assumes_of, is_part, parse_parts, split_parts
@@ -57,6 +58,9 @@ class Saturated(CellPrior):
 
     def describe(self, words: Words) -> str:
         return self.model.describe(words)
+
+    def label(self, words: Words, event_is: str | None = None) -> str:
+        return label_of(self.model, words, event_is)
 
     def check(self, trial: Trial) -> None:
         self.model.check(trial.cells)

@@ -130,7 +130,9 @@ def choose(
     for name, model in models.items():
         if model.takes == "cells":
             twin = f"pooled-{name}" if name in catalogue.PRESETS else model.twin
-            trial.check_cells(f"The model {name}", twin if model.twin else "pooled")
+            trial.check_cells(
+                f"The model {name}", option("models", twin if model.twin else "pooled")
+            )
             _check_draws(trial, settings.draws)
         with choice.trying(name):
             model.check(trial)

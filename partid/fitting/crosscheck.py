@@ -37,7 +37,7 @@ def crosscheck(trial: Trial) -> Crosscheck:
 
 def request(trial: Trial) -> dict[str, Any]:
     """The argument of the R function `fit_sample_selection`, as plain lists and numbers."""
-    trial.check_cells("The cross-check of the Heckman model")
+    trial.check_cells("The Heckman model", "the pooled models, with no cross-check", "crosscheck")
     cells = _scaled(trial.cells)
     arm, stratum, level = occupied = np.nonzero(cells.counts.any(axis=-1))
     counts = cells.counts[occupied]

@@ -8,7 +8,7 @@ from partid.analyses.registry import comparison_table
 from partid.analyses.tipping_result import Tipping
 from partid.core.effects import EFFECTS
 from partid.display import figures
-from partid.display.text import account_text
+from partid.display.design import account_text
 from partid.report import analyses, counts, estimates, models
 from partid.report.findings import findings_of, tipping_of
 from partid.report.heckman import heckman_section

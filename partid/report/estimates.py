@@ -4,7 +4,8 @@ import math
 
 from partid.core.effects import Effect
 from partid.display.marks import excluded_rows, marked, marks_note
-from partid.display.text import bounds_text, estimate_and_interval, model_rows
+from partid.display.numbers import bounds_text, estimate_and_interval
+from partid.display.text import model_rows
 from partid.report.parts import Table
 from partid.results.record import Comparison
 from partid.results.tables import summary_rows

@@ -14,7 +14,7 @@ from partid.analyses.tipping_result import Tipping
 from partid.core.cells import MISSING, Cells
 from partid.core.effects import effect_of, equal_tailed
 from partid.display.marks import exclusions_text
-from partid.display.text import estimate_and_interval
+from partid.display.numbers import estimate_and_interval
 from partid.families.catalogue import named_model
 from partid.report.counts import trial_words
 from partid.report.options import ReportOptions

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from partid.display.marks import excluded_rows, marked, marks_note
-from partid.display.text import estimate_and_interval
+from partid.display.numbers import estimate_and_interval
 from partid.families.base import Assumes, Estimator
 from partid.report.counts import trial_words
 from partid.report.parts import Table

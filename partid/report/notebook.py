@@ -1,6 +1,6 @@
 """A fit as a notebook shows it."""
 
-from partid.display.text import account_text
+from partid.display.design import account_text
 from partid.report.counts import arms_table, trial_words
 from partid.report.estimates import brief_table
 from partid.report.templating import fragment

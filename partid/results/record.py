@@ -57,6 +57,11 @@ class Result:
             risk_intervals=arms,
         )
 
+    @classmethod
+    def not_computed(cls, name: str, model: Estimator) -> Self:
+        """A model that has no answer."""
+        return cls(name, model, None, None, None, None, {})
+
     @property
     def spec(self) -> str:
         """The model in the model syntax."""
@@ -66,6 +71,11 @@ class Result:
     def effective_draws(self) -> float:
         """The number of independent draws that the draws are worth."""
         return self.diagnostics.get("effective_draws", 0 if self.risks is None else len(self.risks))
+
+    @property
+    def is_identified(self) -> bool:
+        """Whether the model's assumptions fix Ψ, so that it has no bounds or they are a point."""
+        return self.bounds is None or bool((self.bounds[:, 0] == self.bounds[:, 1]).all())
 
     @property
     def has_empty_bounds(self) -> bool:

@@ -127,8 +127,10 @@ def _estimates(result: Result, effect: Effect, level: float) -> Row:
     if result.bounds is not None:
         row["bound_low"], row["bound_high"] = effect_bounds(result.bounds, effect).tolist()
     if result.bound_intervals is not None:
-        ends = result.bound_intervals[EFFECTS.index(effect)]
-        row["bound_conf_low"], row["bound_conf_high"] = ends.tolist()
+        # No quantile reaches a risk of 0 or 1, so the limits are extended to hold their bounds.
+        low, high = result.bound_intervals[EFFECTS.index(effect)].tolist()
+        row["bound_conf_low"] = min(low, row["bound_low"])
+        row["bound_conf_high"] = max(high, row["bound_high"])
     return {"model": result.name, "status": result.status, **row}
 
 

@@ -18,7 +18,7 @@ def results_frame(
     """`rows`, with the rest in `attrs`. Each of `notes` is also raised as a warning."""
     import pandas as pd
 
-    from partid.results.document import strict_json
+    from partid.support.strict_json import strict_json
 
     frame = pd.DataFrame(rows)
     frame.attrs = {
@@ -34,7 +34,7 @@ def results_frame(
 
 def results_json(frame: "pd.DataFrame") -> dict[str, Any]:
     """What `--json` prints."""
-    from partid.results.document import strict_json
+    from partid.support.strict_json import strict_json
 
     return {
         "format_version": _JSON_VERSION,

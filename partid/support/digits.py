@@ -1,11 +1,20 @@
 """Numbers as text, with no more digits than they deserve."""
 
 import math
+from collections.abc import Iterable
 
 SMALLEST_RATE = 1e-300
 """An acceptance rate that would underflow is given as this upper limit."""
 
 NOT_APPLICABLE = "–"
+_ROUNDING = 1e-13
+
+
+def decimals_for(values: Iterable[float], least: int = 3) -> int:
+    """The decimal places that give the spread of `values` two digits, and at least `least`."""
+    finite = [value for value in values if math.isfinite(value)] or [0.0]
+    spread = max(finite) - min(finite) or abs(finite[0])
+    return max(least, 1 - math.floor(math.log10(spread))) if spread > _ROUNDING else least
 
 
 def decimals_supported(mcse: float, most: int = 3) -> int:
@@ -16,12 +25,16 @@ def decimals_supported(mcse: float, most: int = 3) -> int:
 
 
 def fixed(value: float | None, decimals: int = 3) -> str:
-    """`value` to `decimals` places. One that rounds to 0 keeps its sign: the side can matter."""
+    """`value` to `decimals` places, or to its first digit where those would show it as 0."""
     if value is None or math.isnan(value):
         return NOT_APPLICABLE
     if math.isinf(value):
         return "∞" if value > 0 else "-∞"
-    return f"{value + 0.0:.{decimals}f}" if abs(value) < 1e6 else f"{value:.1e}"
+    if abs(value) <= _ROUNDING:
+        value = 0.0
+    elif round(value, decimals) == 0:
+        decimals = -math.floor(math.log10(abs(value)))
+    return f"{value:.{decimals}f}" if abs(value) < 1e6 and decimals < 10 else f"{value:.1e}"
 
 
 def span(low: float | None, high: float | None, decimals: int = 3) -> str:

@@ -13,10 +13,13 @@ def paragraphs(texts: Iterable[str]) -> str:
     )
 
 
-def aligned(rows: Sequence[Sequence[str]]) -> str:
-    """A table with its first column flush left and the rest flush right."""
+def aligned(rows: Sequence[Sequence[str]], labels: int = 1) -> str:
+    """A table with its first `labels` columns flush left and the rest flush right."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return "\n".join(
-        "  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]).rstrip()
+        "  ".join(
+            text.ljust(width) if place < labels else text.rjust(width)
+            for place, (text, width) in enumerate(zip(row, widths, strict=True))
+        ).rstrip()
         for row in rows
     )

@@ -10,7 +10,7 @@ import pytest
 
 from partid.analyses.registry import ANALYSES, comparison_table
 from partid.errors import PartidError
-from partid.results.document import strict_json
+from partid.support.strict_json import strict_json
 from tests.analyses.records import (
     AWKWARD,
     LEVELS,

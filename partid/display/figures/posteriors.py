@@ -22,7 +22,7 @@ from partid.display.figures.style import (
     canvas,
     label,
 )
-from partid.display.text import estimate_and_interval
+from partid.display.numbers import estimate_and_interval
 from partid.errors import PartidError, as_list, option
 from partid.results.record import Comparison
 from partid.results.tables import summary_rows

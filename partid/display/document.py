@@ -1,19 +1,25 @@
 """A fit as plain JSON values."""
 
-import math
 from dataclasses import asdict
 from typing import Any
 
-import numpy as np
-
+from partid.analyses.registry import analysis_table
+from partid.analyses.twins import with_figures
 from partid.results.record import Comparison, Record
-from partid.results.tables import checked_effect, count_rows, summary_table
+from partid.results.tables import (
+    checked_effect,
+    count_rows,
+    differences_table,
+    risks_table,
+    summary_table,
+)
+from partid.support.strict_json import strict_json
 
 JSON_VERSION = 1
 
 
-def fit_json(record: Record, effect: str = "risk_difference") -> dict[str, Any]:
-    """What `partid fit --json` prints."""
+def fit_json(record: Record, effect: str = "risk_difference", **question: object) -> dict[str, Any]:
+    """What `partid fit --json` prints. `question` holds the verdict's options."""
     trial = record.trial
     control, *treated = (None, None) if trial.is_one_group else trial.arms
     document = {
@@ -50,20 +56,28 @@ def fit_json(record: Record, effect: str = "risk_difference") -> dict[str, Any]:
         document["comparisons"] = [record.keys(each) | _maxima(each) for each in record.comparisons]
     else:
         document |= _maxima(record.comparisons[0])
+    document["design"] = _design(record)
+    document["risks"] = risks_table(record).to_dict("records")
+    if trial.design.by:
+        document["subgroup_differences"] = differences_table(record).to_dict("records")
+    document["verdict"] = analysis_table(record, "verdict", **question).to_dict("records")
+    document["warning_codes"] = [warning.code for warning in record.warnings]
     return dict(strict_json(document))
+
+
+def _design(record: Record) -> dict[str, Any]:
+    trial = record.trial
+    figures = with_figures(record.comparisons[0].trial).figures
+    design = {name: value for name, value in asdict(trial.design).items() if name != "groups"}
+    return {
+        "arms": [] if trial.is_one_group else trial.arms,
+        **design,
+        "clusters": figures.clusters,
+        "design_effects": figures.design_effects.tolist(),
+        "overlap": figures.overlap,
+    }
 
 
 def _maxima(comparison: Comparison) -> dict[str, Any]:
     parts = {"heckman_mle": comparison.heckman_mle, "crosscheck": comparison.crosscheck}
     return {name: asdict(part) for name, part in parts.items() if part}
-
-
-def strict_json(value: Any) -> Any:
-    """`value` in JSON's own types, with None for a number that is not finite."""
-    if isinstance(value, dict):
-        return {key: strict_json(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [strict_json(item) for item in value]
-    if isinstance(value, np.generic):
-        value = value.item()
-    return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -1,0 +1,109 @@
+"""What each assumption allows of Ψ, from the strongest assumption to none."""
+
+import math
+from dataclasses import dataclass
+
+from partid.analyses.twins import fitted_twin, pooled_result
+from partid.analyses.verdict import leading_result
+from partid.analyses.worst_case import worst_case
+from partid.core.assumptions import BetaBias
+from partid.results.record import Comparison, Result
+from partid.results.tables import summary_row
+
+_MOST_RUNGS = 6
+_KINDS = ("mar", "shape", "both", "bias", "instrument", "sat")
+
+
+@dataclass(frozen=True, eq=False)
+class Rung:
+    """One assumption. No prior on the outcomes of the missing bears on it.
+
+    One that identifies Ψ has an `estimate` and its credible interval. Any other has a NaN
+    estimate, the bounds, and their limits as `conf_low` and `conf_high`. `excluded` says why it
+    should not be used, to follow "is".
+    """
+
+    label: str
+    estimate: float
+    conf_low: float
+    conf_high: float
+    bound_low: float = math.nan
+    bound_high: float = math.nan
+    excluded: str | None = None
+    leads: bool = False
+
+
+def ladder(
+    comparison: Comparison, primary: object = None, event_is: str | None = None
+) -> list[Rung]:
+    """The pooled form of each model in the fit, the leading model, and the worst case.
+
+    Past six, those that tell least are left out.
+    """
+    lead = leading_result(comparison, primary)
+    lead_twin = fitted_twin(comparison, lead)
+    shown = {each.spec: each for each in (pooled_result(comparison, "pooled-mar"), lead)}
+    doubts: dict[str, str] = {}
+    for own in comparison.results:
+        result = own if own.model.takes == "figures" else fitted_twin(comparison, own)
+        if result is None:
+            continue
+        if "contradicted" in (own.status, result.status):
+            refuted = own if own.status == "contradicted" else result
+            why = str(comparison.why_excluded(refuted))
+            doubts |= {own.spec: why, result.spec: why}
+        # A beta weight leaves the bounds as they were, so it has no rung of its own.
+        if BetaBias.keyword not in result.model.assumes.biases:
+            shown.setdefault(result.spec, result)
+    if lead_twin:
+        shown.pop(lead_twin.spec, None)
+    words, rungs = comparison.trial.words, []
+    free = not comparison.trial.design.groups
+    for result in sorted(shown.values(), key=_strength):
+        if result.model.assumes.kind == "sat" and free:
+            continue
+        label = _sentence_case(result.model.label(words, event_is), words.instrument)
+        excluded = comparison.why_excluded(result) or doubts.get(result.spec)
+        rungs.append(_rung(comparison, result, label, excluded, leads=result is lead))
+    worst = worst_case(comparison)
+    label = f"Nothing is assumed about {'the' if free else 'any of the'} missing"
+    low, high = worst.bounds.tolist()
+    leads = not any(rung.leads for rung in rungs)
+    rungs.append(Rung(label, math.nan, *worst.limits, low, high, leads=leads))
+    while len(rungs) > _MOST_RUNGS and (spare := _most_alike(rungs)):
+        rungs.remove(spare)
+    return rungs
+
+
+def _most_alike(rungs: list[Rung]) -> Rung | None:
+    """The rung that adds least to another, of those that can be spared."""
+
+    def gap(rung: Rung) -> float:
+        return min(
+            abs(rung.conf_low - other.conf_low) + abs(rung.conf_high - other.conf_high)
+            for other in rungs
+            if other is not rung
+        )
+
+    spare = [rung for rung in rungs[1:-1] if not (rung.leads or rung.excluded)]
+    return min(spare, key=gap, default=None)
+
+
+def _strength(result: Result) -> tuple[bool, int]:
+    return not result.is_identified, _KINDS.index(result.model.assumes.kind)
+
+
+def _sentence_case(clause: str, name: str) -> str:
+    return clause if clause.startswith(name) else clause[0].upper() + clause[1:]
+
+
+def _rung(
+    comparison: Comparison, result: Result, label: str, excluded: str | None, *, leads: bool
+) -> Rung:
+    row = summary_row(comparison, result)
+    if result.is_identified:
+        figures = row["estimate"], row["conf_low"], row["conf_high"], math.nan, math.nan
+    else:
+        limits = row["bound_conf_low"], row["bound_conf_high"]
+        figures = math.nan, *limits, row["bound_low"], row["bound_high"]
+    return Rung(label, *figures, excluded, leads)
