@@ -33,7 +33,7 @@ _GROUPED = {
 }
 # Numbers whose spelling is part of a name: 007, 1E3, and more digits than a double holds.
 _NAME = re.compile(r"0[0-9]+|[0-9]+[eE][0-9]+|[+-]?[0-9]{16,}")
-_BLANK = re.compile(r"|\.[a-z_]?|nan|#n/a|<na>")
+_BLANK = re.compile(r"|\.[a-z_]?|nan|#n/a|<na>|na_(character|integer|real)_")
 _SPREADSHEET_ERROR = re.compile(r"#[a-z/0_]+[!?]|#{3,}|err:[0-9]+")
 _TOTAL = re.compile(r"(.* )?(sub-?)?totals?\b.*|sum|all( .*)?|overall|both|combined|\(all\)")
 # Lines that could have a decimal mark or a thousands mark, and lines that show which.

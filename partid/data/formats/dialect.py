@@ -71,13 +71,17 @@ class Dialect:
         return decode
 
     def note_guess(self) -> None:
-        """Warn, once, that text which is used was taken for cp1252."""
-        warning = FitWarning(
+        """Warn that text which is used was taken for cp1252."""
+        self.warn(
             "encoding_guessed",
             f"The text of {self._title} is not UTF-8, and was read as cp1252. If accented letters "
             f"look wrong, name the encoding with {option('encoding')}.",
         )
-        self.warnings += [warning] * (warning not in self.warnings)
+
+    def warn(self, code: str, message: str) -> None:
+        """Keep a warning, unless it has been given."""
+        if (warning := FitWarning(code, message)) not in self.warnings:
+            self.warnings.append(warning)
 
     def _mark(self, name: str, lines: str) -> str | None:
         if self._options.decimal:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -68,12 +69,12 @@ def _pandas_column(series: "pd.Series[Any]", name: str, dialect: Dialect) -> Col
 def _arrow_table(table: Any, title: str, dialect: Dialect) -> RowSource:
     names = list(table.column_names)
 
+    def cells(column: Any, rows: Integers) -> list[object]:
+        return [column[row].as_py() for row in rows.tolist()]
+
     def whole(rows: Integers) -> list[Sequence[object]]:
-        part = table.slice(rows[0], rows[-1] - rows[0] + 1)
-        cells = list(
-            zip(*(_listed(column.to_pylist, len(part)) for column in part.columns), strict=True)
-        )
-        return [cells[row - rows[0]] for row in rows]
+        columns = (_listed(partial(cells, each, rows), len(rows)) for each in table.columns)
+        return list(zip(*columns, strict=True))
 
     def batch(positions: list[int], rows: int | None = None) -> Batch:
         columns = [arrow_column(table.column(i)[:rows], names[i], dialect) for i in positions]

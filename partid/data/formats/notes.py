@@ -105,6 +105,8 @@ class Edge:
         if self._is_empty(i):
             return Finding(i, "empty", "leave out")
         parts, filled = self._parts, self._filled(i)
+        if not filled:
+            return None
         worded = self._is_prose(i, filled[0], body)
         if parts.of_counts:
             note = worded and all(self._value(i, j).number is None for j in filled)
@@ -114,7 +116,15 @@ class Edge:
             return None
         summary = any(self._is_summary(i, j, body) for j in filled)
         unnamed = identifier is not None
-        armless = worded or summary if parts.arm is None else not self._has_arm(i, body)
+        lacks_outcome = parts.outcome is not None and parts.outcome not in filled
+        if parts.arm is not None:
+            armless = not self._has_arm(i, body)
+        elif unnamed or apart or self._exceeds(i, body):
+            armless = (worded or summary) and not self._has_outcome(i, body)
+        else:
+            # With no arm to go by, a word alone does not tell a note from a person.
+            doubtful = (worded or summary) and lacks_outcome
+            return Finding(i, "a note or a total", "warn") if doubtful else None
         if armless and (summary or (unnamed and self._exceeds(i, body))):
             return Finding(i, "a total", "leave out")
         if armless and (worded or (unnamed and apart)) and not self._has_outcome(i, body):
@@ -122,7 +132,6 @@ class Edge:
         odd = summary or any(self._is_misplaced(i, j, body) for j in filled if j != parts.outcome)
         if apart + unnamed + odd > 1:
             return Finding(i, "a key, a note or a total", "refuse")
-        lacks_outcome = parts.outcome is not None and parts.outcome not in filled
         if (apart or unnamed) and lacks_outcome and not armless:
             return Finding(i, "a key or a note", "warn")
         return None
@@ -133,8 +142,10 @@ class Edge:
         filled, identifier = self._filled(i), self._identifier(body)
         if identifier is not None and _has_digit(self._value(i, identifier)):
             return False
+        # With no arm to go by, text for an outcome may be a person's code, such as UNK.
+        coded = self._parts.outcome if self._parts.arm is None else None
         return all(self._value(i, j).number is None for j in filled) and any(
-            self._is_misplaced(i, j, body)
+            (j != coded and self._is_misplaced(i, j, body))
             or self._value(i, j).key == name_key(self._parts.names[j])
             or (_UNIT.fullmatch(self._value(i, j).key) and not self._is_held(i, j, body))
             for j in filled
@@ -181,6 +192,8 @@ class Edge:
         if not named:
             first = not any(name_key(name) for name in self._parts.names[:j])
             if not first or j == self._parts.outcome or len(body) < _FEWEST_IDENTIFIERS:
+                return False
+            if any(value.number and value.number % 1 for value in self._others(j, body)):
                 return False
         keys = [value.key for value in self._others(j, body)]
         return len(keys if named else set(keys)) == len(body)

@@ -13,7 +13,7 @@ from partid.data.formats.dialect import Dialect
 from partid.data.formats.search import Search
 from partid.data.formats.table import Batch, Column, RowSource
 from partid.data.values import from_cell, listing
-from partid.errors import FitWarning, PartidError, option
+from partid.errors import PartidError, option
 
 Labels = Mapping[object, str]
 
@@ -149,7 +149,7 @@ class _File:
                 f"The value labels of {listing(lost)} are named in {self._title} but are not there"
                 ", so the codes were used. The file may be cut short: check which code is which."
             )
-            self._dialect.warnings.append(FitWarning("labels_absent", message))
+            self._dialect.warn("labels_absent", message)
         return Batch([self._column(used[name], cells[name], labels[name]) for name in stored])
 
     def _column(self, name: str, cells: Any, labels: Labels) -> Column:
@@ -161,7 +161,16 @@ class _File:
 
         column = cells_column(list(map(text, cells) if self._raw else cells), name, self._dialect)
         labels = self._formats.get(name) or {text(k): text(v) for k, v in labels.items()}
-        return with_labels(column, {from_cell(code): label for code, label in labels.items()})
+        shown = {from_cell(code): label for code, label in labels.items()}
+        if name in self._formats and any(v.text and v not in shown for v in column.values):
+            # Of a range such as 1-3, the library gives the label to the first value alone.
+            message = (
+                f'The format of "{name}" in {option("catalog")} does not list each of its values, '
+                "as one made of ranges does not. So the codes were used, and not the labels."
+            )
+            self._dialect.warn("labels_absent", message)
+            return column
+        return with_labels(column, shown)
 
     def _catalogued(self, content: bytes) -> dict[str, Labels]:
         """The value labels that a SAS format catalogue has for each column."""

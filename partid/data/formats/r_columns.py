@@ -69,8 +69,9 @@ def frame_from_columns(
 
 def _checked(column: Mapping[str, Any]) -> Mapping[str, Any]:
     """With its codes as an array, and -1 for a missing value."""
-    codes = np.array([code or 0 for code in _as_list(column["codes"])], dtype=np.int64)
-    missing = np.array(_as_list(column["missing"]), dtype=bool)
+    codes = _as_list(column["codes"])
+    codes = np.asarray([code or 0 for code in codes] if type(codes) is list else codes, np.int64)
+    missing = np.asarray(_as_list(column["missing"]), dtype=bool)
     size = len(_as_list(column.get("values")))
     if len(codes) != len(missing) or ((codes < 0) | (codes >= size))[~missing].any():
         raise PartidError(f'The codes of column "{column["name"]}" do not fit its values.', "data")
@@ -150,7 +151,10 @@ def _zone(name: str | None) -> tzinfo | None:
         return UTC
 
 
-def _as_list(value: Any) -> list[Any]:
+def _as_list(value: Any) -> Any:
+    """A list, or an array as it is."""
+    if isinstance(value, np.ndarray):
+        return np.atleast_1d(value)
     if value is None:
         return []
     return [value] if isinstance(value, str | int | float) else list(value)
@@ -160,7 +164,11 @@ def _double(cell: Any) -> float:
     return float.fromhex(cell) if isinstance(cell, str) and "x" in cell.lower() else float(cell)
 
 
-def _array(cells: list[Any], kind: str) -> Any:
+def _array(cells: Any, kind: str) -> Any:
+    if isinstance(cells, np.ndarray):
+        if kind in ("double", "integer") and cells.dtype.kind in "iuf":
+            return cells.astype(np.float64)
+        cells = cells.tolist()
     if kind in ("double", "integer"):
         return np.array([math.nan if cell is None else _double(cell) for cell in cells])
     if kind == "logical":

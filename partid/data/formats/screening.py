@@ -14,7 +14,7 @@ from partid.data.formats.notes import WINDOW, Edge, Finding, Parts
 from partid.data.formats.search import Search
 from partid.data.formats.table import Batch, Column, Mask, RowSource, name_key
 from partid.data.syntax import parse_comparison, parse_where
-from partid.data.values import BLANK, Value, counted, from_text
+from partid.data.values import BLANK, Value, counted, from_cell, from_text
 from partid.errors import FitWarning, PartidError, as_list
 
 # R's NA for an integer, and for bit64's, where a transfer took the bits for a number.
@@ -22,12 +22,23 @@ _R_NAS = (-(2.0**31), -(2.0**63))
 
 
 def screened(table: RowSource, search: Search) -> RowSource:
-    """The table without the rows that are no data, and with R's NA made missing."""
+    """The table without the rows that are no data, and with R's NA made missing.
+
+    Its first rows lack them too, once it has been read.
+    """
+    removed: set[int] = set()
 
     def read(positions: list[int]) -> Iterator[Batch]:
-        return _Screen(table, search, positions).batches(table.read(positions))
+        screen = _Screen(table, search, positions)
+        yield from screen.batches(table.read(positions))
+        removed.update(screen.removed())
 
-    return replace(table, read=read, peek=table.start)
+    def peek(positions: list[int]) -> Batch:
+        batch = table.start(positions)
+        kept = ~np.isin(batch.where, list(removed - {0}))
+        return batch if kept.all() else batch.take(np.flatnonzero(kept))
+
+    return replace(table, read=read, peek=peek)
 
 
 class _Screen:
@@ -45,6 +56,7 @@ class _Screen:
         self._arms = {from_text(str(arm)).key for arm in named if arm is not None}
         self._found: dict[tuple[str, str], list[int]] = {}
         self._r_nas: dict[int, tuple[str, int]] = {}
+        self._empty: list[int] = []
 
     def batches(self, batches: Iterable[Batch]) -> Iterator[Batch]:
         """Each batch in turn. The last rows are held back, until it is known that they are last."""
@@ -59,10 +71,18 @@ class _Screen:
                 yield self._passed(held.popleft())
         if held:
             last = Batch.joined(held)
-            yield self._passed(
-                self._at_edge(self._at_edge(last, WINDOW) if at_top else last, -WINDOW)
-            )
+            last = self._at_edge(self._at_edge(last, WINDOW) if at_top else last, -WINDOW)
+            yield self._passed(last)
+            if self._search.empty_may_be_person and len(self._table.names) == 1:
+                # An empty row is then an ordinary missing outcome, unless it is a stray last line.
+                self._empty = _empty_places(last.take(np.arange(last.size)[-1:]))
+                self._empty = self._empty if self._table.unit == "line" else []
         self._report()
+
+    def removed(self) -> Iterator[int]:
+        """The places of the rows that were no data."""
+        for (action, _), places in self._found.items():
+            yield from places if action != "warn" else ()
 
     def _index(self, name: str | None) -> int | None:
         found = self._table.find(name) if name else []
@@ -142,6 +162,8 @@ class _Screen:
     def _passed(self, batch: Batch) -> Batch:
         batch = self._without(batch, list(self._repeated_headers(batch)))
         self._check_flaws(batch)
+        if self._search.empty_may_be_person and not self._empty:
+            self._empty = _empty_places(batch) if len(self._table.names) > 1 else []
         if self._arm is not None and len(arms := batch.columns[self._arm].values) <= limits.LEVELS:
             self._arms.update(value.key for value in arms)
         columns = [self._without_r_na(i, batch) for i in range(len(batch.columns))]
@@ -207,6 +229,12 @@ class _Screen:
                     f"the other rows. If what is there is {what}, delete it."
                 )
                 table.warnings.append(FitWarning("possible_notes", message))
+        if self._empty:
+            message = (
+                f"Wholly empty rows, such as {self._locate(self._empty[:1])}, were counted as "
+                "people whose outcome is missing. If they are not people, delete them."
+            )
+            table.warnings.append(FitWarning("empty_rows", message))
         for i, (text, rows) in self._r_nas.items():
             if rows and not any(code.endswith(text) for code in self._search.options.missing):
                 message = (
@@ -214,6 +242,23 @@ class _Screen:
                     f"{table.title}. That is how R stores NA, so it was taken as missing."
                 )
                 table.warnings.append(FitWarning("r_integer_na", message))
+
+
+def _empty_places(batch: Batch) -> list[int]:
+    """Some rows with nothing in them, looked for near either end."""
+    rows = np.arange(batch.size)
+    for column in batch.columns:
+        rows = rows[np.isnan(column.numbers()[rows])]
+        rows = rows[column.take(rows).where(lambda value: not value.text)]
+    if batch.whole is None or not len(rows):
+        return []
+    places = batch.where
+    return [
+        int(places[row])
+        for some in (rows[:WINDOW], rows[-WINDOW:])
+        for row, cells in zip(some, batch.whole(some), strict=True)
+        if not any(from_cell(cell).text for cell in cells)
+    ]
 
 
 def _is_named(named: Value, value: Value) -> bool:

@@ -35,6 +35,12 @@ class Search:
         found = len(set(keys) & set(map(name_key, self.wanted)))
         return found, sum(key[:1].isalpha() for key in keys) if found == 0 else 0
 
+    @property
+    def empty_may_be_person(self) -> bool:
+        """Whether a person may have nothing in their row: in one group, with no identifier."""
+        options = self.options
+        return bool(options.outcome) and not (options.treatment or options.id or options.count)
+
     def header(self, rows: Sequence[Sequence[object]]) -> int:
         """The position of the header among the first rows, of which there must be some."""
         return max(range(len(rows)), key=lambda i: self.score(rows[i]))

@@ -48,8 +48,8 @@ def sheets_of(content: bytes, title: str, search: Search) -> Iterator[tuple[str,
             content, errors = _ods_with_errors(archive, title, search), None
         else:
             raise PartidError(
-                f"Cannot read {title}: it is a zip archive, or a document that is no .xlsx, .xlsb "
-                "or .ods workbook. Unpack it, or save the data as .xlsx or CSV.",
+                f"Cannot read {title}: it is a zip archive, but not laid out as an .xlsx, .xlsb or "
+                ".ods workbook is. Unpack it, or save the data again as .xlsx or CSV.",
                 search.argument,
             )
     yield from _grids(content, errors)
@@ -110,7 +110,7 @@ def _error_cells(sheet: bytes, stale: bool, title: str, search: Search) -> Error
             height, width = max(height, row), max(width, column)
             if broken:
                 errors[row - 1, column - 1] = value.decode() or NOT_CALCULATED
-            elif formula and stale and value in (b"0", b""):
+            elif formula and stale and value in (b"0", b"0.0", b""):
                 zeros.append((row - 1, column - 1))
             elif formula:
                 calculated.add(column - 1)
@@ -241,7 +241,12 @@ def _xls_sheets(content: bytes, title: str, search: Search) -> Iterator[tuple[st
 
     if "EncryptedPackage".encode("utf-16-le") in content:
         raise _locked(title, search)
-    book = xlrd.open_workbook(file_contents=content, logfile=io.StringIO())
+    try:
+        book = xlrd.open_workbook(file_contents=content, logfile=io.StringIO())
+    except xlrd.XLRDError as error:
+        if "encrypted" in str(error):
+            raise _locked(title, search) from error
+        raise
 
     def value(cell: Any) -> object:
         if cell.ctype == xlrd.XL_CELL_ERROR:

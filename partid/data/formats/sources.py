@@ -41,7 +41,7 @@ _FORMATS = {
     rb"\$FL[23]": ("packages", "spss_table"),
     rb"RD[XA][23]\r?\n|X\n\x00|A\r?\n[23]\r?\n": ("r_files", "r_table"),
     rb"PAR1[\x00-\x1f]": ("parquet", "parquet_table"),
-    rb"(?s).{456,480}SPSSPORT[A-Z][0-9]/": ("packages", "portable_table"),
+    rb"(?s).{40}ASCII SPSS PORT FILE|.{456,480}SPSSPORT": ("packages", "portable_table"),
     rb'(\xef\xbb\xbf)?\s*(\[\s*)?\{\s*"[^"]*"\s*:': ("dataset_json", "json_table"),
 }
 _HAVE_PARTS = ("workbook_table", "r_table", "json_table")
@@ -133,8 +133,8 @@ def open_table(data: object, search: Search, stack: ExitStack) -> RowSource:
         return screened(frame_table(data, title, search), search)
     catalogs = []
     if path := getattr(search.options, "catalog", None):
-        search = replace(search, catalog=_catalog(path, search, stack))
-        catalogs.append(SourceFile(path, hashlib.sha256(search.catalog or b"").hexdigest()))
+        content, digest = _catalog(path, search, stack)
+        search, catalogs = replace(search, catalog=content), [SourceFile(path, digest)]
     stored = _Stream(source, title, search, hashed=True)
     table = _read(_unpacked(stored, title, search), title, search)
 
@@ -147,15 +147,17 @@ def open_table(data: object, search: Search, stack: ExitStack) -> RowSource:
     return screened(replace(table, read=read, peek=table.start), search)
 
 
-def _catalog(path: str, search: Search, stack: ExitStack) -> bytes:
+def _catalog(path: str, search: Search, stack: ExitStack) -> tuple[bytes, str]:
+    """The content of a SAS format catalogue, and its file's SHA-256."""
     search = replace(search, argument="catalog")
-    stored = _Stream(_open_file(path, "catalog", stack), path, search, hashed=False)
-    if not re.match(_CATALOG, stored.head):
+    stored = _Stream(_open_file(path, "catalog", stack), path, search, hashed=True)
+    stream = _unpacked(stored, path, search)
+    if not re.match(_CATALOG, stream.head):
         raise PartidError(
             f"{path} is not a SAS format catalogue. Give {option('catalog')} a .sas7bcat file.",
             "catalog",
         )
-    return stored.whole()
+    return stream.whole(), stored.digest.hexdigest() if stored.digest else ""
 
 
 def _open_file(name: str, argument: str, stack: ExitStack) -> Any:

@@ -160,7 +160,7 @@ class _Reader:
             Column(self._dialect.values(self.names[position], texts), codes)
             for position, (texts, codes) in zip(positions, found, strict=False)
         ]
-        if _has_empty_row(columns):
+        if not self._search.empty_may_be_person and _has_empty_row(columns):
             return None
         first, size = self._line + 1, len(columns[0].codes)
         self._line += size
@@ -186,7 +186,10 @@ class _Reader:
         try:
             for row in reader:
                 number = self._line + done + 1
-                if _holds_text([cell.strip(NUL) for cell in row] if has_nul else row):
+                row = row or [""]
+                if _holds_text([cell.strip(NUL) for cell in row] if has_nul else row) or (
+                    self._search.empty_may_be_person and len(row) == self._width
+                ):
                     flaws += self._flaws(row, lines[done : reader.line_num], number)
                     row += [""] * (self._width - len(row))
                     flaws += self._nuls(row, positions, number) if has_nul else ()

@@ -29,6 +29,8 @@ def workbook_table(content: bytes, title: str, search: Search) -> RowSource:
     names, title = headers[chosen], f'the sheet "{chosen}" of {title}'
     below = enumerate(sheets[chosen][starts[chosen] + 1 :], starts[chosen] + 2)
     places = [i for i, row in below if _holds_text(row)]
+    if places and search.empty_may_be_person:
+        places = list(range(starts[chosen] + 2, places[-1] + 1))
     rows = [sheets[chosen][i - 1] for i in places]
     # A number that a spreadsheet left as text may well be in another country's style.
     dialect = Dialect(title, search, None)

@@ -1,3 +1,4 @@
+import numpy as np
 import pandas as pd
 import polars as pl
 import pytest
@@ -63,6 +64,14 @@ def test_what_is_no_table_is_refused(data, cause):
     assert cause in refusal(data)
 
 
+def test_columns_of_a_multiindex_are_named_by_their_levels():
+    levels = [("arm", ""), ("site", ""), ("y", "week 12")]
+    data = sample().set_axis(pd.MultiIndex.from_tuples(levels), axis=1)
+    assert read(data, "`y_week 12` ~ arm | site").counts.tolist() == COUNTS
+    assert "MultiIndex" in refusal(data)
+    assert '"y_week 12"' in refusal(data)
+
+
 def plain(name, kind, values, codes, **more):
     missing = [code < 0 for code in codes]
     return {"name": name, "type": kind, "values": values, "codes": codes, "missing": missing} | more
@@ -77,6 +86,16 @@ def test_tabulated_plain_columns_give_the_same_trial_as_their_rows():
     frame = frame_from_columns(columns, [2, 1, 1, 1, 1, 1, 1, 2], ["note", "y", "arm", "site"])
     assert contents(read(frame)) == contents(read(sample()))
     assert '"note"' in refusal(frame, "z ~ arm")
+
+
+def test_plain_columns_may_be_arrays():
+    columns = [
+        plain("arm", "integer", np.array([0, 1]), sample().arm.to_numpy(np.int32)),
+        plain("site", "character", np.array(["a", "b"]), (sample().site == "b").to_numpy(int)),
+        plain("y", "double", np.array([0.0, 1.0]), sample().y.fillna(-1).to_numpy(int)),
+    ]
+    frame = frame_from_columns(each | {"missing": np.array(each["missing"])} for each in columns)
+    assert contents(read(frame)) == contents(read(sample()))
 
 
 def labelled_trial(labels, **keywords):

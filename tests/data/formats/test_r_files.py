@@ -46,6 +46,12 @@ def folder(tmp_path_factory):
     saveRDS(trial, "trial.rds"); saveRDS(trial, "text.rds", ascii = TRUE, version = 2)
     other <- data.frame(a = 1:3); copy <- trial; saveRDS(y, "vector.rds")
     save(y, other, trial, file = "trial.rda", compress = "xz"); save(trial, copy, file = "two.rda")
+    moments <- c("2024-03-01 23:30:00", "2024-07-01 00:00:00")[rep(1:2, 5)]
+    saveRDS(data.frame(
+      arm = trial$arm, y = y, day = as.Date(moments), text = as.character(10:1),
+      moment = as.POSIXct(moments, tz = "America/New_York"), down = 10:1
+    ), "times.rds")
+    saveRDS(list(notes = "none", trial = trial), "list.rds")
     """
     (folder / "save.R").write_text(FRAME + saving)
     subprocess.run(["Rscript", "save.R"], cwd=folder, check=True, capture_output=True)
@@ -61,6 +67,22 @@ def test_a_workspace_of_several_frames_needs_a_choice(folder):
     assert '"trial", "copy"' in refusal(folder / "two.rda", "double ~ arm")
     assert read(folder / "two.rda", "double ~ arm", sheet="copy").account.people == 10
     assert "no table of data" in refusal(folder / "vector.rds")
+
+
+def test_a_frame_in_a_list(folder):
+    check_every_type(folder / "list.rds")
+
+
+def test_dates_and_times_read_as_r_prints_them(folder):
+    path = folder / "times.rds"
+    assert read(path, "y ~ arm | day").instrument.levels == ("2024-03-01", "2024-07-01")
+    assert read(path, "y ~ arm | moment").instrument.levels == ("2024-03-01 23:30:00", "2024-07-01")
+    assert read(path, "y ~ arm", where="moment=2024-07-01").account.people == 5
+
+
+@pytest.mark.parametrize("name", ["down", "text"])
+def test_vectors_that_r_stores_compactly(folder, name):
+    assert read(folder / "times.rds", "y ~ arm", where=f"{name}<=8").account.people == 8
 
 
 @pytest.mark.skipif(importlib.util.find_spec("rpy2") is None, reason="rpy2 is not installed")

@@ -3,6 +3,7 @@
 import hashlib
 import sys
 import zipfile
+import zlib
 
 import openpyxl
 import pandas as pd
@@ -11,9 +12,10 @@ import pytest
 import xlwt
 
 from partid.data import limits
+from tests.data.formats.writers import dataset_json, rows_of, write_ods, write_xlsb
 from tests.data.helpers import COUNTS, by_arm, codes, contents, read, refusal, sample, written
 
-ROWS = [list(sample()), *sample().astype(object).where(sample().notna(), None).to_numpy().tolist()]
+ROWS = rows_of(sample())
 
 
 def write_xlsx(path, sheets):
@@ -53,6 +55,13 @@ WRITERS = {
     "xpt 5": lambda path: pyreadstat.write_xport(sample(), path, file_format_version=5),
     "xpt 8": lambda path: pyreadstat.write_xport(sample(), path),
     "parquet": write_parquet,
+    "ods": lambda path: write_ods(path, {"data": ROWS}),
+    "xlsb": lambda path: write_xlsb(path, {"data": ROWS}),
+    "por": lambda path: pyreadstat.write_por(sample(), path),
+    "json 1.0": lambda path: path.write_bytes(dataset_json(ROWS, "1.0")),
+    "json 1.1": lambda path: path.write_bytes(dataset_json(ROWS)),
+    "ndjson": lambda path: path.write_bytes(dataset_json(ROWS, "ndjson")),
+    "dsjc": lambda path: path.write_bytes(zlib.compress(dataset_json(ROWS, "ndjson"))),
 }
 
 
@@ -62,7 +71,7 @@ def path(tmp_path):
     return tmp_path / "trial.dat"
 
 
-@pytest.fixture(params=[write_xlsx, write_xls])
+@pytest.fixture(params=[write_xlsx, write_xls, write_ods, write_xlsb])
 def workbook(request, path):
     return lambda **sheets: request.param(path, sheets) or path
 
@@ -71,7 +80,8 @@ def workbook(request, path):
 def test_every_format_gives_the_same_trial(kind, path):
     WRITERS[kind](path)
     trial = read(path)
-    assert contents(trial) == contents(read(sample()))
+    same = sample().rename(columns=str.upper) if kind == "por" else sample()
+    assert contents(trial) == contents(read(same))
     assert trial.sources[0].sha256 == hashlib.sha256(path.read_bytes()).hexdigest()
 
 
@@ -112,9 +122,13 @@ def test_an_error_cell_is_not_a_missing_outcome(workbook):
     assert read(workbook(data=noted)).counts.tolist() == COUNTS
 
 
-def test_a_formula_never_calculated_is_not_a_missing_outcome(path):
-    write_xlsx(path, {"data": [*ROWS, [1, "a", "=1*1"]]})
+@pytest.mark.parametrize("write", [write_xlsx, write_ods])
+def test_a_formula_never_calculated_is_refused_only_where_it_matters(path, write):
+    write(path, {"data": [*ROWS, [1, "c", "=1*1"]]})
     assert "C12" in refusal(path)
+    assert read(path, where="site!=c").counts.tolist() == COUNTS
+    write(path, {"data": [ROWS[0], *([*row, "=1*1"] for row in ROWS[1:])]})
+    assert read(path).counts.tolist() == COUNTS
 
 
 def test_limits_on_what_is_held_in_memory(path, monkeypatch):
@@ -130,6 +144,32 @@ def test_a_zip_archive_is_named(path):
     with zipfile.ZipFile(path, "w") as archive:
         archive.writestr("trial.csv", sample().to_csv())
     assert "Unpack it" in refusal(path)
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        (sample().to_html(), "HTML"),
+        ("\ufeff<html xmlns:x='urn:excel'>" + sample().to_html(), "HTML"),
+        (f"<html>{sample().to_html()}".encode("utf-16"), "HTML"),
+        ('<?xml version="1.0"?>\n<Workbook><Worksheet/></Workbook>', "XML"),
+        (sample().to_json(orient="records"), "not CDISC"),
+        (b"%PDF-1.7\n\0\1", "PDF"),
+        (b"ARROW1\0\0", "Feather"),
+        (b"**COMPRESSED** **COMPRESSED**", "CPORT"),
+    ],
+    ids=lambda each: each[:9],
+)
+def test_a_sound_file_that_is_not_read_is_named(tmp_path, content, cause):
+    message = refusal(written(tmp_path, content, "trial.xls"))
+    assert cause in message
+    assert "damaged" not in message
+
+
+@pytest.mark.parametrize("version", ["1.0", "1.1", "ndjson"])
+def test_dataset_json_must_have_the_rows_that_it_states(tmp_path, version):
+    assert "states 11" in refusal(written(tmp_path, dataset_json(ROWS, version, records=11)))
+    assert "row 11" in refusal(written(tmp_path, dataset_json([*ROWS, [1, "a"]], version)))
 
 
 LABELS = {"arm": {0: "Placebo", 1: "Drug"}, "site": {1: "b", 2: "a"}, "y": {0: "ill", 1: "well"}}

@@ -1,0 +1,154 @@
+"""What is checked once for every source: each case here is read as files and as frames."""
+
+import csv
+import io
+
+import polars as pl
+import pytest
+
+from partid.data.formats import decoding
+from tests.data.formats.writers import frame_of, write_ods
+from tests.data.helpers import by_arm, codes, read, refusal, written
+
+HEADER = ["id", "arm", "age", "y"]
+PEOPLE = [[i + 1, ["control", "drug"][i % 2], 30 + i % 7, [0, 1, None][i % 3]] for i in range(18)]
+RIGHT = [[3, 3, 3], [3, 3, 3]]
+EMPTY = [None] * 4
+
+
+def as_text(rows):
+    csv.writer(text := io.StringIO(), lineterminator="\n").writerows(rows)
+    return text.getvalue()
+
+
+@pytest.fixture(params=["csv", "sheet", "pandas", "polars"])
+def source(request, tmp_path):
+    def made(rows, header=HEADER):
+        rows = [header, *rows]
+        if request.param == "sheet":
+            write_ods(tmp_path / "trial.ods", {"data": rows})
+            return tmp_path / "trial.ods"
+        if request.param == "polars":
+            return pl.read_csv(as_text(rows).encode(), infer_schema=False)
+        return frame_of(rows) if request.param == "pandas" else written(tmp_path, as_text(rows))
+
+    # A file's header is its first row.
+    made.place = lambda row: row + (request.param in ("csv", "sheet"))
+    return made
+
+
+def changed(rows, row, column, cell):
+    rows = [list(each) for each in rows]
+    rows[row][HEADER.index(column)] = cell
+    return rows
+
+
+@pytest.mark.parametrize(
+    ("rows", "row", "what"),
+    [
+        ([*PEOPLE, ["Total", None, None, 6]], 19, "total"),
+        ([*PEOPLE, [None, None, 590, 6]], 19, "total"),
+        ([*PEOPLE, [None, "Mean", 32.8, 0.5]], 19, "total"),
+        ([*PEOPLE, ["Source: the trial office", None, None, None]], 19, "note"),
+        ([[None, None, "years", "0/1"], *PEOPLE], 1, "units"),
+        ([["Subject", "Allocation", "Age at entry", "Cured?"], *PEOPLE], 1, "headings"),
+        ([*PEOPLE[:9], HEADER, *PEOPLE[9:]], 10, "header"),
+    ],
+)
+def test_a_row_that_is_nobody_is_left_out_and_named(source, rows, row, what):
+    trial = read(source(rows), "y ~ arm")
+    assert (by_arm(trial), codes(trial), trial.account.read) == (RIGHT, ["rows_not_data"], 19)
+    ((reason, count),) = trial.account.dropped.items()
+    assert (what in reason, reason.endswith(f" {source.place(row)}"), count) == (True, True, 1)
+
+
+def test_totals_by_arm_are_refused(source):
+    rows = [*PEOPLE, ["Total", "control", None, 1], ["Total", "drug", None, 1]]
+    assert f"{source.place(19)} and {source.place(20)}" in refusal(source(rows), "y ~ arm")
+
+
+@pytest.mark.parametrize(
+    "last",
+    [
+        [19, "drug", None, None],
+        [19, "drug", "not known, as she moved away", None],
+        [19, "drug", "SD", "NA"],
+        ["19b", "drug", ".", "."],
+    ],
+)
+def test_a_person_at_the_foot_stays(source, last):
+    trial = read(source([*PEOPLE, last]), "y ~ arm")
+    assert (by_arm(trial), codes(trial)) == ([[3, 3, 3], [3, 3, 4]], [])
+
+
+@pytest.mark.parametrize("odd", [[19, None, 40, 1], ["NA"] * 4])
+def test_a_person_with_no_arm_is_not_taken_for_a_note(source, odd):
+    for rows in ([odd, *PEOPLE], [*PEOPLE, odd]):
+        assert '"arm"' in refusal(source(rows), "y ~ arm")
+
+
+def test_a_measurement_in_the_first_column_is_no_identifier(source):
+    rows = [[row[0] + 0.5, *row[1:]] for row in PEOPLE] + [[None, "drug", 40, None]]
+    assert codes(read(source(rows, ["change", *HEADER[1:]]), "y ~ arm")) == []
+
+
+def test_notes_are_found_wherever_the_blocks_of_text_end(tmp_path, monkeypatch):
+    people = [[i + 1, *row[1:]] for i, row in enumerate(PEOPLE * 8)]
+    rows = [HEADER, [None, None, "years", "0/1"], *people, [], ["Note: blank is lost"], ["Total"]]
+    path = written(tmp_path, as_text(rows))
+    for size in (100, 700, 1000, 2000):
+        monkeypatch.setattr(decoding, "BLOCK_CHARACTERS", size)
+        trial = read(path, "y ~ arm")
+        assert (by_arm(trial), trial.account.read) == ([[24] * 3] * 2, 147)
+
+
+@pytest.mark.parametrize("keywords", [{}, {"event": ">0"}, {"event": "<1"}])
+def test_r_integer_na_in_the_outcome_is_missing(source, keywords):
+    rows = [[*row[:3], -(2**31) if row[3] is None else row[3]] for row in PEOPLE]
+    trial = read(source(rows), "y ~ arm", **keywords)
+    assert (by_arm(trial), codes(trial)) == (RIGHT, ["r_integer_na"])
+
+
+@pytest.mark.parametrize("na", [-(2**31), -(2.0**31), -(2**63), "NA_integer_"])
+def test_r_integer_na_is_no_number_to_where_or_cut(source, na):
+    data = source(changed(PEOPLE, 4, "age", na))
+    assert read(data, "y ~ arm", where="age<99").account.people == 17
+    assert read(data, "y ~ arm + age", cut="age=33", incomplete="drop").account.people == 17
+
+
+@pytest.mark.parametrize(
+    ("cells", "keywords", "events"),
+    [
+        (["1,500", "12,5"], {}, 1),
+        (["1,500", "12.5"], {}, 2),
+        (["1.500", "12,5"], {}, 2),
+        (["1.500", "12.5"], {}, 1),
+        (["1,500", "12"], {"decimal": ","}, 1),
+        (["1,500", "12"], {"decimal": "."}, 2),
+    ],
+)
+def test_an_ambiguous_number_is_read_as_its_column_shows(source, cells, keywords, events):
+    rows = [[arm, cell] for arm in (0, 1) for cell in ["0", *cells]]
+    trial = read(source(rows, ["arm", "y"]), "y ~ arm", event=">2", **keywords)
+    assert by_arm(trial) == [[3 - events, events, 0]] * 2
+
+
+@pytest.mark.parametrize("cells", [["1,500", "12"], ["1,500", "12,5", "12.5"]])
+def test_a_number_that_stays_ambiguous_is_refused(source, cells):
+    rows = [[arm, cell] for arm in (0, 1) for cell in ["0", *cells]]
+    message = refusal(source(rows, ["arm", "y"]), "y ~ arm", event=">2")
+    assert "1,500" in message
+    assert "decimal=" in message
+
+
+def test_full_width_letters_and_digits_are_the_usual_ones(source):
+    rows = changed(changed(PEOPLE, 1, "arm", "ｄｒｕｇ"), 1, "y", "１")
+    assert by_arm(read(source(rows), "y ~ arm")) == RIGHT
+
+
+def test_a_nul_matters_only_in_a_value_that_is_used(tmp_path):
+    path = written(tmp_path, as_text([HEADER, *changed(PEOPLE, 4, "age", "3@")]).replace("@", "\0"))
+    assert by_arm(read(path, "y ~ arm")) == RIGHT
+    assert "Line 6 " in refusal(path, "y ~ arm + age")
+    wiped = as_text([HEADER, *changed(PEOPLE, 4, "age", "@" * 30)]).replace("@", "\0")
+    assert "damaged" in refusal(written(tmp_path, wiped), "y ~ arm")
