@@ -58,9 +58,6 @@ def insulation() -> Iterator[None]:
             import numpy as np
 
             stack.enter_context(np.errstate(all="warn", under="ignore"))
-            # The legacy printing cuts str() of a number, and so a level's label, to 12 digits.
-            if np.get_printoptions()["legacy"]:
-                stack.enter_context(np.printoptions(legacy=False))
         if "scipy.special" in sys.modules:
             from scipy import special
 

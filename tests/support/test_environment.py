@@ -29,14 +29,15 @@ def strict_settings():
         warnings.simplefilter("ignore", partid.PartidWarning)
         yield
         assert np.geterr()["under"] == "raise"
-        assert np.get_printoptions()["legacy"] == "1.13"
+        assert decimal.getcontext().prec == 2
 
 
 def from_python(folder):
     counts = partid.example_counts()
     counts["dose"] = np.where(counts["age_group"] == "40-49", 0.1234567890123456, 0.1234567890123)
-    options = {"count": "n", "treated": "acupuncture", "seed": 1, "draws": 1000}
-    fit = partid.fit_partid(counts, "response ~ group | dose", models="sat-or-normal", **options)
+    options = {"count": "n", "treated": "acupuncture", "seed": 1.0, "draws": 1000}
+    options["models"] = ["sat-or-normal", "heckman"]
+    fit = partid.fit_partid(counts, "response ~ group | dose", **options)
     again = partid.load(fit.save(folder / "fit.json"))
     return repr(again), fit.to_dict(), fit.limiting_posterior().to_json()
 
@@ -48,7 +49,7 @@ def from_the_command_line(folder):
 
 
 def in_planning(folder):
-    options = {"models": "sat-or-normal", "sizes": [400], "runs": 2, "seed": 1}
+    options = {"models": ["sat-or-normal", "heckman"], "sizes": [400], "runs": 2, "seed": 1}
     return partid.plan_trial(**SCENARIO, **options).to_json()
 
 
