@@ -99,12 +99,13 @@ def _parse(path: Path) -> dict[str, Any]:
     # A plan with no version was written against the first.
     version = document.get("format_version", 1)
     try:
-        document = migrations.PLAN.migrated(document, version)
+        migrations.PLAN.check(version)
     except (NewerFormatError, ValueError):
         raise PartidError(
             f"{path} has format_version {version!r}, and this partid reads up to "
             f"{migrations.PLAN.version}. Upgrade partid, or correct the number."
         ) from None
+    document = migrations.PLAN.migrated(document, version)
     entries = document.get("analysis")
     if not (entries and isinstance(entries, list) and all(isinstance(e, dict) for e in entries)):
         raise PartidError(f"{path} lists no analysis. Start each with a line [[analysis]].")
