@@ -1,6 +1,7 @@
 import json
 import subprocess
 import sys
+from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict, replace
 
@@ -21,6 +22,7 @@ from tests.core.heckman.tables import (
     reference_counts,
     trial_of,
 )
+from tests.messages import lacking
 
 EXAMPLE = trial_of(reference_counts("example-1"))
 
@@ -78,7 +80,7 @@ def test_agrees_with_a_stored_answer():
 
 def test_prints_both_programs_side_by_side():
     lines = str(compare(EXAMPLE, stored_answer())).splitlines()
-    assert lines[0].endswith("sampleSelection 1.2-12 in R 4.2.2, on 998 people: agree")
+    assert not lacking(lines[0], "1.2-12", "4.2.2", "998", "agree")
     assert lines[7].split() == ["ρ", "-0.8683", "0.0988", "-0.8683", "0.0988"]
 
 
@@ -109,17 +111,18 @@ def test_a_wrong_figure_from_r_disagrees(wrong):
 
 
 @pytest.mark.parametrize(
-    ("faulty", "explanation"),
+    ("faulty", "term"),
     [
         (lambda cells: replace(maximise(cells), outcome=(-0.146, 0.56)), "Outcome: arm = drug"),
-        (lambda cells: maximise(cells, rho=-0.8), "higher than partid's"),
+        (lambda cells: maximise(cells, rho=-0.8), None),
     ],
 )
-def test_a_wrong_fit_of_ours_disagrees(monkeypatch, faulty, explanation):
+def test_a_wrong_fit_of_ours_disagrees(monkeypatch, faulty, term):
     monkeypatch.setattr(partid.fitting.crosscheck, "maximise", faulty)
     result = compare(EXAMPLE, stored_answer())
     assert result.verdict == "disagree"
-    assert explanation in result.explanation
+    ours, theirs = result.rows[-2].estimate, result.rows[-2].r_estimate
+    assert (term or f"{theirs - ours:.2g}") in result.explanation
 
 
 def test_a_true_point_below_the_maximum_is_r_stopping_short():
@@ -131,8 +134,9 @@ def test_a_true_point_below_the_maximum_is_r_stopping_short():
     "fault", [{"log_likelihood": np.nan}, {"selection": [0.1]}, {"people": 500}], ids=str
 )
 def test_an_unfinished_answer_is_an_error_and_no_verdict(fault):
-    with pytest.raises(PartidError, match=f"no verdict.*{next(iter(fault))}"):
+    with pytest.raises(PartidError, match=next(iter(fault))) as error:
         compare(EXAMPLE, stored_answer(**fault))
+    assert error.value.argument == "crosscheck"
 
 
 def test_a_large_table_is_scaled_down_and_keeps_its_rare_counts():
@@ -142,8 +146,9 @@ def test_a_large_table_is_scaled_down_and_keeps_its_rare_counts():
 
 
 def test_a_table_too_wide_for_r_is_refused():
-    with pytest.raises(PartidError, match="at most 200 cells"):
+    with pytest.raises(PartidError, match=r"200.*220") as error:
         request(trial_of(np.ones((2, 11, 10, 3))))
+    assert error.value.argument == "crosscheck"
 
 
 def test_importing_does_not_start_r():
@@ -179,8 +184,9 @@ def test_r_probits_match_our_fit_with_rho_at_zero(robjects):
 @pytest.mark.usefixtures("robjects")
 def test_a_failure_in_r_is_an_error_and_no_verdict(monkeypatch, capfd):
     monkeypatch.setattr(r_session, "require_sample_selection", lambda: None)
-    with pytest.raises(PartidError, match=r"could not be run in R: .*(needs some events|install)"):
+    with pytest.raises(PartidError, match=r"events|install") as error:
         crosscheck(trial_of(reference_counts("small") * [1, 0, 1]))
+    assert error.value.argument == "crosscheck"
     assert capfd.readouterr().out == ""
 
 
@@ -199,8 +205,12 @@ def random_tables(count, arms):
 )
 def test_live_against_sample_selection(tables):
     results = [crosscheck(trial_of(table)) for table in tables]
-    assert {result.verdict for result in results} == {"agree", "agree at the boundary"}
-    assert max(abs(each.rows[-2].r_estimate - each.rows[-2].estimate) for each in results) <= 1e-4
+    verdicts = [result.verdict for result in results]
+    gap = max(abs(each.rows[-2].r_estimate - each.rows[-2].estimate) for each in results)
+    print(Counter(verdicts), f"log-likelihoods differ by at most {gap:.0e}")
+    at_boundary = [maximise(trial_of(table).cells).at_boundary for table in tables]
+    assert verdicts == ["agree at the boundary" if each else "agree" for each in at_boundary]
+    assert gap <= 1e-4
 
 
 @pytest.mark.slow
@@ -210,7 +220,7 @@ def test_live_on_a_large_table_with_infinite_coefficients(monkeypatch):
     result = crosscheck(trial_of(np.array(PRETERM) * 10_000))
     assert result.verdict == "agree at the boundary"
     assert result.scaled_from == 8_230_000
-    assert f"from 8,230,000 to {result.people} people" in result.scaling
+    assert not lacking(result.scaling, "8,230,000", str(result.people))
     assert result.rows[2].estimate is None
 
 

@@ -8,7 +8,7 @@ from partid import ExactInstrument, Model, plan_trial
 from partid.studies.planning_figure import planning_figure
 from partid.studies.planning_text import planning_text
 from partid.studies.scenario import Scenario
-from tests.messages import refused
+from tests.messages import lacking, refused
 from tests.studies.cases import PLAN
 
 
@@ -112,7 +112,7 @@ def test_a_floor_that_clears_the_margin_where_the_bounds_do_not(margin, count):
 def test_a_prior_that_moves_the_estimate_is_warned_of():
     rare = {"control_risk": 0.02, "treated_risk": 0.02, "models": "mar", "runs": 1}
     (warning,) = warned(plan(**rare, treated_share=0.75, sizes=[50, 20_000]), "prior")
-    assert "mar at 50 people" in warning
+    assert not lacking(warning, "mar", " 50 ")
     # Beta(1, 1) moves the risks of 9.6 and 30.4 people observed by 0.96 / 11.6 and 0.96 / 32.4.
     assert "-0.053" in warning
     assert not warned(plan(**rare, sizes=50), "prior")

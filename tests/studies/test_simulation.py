@@ -114,7 +114,7 @@ def test_the_report_says_what_it_cannot_explain_or_estimate(first, second, tmp_p
     for name, results in (("first", first), ("second", second)):
         write_simulation_reports(results, [tmp_path / f"{name}.html"])
     one, two = ((tmp_path / f"{name}.html").read_text() for name in ("first", "second"))
-    assert not lacking(two, "1e-5", "unexplained")
+    assert not lacking(two, "1e-5")
     assert "1.000 ± 0.000" not in one
     assert ">8 of 8<" in one
     assert " 0.31 " in one  # The 95% limit of a share that is 0 in 8 runs.

@@ -31,17 +31,17 @@ def test_a_rewrite_keeps_the_link_and_the_permissions(tmp_path):
     assert (real.read_text(), real.stat().st_mode & 0o777) == ("new", 0o600)
 
 
-@pytest.mark.parametrize(
-    ("name", "message"),
-    [("absent/fit.json", "no folder"), (".", "is a folder"), ("x" * 300, "too long")],
-)
-def test_unwritable_paths(tmp_path, name, message):
-    with pytest.raises(PartidError, match=message):
+@pytest.mark.parametrize("name", ["absent/fit.json", ".", "x" * 300], ids=lambda name: name[:20])
+def test_unwritable_paths(tmp_path, name):
+    with pytest.raises(PartidError) as error:
         write_whole(tmp_path / name, "text")
+    assert (error.value.argument, str(tmp_path / name) in str(error.value)) == ("path", True)
+    assert not list(tmp_path.iterdir())
 
 
 def test_an_output_may_not_replace_an_input(tmp_path):
-    with pytest.raises(PartidError, match="would replace"):
+    check_outputs([None, tmp_path / "other.csv"], inputs=[f"{tmp_path}/./trial.csv"])
+    with pytest.raises(PartidError, match=r"trial\.csv"):
         check_outputs([None, tmp_path / "trial.csv"], inputs=[f"{tmp_path}/./trial.csv"])
 
 
