@@ -18,6 +18,7 @@ from partid.errors import PartidError
 from partid.families.heckman_terms import coefficient_labels
 from partid.results.crosscheck import Crosscheck, Row, Verdict
 from partid.support import r_session
+from partid.support.progress import progress_bar
 from partid.support.resources import shipped_folder
 from partid.trial import Trial
 
@@ -31,8 +32,10 @@ _RHO, _LOG_LIKELIHOOD = "ρ", "Log-likelihood"
 def crosscheck(trial: Trial) -> Crosscheck:
     """Fit the trial with sampleSelection through rpy2, and compare."""
     table = request(trial)
-    r_session.require_sample_selection()
-    return compare(trial, _ask_r(table))
+    with progress_bar(2, "Cross-check in R") as bar:
+        r_session.require_sample_selection()
+        bar.update()
+        return compare(trial, _ask_r(table))
 
 
 def request(trial: Trial) -> dict[str, Any]:
