@@ -14,7 +14,7 @@ from partid.analyses.twins import with_figures
 from partid.core.assumptions.base import NO_BIAS
 from partid.core.cells import EVENTS, MISSING, Floats
 from partid.core.effects import effect_bounds, effect_of, ends_and_errors, extremes
-from partid.core.frequentist.intervals import newcombe
+from partid.core.frequentist.score import score_interval
 from partid.core.pooled.model import PooledModel
 from partid.core.pooled.prior_shift import prior_pulls
 from partid.results.record import Comparison
@@ -62,7 +62,7 @@ def _completed(trial: Trial, comparison: Comparison) -> WorstCase:
     totals = trial.totals.astype(float)
     people, events = totals.sum(axis=1), totals[:, EVENTS]
     filled = extremes(np.stack([events, events + totals[:, MISSING]], axis=-1))
-    intervals = np.array([newcombe(each, people, comparison.settings.level) for each in filled])
+    intervals = score_interval(filled.T, people[:, None], comparison.settings.level)
     return WorstCase(effect_of(filled / people), intervals, np.zeros((2, 2)))
 
 

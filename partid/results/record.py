@@ -8,7 +8,7 @@ import numpy as np
 
 from partid.core.cells import Floats
 from partid.core.effects import EFFECTS, effect_bounds, effect_of
-from partid.core.frequentist.adjusted import Adjusted
+from partid.core.frequentist.result import Adjusted
 from partid.core.heckman import HeckmanMaximum
 from partid.core.posterior import Evidence, Posterior
 from partid.errors import FitWarning, PartidError, option

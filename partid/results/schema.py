@@ -179,6 +179,7 @@ class Adjusted(Struct):
     conf_high: float
     p_value: float
     left_out: str
+    note: str
 
 
 class Comparison(Struct):

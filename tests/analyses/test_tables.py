@@ -73,7 +73,7 @@ def test_analyses_do_not_import_matplotlib():
 
 def test_familiar_analyses_of_the_acupuncture_counts():
     table = comparison_table(comparison_of(MORE), "familiar_analyses").set_index("analysis")
-    assert table["estimate"].dropna().to_dict() == pytest.approx(
+    assert table["estimate"][:5].to_dict() == pytest.approx(
         {
             "complete_case": 87 / 161 - 45 / 140,
             "missing_as_non_event": 87 / 205 - 45 / 196,
@@ -94,14 +94,15 @@ def test_familiar_analyses_of_the_acupuncture_counts():
 def test_familiar_analyses_pool_covariates_and_the_instrument():
     pooled = np.sum(STRATA, axis=(1, 2))[:, None]
     tables = (
-        comparison_table(comparison_of(counts), "familiar_analyses") for counts in (STRATA, pooled)
+        comparison_table(comparison_of(counts), "familiar_analyses")[:6]
+        for counts in (STRATA, pooled)
     )
     pd.testing.assert_frame_equal(*tables)
 
 
 def test_a_sparse_table_says_that_it_uses_score_limits():
     methods = [
-        comparison_table(comparison_of(counts), "familiar_analyses")["interval"].iloc[-1]
+        comparison_table(comparison_of(counts), "familiar_analyses")["interval"].iloc[5]
         for counts in (MORE, AWKWARD["no events"])
     ]
     assert methods == ["Imbens-Manski, Wald limits", "Imbens-Manski, score limits"]

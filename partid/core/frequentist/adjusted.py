@@ -1,27 +1,58 @@
 """The standard analyses that need participants' rows, and so are computed with the fit."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import replace
 
-from partid.core.pooled.rows import Rows
+import numpy as np
 
+from partid.core.cells import CONTROL, MISSING, NON_EVENTS
+from partid.core.frequentist.g_computation import G_COMPUTATION, g_computation
+from partid.core.frequentist.result import Adjusted
+from partid.core.frequentist.stratified import STRATIFIED, stratified_analyses
+from partid.core.pooled.rows import Rows, Term
+from partid.core.pooled.tidy import tidy
 
-@dataclass(frozen=True)
-class Adjusted:
-    """One row of the standard analyses. A figure that does not apply is NaN.
-
-    `left_out` is empty, or says why the analysis could not be computed.
-    """
-
-    analysis: str
-    risk_control: float
-    risk_treated: float
-    estimate: float
-    conf_low: float
-    conf_high: float
-    p_value: float
-    left_out: str = ""
+IMPUTED = "_missing_as_non_event"
+"""Ends the name of an analysis under non-responder imputation; without it, of complete cases."""
 
 
 def adjusted_analyses(rows: Rows, treated: int, level: float) -> tuple[Adjusted, ...]:
-    """Those that compare the arm `treated` with the control; 0 for one group."""
-    return ()
+    """Those that compare the arm `treated` with the control, as if alone; 0 for one group.
+
+    Only g-computation takes clusters or weights, and one group needs it only for those.
+    """
+    designed = rows.cluster is not None or rows.weight is not None
+    if not treated and not designed:
+        return ()
+    # A column that enters the pooled models both ways is a slope: its levels are not shrunken here.
+    terms = [term if term.values is None else Term(values=term.values) for term in rows.covariates]
+    pair = Rows(
+        arms=2 if treated else 1,
+        arm=(rows.arm != CONTROL).astype(np.int64),
+        outcome=np.where(rows.outcome == MISSING, NON_EVENTS, rows.outcome),
+        count=rows.count * ((rows.arm == CONTROL) | (rows.arm == treated)),
+        weight=rows.weight,
+        cluster=rows.cluster,
+        covariates=tuple(terms) if treated else (),
+    )
+    complete = replace(pair, count=pair.count * (rows.outcome != MISSING))
+    return tuple(
+        replace(found, analysis=found.analysis + suffix)
+        for suffix, people in (("", complete), (IMPUTED, pair))
+        for found in _analyses(people, level, designed)
+    )
+
+
+def _analyses(rows: Rows, level: float, designed: bool) -> Iterator[Adjusted]:
+    counted = rows.count > 0 if rows.weight is None else (rows.count > 0) & (rows.weight > 0)
+    for arm in range(rows.arms):
+        inside = counted & (rows.arm == arm)
+        if not inside.any() or (rows.cluster is not None and np.ptp(rows.cluster[inside]) == 0):
+            why = "an arm holds " + ("a single cluster" if inside.any() else "nobody")
+            names = (G_COMPUTATION,) if designed else (*STRATIFIED, G_COMPUTATION)
+            yield from (Adjusted(name, left_out=why) for name in names)
+            return
+    rows = tidy(rows)
+    if not designed:
+        yield from stratified_analyses(rows, level)
+    yield g_computation(rows, level, designed=designed)

@@ -195,4 +195,4 @@ def _level_totals(factor: Factor, values: Floats) -> Floats:
     else:
         places = factor.codes + factor.size * np.arange(len(flat))[:, None]
         totals = np.bincount(places.ravel(), flat.ravel(), len(flat) * factor.size)
-    return totals.reshape(*values.shape[:-1], factor.size)
+    return totals.reshape(*values.shape[:-1], factor.size).astype(np.float64, copy=False)

@@ -39,11 +39,15 @@ class Regression:
     logits: Floats
 
 
-def regress(design: Design, events: Mask, weights: Floats) -> Regression:
-    """Newton's method, with a scoring step for the τ² whenever the coefficients are near."""
-    precisions = np.full(design.columns, SLOPE_SD**-2)
-    precisions[design.intercepts] = INTERCEPT_SD**-2
-    scales = _Scales(design, precisions)
+def regress(design: Design, events: Mask, weights: Floats, sd: float | None = None) -> Regression:
+    """Newton's method, with a scoring step for the τ² whenever the coefficients are near.
+
+    `sd`, if given, is the scale of every coefficient's prior, and nothing is shrunken.
+    """
+    precisions = np.full(design.columns, (sd or SLOPE_SD) ** -2)
+    precisions[design.intercepts] = (sd or INTERCEPT_SD) ** -2
+    shrunken = [columns for factor, columns in design.placed() if factor.shrunken and not sd]
+    scales = _Scales(design, precisions, shrunken)
     coefficients = np.zeros(design.columns)
     coefficients[design.intercepts] = np.log((weights @ events + 0.5) / (weights @ ~events + 0.5))
     logits = design.times(coefficients)
@@ -81,9 +85,8 @@ def regress(design: Design, events: Mask, weights: Floats) -> Regression:
 class _Scales:
     """Fisher scoring on the Laplace marginal likelihood. It writes 1/τ² into `precisions`."""
 
-    def __init__(self, design: Design, precisions: Floats) -> None:
-        self._design, self._precisions = design, precisions
-        self._columns = [columns for factor, columns in design.placed() if factor.shrunken]
+    def __init__(self, design: Design, precisions: Floats, columns: list[slice]) -> None:
+        self._design, self._precisions, self._columns = design, precisions, columns
         self._set(np.full(len(self._columns), _FIRST_SCALE**2))
         self._last: tuple[Floats, Floats] | None = None
         self._steps = 0
@@ -96,9 +99,8 @@ class _Scales:
         free = np.where(score > 0, now < most, now > least)
         step = np.zeros(len(now))
         if free.any():
-            step[free] = np.linalg.lstsq(self._curvature(inverse, score, free), score[free], 1e-9)[
-                0
-            ]
+            curvature = self._curvature(inverse, score, free)
+            step[free] = np.linalg.lstsq(curvature, score[free], 1e-9)[0]
         moved = np.clip(now + step, least, most)
         self._last = now, score
         self._steps += 1
