@@ -1,69 +1,80 @@
-"""From tallied groups of rows to the table of counts."""
+"""From the rows that passed the filters to the people who are analysed."""
 
-import math
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from partid.core.cells import MISSING, Integers
+from partid.core.pooled.rows import Rows
 from partid.data import limits
-from partid.data.coding.arms import choose_arms
-from partid.data.coding.levels import MISSING_LEVEL, factor_of, in_order, spellings
+from partid.data.coding.arms import choose_arms, slips
+from partid.data.coding.levels import in_order, one_each, spellings
 from partid.data.coding.outcome import Coding, Outcome
+from partid.data.design import terms, units
+from partid.data.design.factors import check_levels, numbered_levels, with_missing_level
+from partid.data.design.reasons import Reasons, assumed_parts
+from partid.data.formats.table import Mask
+from partid.data.mappings import Merge
 from partid.data.options import DataOptions
+from partid.data.rows.columns import people_by, where_text
 from partid.data.rows.count_tables import unpack_implied
+from partid.data.rows.kept import Kept
 from partid.data.rows.roles import WIDE_COUNTS, Roles
-from partid.data.rows.tally import Group, people_by, too_many_levels
-from partid.data.values import FILL_IN, Value, counted, counted_people, decimal_advice, listing
+from partid.data.sample import OTHER_ARM, Participants, Sample
+from partid.data.values import FILL_IN, Value, counted, counted_people, listing
 from partid.errors import FitWarning, PartidError, option
-from partid.trial import Account, Design, Factor, Trial, Variable
-
-_FEW_LEVELS = 10
+from partid.trial import EVERYONE, Account, Trial
 
 
 class Assembly:
-    """Takes the groups through each step that may drop some, and keeps the account."""
+    """Takes the rows through each step that may drop some, and keeps the account."""
 
-    def __init__(self, groups: Iterable[Group], roles: Roles, options: DataOptions) -> None:
-        self._groups, self._roles = unpack_implied(list(groups), roles)
+    def __init__(self, kept: Kept, roles: Roles, options: DataOptions) -> None:
+        self._kept, self._roles = unpack_implied(kept, roles)
         self._options = options
         self._dropped: dict[str, int] = {}
         self._warnings: list[FitWarning] = []
 
-    def trial(self, outcome: Outcome | None, read: int, filtered: int) -> Trial:
-        """The trial, where `read` rows were read and `filtered` of them did not pass."""
+    def sample(self, outcome: Outcome | None, read: int, filtered: int) -> Sample:
+        """The sample, where `read` rows were read and `filtered` of them did not pass."""
+        roles, reason = self._roles, self._roles.reason
+        parts = (
+            assumed_parts(reason, self._kept.columns[reason], self._options.assume)
+            if reason
+            else {}
+        )
         self._note_implied()
-        arms = self._pick_arms()
-        added = sum(group.rows for group in self._groups if group.added)
-        self._settle_incomplete()
-        people = sum(sum(group.people) for group in self._groups)
-        if people > limits.PEOPLE:
+        arms = self._pick_arms(roles.treatment) if roles.treatment else self._one_group()
+        added = int(self._kept.rows[self._kept.added].sum())
+        entries = self._settle_incomplete()
+        kept = self._kept
+        if (people := int(kept.people.sum(dtype=float))) > limits.PEOPLE:
             raise PartidError(
                 f"The counts add up to {people:,} people, past the limit of {limits.PEOPLE:,}. "
                 f"Check {option('count')}.",
                 "count",
             )
-        factors = [self._factor(i, people) for i in range(1, len(self._roles.factors))]
-        instrument = factors.pop(0) if self._roles.instrument else None
+        self._check_levels(entries, people)
         coding = self._coding(outcome)
-        strata, counts = self._count(arms, instrument, factors, coding)
-        self._check_observed(arms, counts)
-        analysed = sum(group.rows for group in self._groups)
-        return Trial(
-            counts=counts,
-            outcome=self._roles.outcome or "outcome",
+        self._warnings += [*coding.warnings, *self._row_warnings(coding)]
+        everyone = self._participants(arms, entries, coding, parts)
+        units.check_arms(everyone.rows, arms, roles)
+        labels = Trial(
+            counts=np.zeros(0, np.int64),
+            outcome=roles.outcome or "outcome",
             event=coding.event,
             non_event=coding.non_event,
-            treatment=self._roles.treatment,
+            treatment=roles.treatment,
             arms=arms,
-            account=Account(read, analysed, people, filtered, self._dropped, added),
-            instrument=instrument,
-            covariates=tuple(factors),
-            strata=strata,
-            design=Design(tuple(Variable(f.name, "levels", len(f.levels)) for f in factors)),
-            warnings=(*self._warnings, *coding.warnings, *self._row_warnings(coding)),
+            account=Account(read, int(kept.rows.sum()), people, filtered, self._dropped, added),
+            warnings=tuple(dict.fromkeys(self._warnings)),
         )
+        return Sample(everyone.tabulated(labels), everyone.distinct_rows(), everyone)
+
+    def _warn(self, code: str, message: str) -> None:
+        self._warnings.append(FitWarning(code, message))
 
     def _note_implied(self) -> None:
         roles, options = self._roles, self._options
@@ -71,190 +82,201 @@ class Assembly:
         implied += [] if options.covariates else roles.covariates
         if options.treatment and implied:
             message = f"The table of counts is also divided by {listing(implied)}, which was used."
-            self._warnings.append(FitWarning("column_implied", message))
+            self._warn("column_implied", message)
 
-    def _pick_arms(self) -> tuple[str, str]:
-        name = self._roles.treatment
-        self._drop_blank(0)
-        people = people_by(self._groups, 0)
+    def _one_group(self) -> tuple[str, ...]:
+        options = self._options
+        if options.treated or options.control:
+            raise PartidError(
+                f"{option('treated' if options.treated else 'control')} names an arm, but there "
+                f"is no treatment column. Name it with {option('treatment')}, or first after the "
+                "~ of the formula.",
+                "treatment",
+            )
+        if not self._kept.people.any():
+            raise _nobody()
+        if options.treatment is None and "treatment" not in map(str.casefold, self._roles.implied):
+            self._warn(
+                "one_group",
+                "Everyone was analysed as one group, and the estimates are its risk. To compare "
+                f"arms, name their column with {option('treatment')}. If one group is meant, say "
+                f"so with a formula such as {option('formula', 'y ~ 1')}.",
+            )
+        return (EVERYONE,)
+
+    def _pick_arms(self, name: str) -> tuple[str, ...]:
+        self._drop_blank(name)
+        kept, people = self._kept, self._kept.people_by(name)
         if not people:
-            raise PartidError("There is nobody to analyse: check the data and any filter.", "data")
-        if len(people) > limits.LEVELS or _one_each(len(people), people.total()):
-            raise too_many_levels(name, self._roles, f"{len(people):,} different values")
-        self._check_values(name, people)
+            raise _nobody()
+        if len(people) > limits.LEVELS or one_each(len(people), people.total()):
+            raise self._roles.too_many_levels(name, f"{len(people):,} different values")
+        self._warnings += check_levels(kept, name, self._roles)
         arms = choose_arms(name, people, self._options)
-        keys = {arm.casefold() for arm in arms}
-        others = [group for group in self._groups if group.factors[0].key not in keys]
-        self._groups = [group for group in self._groups if group.factors[0].key in keys]
-        if rows := sum(group.rows for group in others if not group.added):
-            self._dropped["in another arm"] = rows
-        if levels := [text for key, text in spellings(people).items() if key not in keys]:
-            left = counted_people(sum(sum(group.people) for group in others))
-            message = f'Left out: {left} with {listing(in_order(levels))} in "{name}".'
-            self._warnings.append(FitWarning("other_arms", message))
+        doubts = [self._slip(name, arms, *slip) for slip in slips(people)]
+        inside = self._holding(name, *arms)
+        if rows := int(kept.rows[~inside & ~kept.added].sum()):
+            self._dropped[OTHER_ARM] = rows
+        if levels := in_order(set(spellings(people).values()) - set(arms)):
+            left = counted_people(int(kept.people[~inside].sum()))
+            message = f'Left out: {left} with {listing(levels)} in "{name}".'
+            self._warn("other_arms", message + "".join(doubts))
+        self._kept = kept.take(inside)
         return arms
 
-    def _settle_incomplete(self) -> None:
-        for position in range(1, len(self._roles.factors)):
-            if self._options.incomplete != "level":
-                self._drop_blank(position)
-        own_level = Value(MISSING_LEVEL)
-        self._groups = [
-            group._replace(factors=tuple(v if v.text else own_level for v in group.factors))
-            for group in self._groups
-        ]
+    def _holding(self, name: str, *levels: str) -> Mask:
+        keys = {level.casefold() for level in levels}
+        return self._kept.columns[name].where(lambda value: value.key in keys)
 
-    def _drop_blank(self, position: int) -> None:
-        name = self._roles.factors[position]
-        blank = [g for g in self._groups if not g.factors[position].text and any(g.people)]
-        if not blank:
+    def _slip(self, name: str, arms: tuple[str, ...], level: str, alike: str | None) -> str:
+        """Refuse a rare level that would be an arm unasked, or say what to add to a warning."""
+        rows = self._holding(name, level)
+        where = self._kept.rows_text(name, rows & (self._kept.people > 0))
+        merge = option("merge", str(Merge(name, alike or "", (level,))))
+        if len(arms) > 2 and level in arms[1:] and not self._options.treated:
+            raise PartidError(
+                f'"{name}" holds "{level}" for only '
+                f"{counted_people(int(self._kept.people[rows].sum()))}, in {where}. "
+                + (f'If it is a slip for "{alike}", correct it or say {merge}. ' if alike else "")
+                + f"List the arms to compare in {option('treated')}, with it or without it.",
+                "treated",
+            )
+        if level not in arms and alike in arms:
+            return f' If "{level}", in {where}, is a slip for "{alike}", say {merge}.'
+        return ""
+
+    def _settle_incomplete(self) -> dict[str, terms.Entry]:
+        """Deal with the rows that lack a value, and say how each term enters."""
+        roles = self._roles
+        needed = [
+            name for name in (*roles.divisors, *roles.cluster) if name not in roles.auxiliaries
+        ]
+        for name in (*roles.cluster, *roles.auxiliaries):
+            self._blank_na(name)
+        for name in needed:
+            self._drop_blank(name)
+        entries = {name: terms.entry_of(self._kept, name, roles) for name in roles.terms}
+        for name in roles.covariates:
+            if entries[name].enters == "slope" and entries[name].beyond:
+                self._blank_na(name)
+                self._drop_blank(name)
+        return entries
+
+    def _blank_na(self, name: str) -> None:
+        self._kept = self._kept.with_column(name, terms.without_na(self._kept.columns[name]))
+
+    def _drop_blank(self, name: str) -> None:
+        kept, how, is_arm = self._kept, self._options.incomplete, name == self._roles.treatment
+        blank = where_text(kept.columns[name], lambda value: not value.text) & (kept.people > 0)
+        if not blank.any() or (how == "level" and not is_arm):
             return
-        if self._options.incomplete != "drop":
-            keep = f", or keep them as a level with {option('incomplete', 'level')}"
-            if position == 0:
+        if how != "drop":
+            keep = f", or keep them with {option('incomplete', 'level')}"
+            if is_arm:
                 keep = f" or {option('where', name + '!=')}: a person with no arm has no level"
             raise PartidError(
-                f'"{name}" is missing in {counted(sum(group.rows for group in blank))}. '
-                f"{FILL_IN}, or leave those rows out with {option('incomplete', 'drop')}{keep}.",
+                f'"{name}" is missing in {kept.rows_text(name, blank)}. {FILL_IN}, or leave those '
+                f"rows out with {option('incomplete', 'drop')}{keep}.",
                 "incomplete",
             )
-        rows = sum(group.rows for group in blank if position or not group.added)
-        if rows:
-            self._dropped[f"no value of {name}"] = rows
-        left = counted_people(sum(sum(group.people) for group in blank))
+        if rows := int(kept.rows[blank & ~(kept.added & is_arm)].sum()):
+            reason = f"no value of {name}"
+            self._dropped[reason] = self._dropped.get(reason, 0) + rows
+        left = counted_people(int(kept.people[blank].sum()))
         message = f'Left out: {left} with no value of "{name}". The results do not cover them.'
-        self._warnings.append(FitWarning("incomplete_dropped", message))
-        self._groups = [g for g in self._groups if g.factors[position].text or not any(g.people)]
+        self._warn("incomplete_dropped", message)
+        self._kept = kept.take(~blank)
 
-    def _factor(self, position: int, everyone: int) -> Factor:
-        name, people = self._roles.factors[position], people_by(self._groups, position)
-        self._check_values(name, people)
-        self._note_stray_codes(name, people)
-        factor = factor_of(name, people)
-        found = len(factor.levels)
-        if found > limits.LEVELS or _one_each(found, everyone):
-            raise too_many_levels(name, self._roles, f"{found:,} levels for {everyone:,} people")
-        if found == 1 and name == self._roles.instrument:
-            message = f'The instrument "{name}" has one level, so it can tell nothing.'
-            self._warnings.append(FitWarning("one_level", message))
-        return factor
-
-    def _check_values(self, name: str, people: Counter[Value]) -> None:
-        for value in people:
-            uncut = name in self._roles.cuts and value.number is None
-            if value.is_spreadsheet_error or (uncut and value.text != MISSING_LEVEL):
-                problem = "not a number to cut" if uncut else "a spreadsheet's error"
-                raise PartidError(
-                    f'"{name}" holds {listing([value.text])}, which is {problem}. Correct it or, '
-                    f"if it means missing, say {option('missing', f'{name}={value.text}')}."
-                    + decimal_advice(value),
-                    "missing",
-                )
-        if na := next((value.text for value in people if value.is_na), None):
-            message = (
-                f'The text {na} in "{name}" was kept as a level. If it means missing, as it does '
-                f"in a file from R's write.csv, say {option('missing', f'{name}={na}')}."
-            )
-            self._warnings.append(FitWarning("na_level", message))
-        shown = spellings(people)
-        if merged := sorted({shown[v.key] for v in people if v.text != shown[v.key]}):
-            message = f'In "{name}", {listing(merged)} was also found in other letter case, and '
-            message += "taken as the same level. If they are different levels, rename them."
-            self._warnings.append(FitWarning("levels_merged", message))
-        written = {value.identity: value.key for value in people}
-        ways = Counter(written.values())
-        if alike := sorted(text for text, key in written.items() if ways[key] > 1):
-            message = f'In "{name}", {listing(alike)} were read as numbers, and equal ones taken '
-            message += "as one level. If they are different levels, rename them."
-            self._warnings.append(FitWarning("levels_merged", message))
-
-    def _note_stray_codes(self, name: str, people: Counter[Value]) -> None:
-        """A code that no outcome has may have been meant for this column."""
-        for code in self._roles.missing.get(self._roles.outcome or "", []):
-            meant = any(value.matches(code) for value in people) and not code.is_na
-            if meant and not any(group.outcome.matches(code) for group in self._groups):
-                message = (
-                    f'"{code.text}" was kept as a level of "{name}": a code with no column\'s name '
-                    f"is for the outcome alone. Say {option('missing', f'{name}={code.text}')} if "
-                    "it means missing there."
-                )
-                self._warnings.append(FitWarning("possible_missing_code", message))
+    def _check_levels(self, entries: dict[str, terms.Entry], people: int) -> None:
+        roles, kept = self._roles, self._kept
+        for name in roles.divisors:
+            entry = entries.get(name, terms.Entry("levels"))
+            if name in roles.factors or entry.enters == "levels" or not entry.beyond:
+                self._warnings += check_levels(kept, name, roles)
+        for factor, most in ((roles.instrument, limits.LEVELS), (roles.by, limits.SUBGROUPS)):
+            found = len(spellings(kept.people_by(factor))) if factor else 0
+            if factor and (found > most or one_each(found, people)):
+                raise roles.too_many_levels(factor, f"{found:,} levels for {people:,} people", most)
+            if found == 1 and factor == roles.instrument:
+                message = f'The instrument "{factor}" has one level, so it can tell nothing.'
+                self._warn("one_level", message)
 
     def _coding(self, outcome: Outcome | None) -> Coding:
-        if outcome is None:
-            usual = tuple(name.casefold() for name in self._roles.count) == WIDE_COUNTS
-            non_event, event = ("non-event", "event") if usual else self._roles.count[:2]
+        roles, kept = self._roles, self._kept
+        if outcome is None or roles.outcome is None:
+            usual = tuple(name.casefold() for name in roles.count) == WIDE_COUNTS
+            non_event, event = ("non-event", "event") if usual else roles.count[:2]
             return Coding({}, event, non_event, [])
-        people: Counter[Value] = Counter()
-        for group in self._groups:
-            if not group.added:
-                people[group.outcome] += group.people[0]
-        people = +people
-        if _one_each(len(people), people.total()) and not any(v.number for v in people):
-            raise too_many_levels(self._roles.outcome or "", self._roles, "a value for each person")
+        people: Counter[Value] = people_by(kept.columns[roles.outcome], kept.people * ~kept.added)
+        if one_each(len(people), people.total()) and not any(v.number for v in people):
+            raise roles.too_many_levels(roles.outcome, "a value for each person")
         return outcome.coding(people)
 
-    def _count(
-        self,
-        arms: tuple[str, str],
-        instrument: Factor | None,
-        covariates: list[Factor],
-        coding: Coding,
-    ) -> tuple[tuple[tuple[str, ...], ...], Integers]:
-        levels = [arms, *([instrument.levels] if instrument else [])]
-        levels += [factor.levels for factor in covariates]
-        numbers = [{level.casefold(): i for i, level in enumerate(each)} for each in levels]
-        first = len(levels) - len(covariates)
-        places = [
-            (group, tuple(n[v.key] for n, v in zip(numbers, group.factors, strict=True)))
-            for group in self._groups
-            if any(group.people)
-        ]
-        strata = {codes: i for i, codes in enumerate(sorted({at[first:] for _, at in places}))}
-        shape = (len(strata), len(instrument.levels) if instrument else 1)
-        if len(strata) > limits.STRATA or math.prod(shape) > limits.CELLS_AN_ARM:
-            raise PartidError(
-                f"The covariates make {len(strata):,} strata, and {math.prod(shape):,} cells an "
-                f"arm. The limits are {limits.STRATA:,} and {limits.CELLS_AN_ARM:,}. Use fewer "
-                f"covariates, or group their levels with {option('cut')}.",
-                "covariates",
-            )
-        counts = np.zeros((2, *shape, 3), np.int64)
-        for group, at in places:
-            cell = counts[at[0], strata[at[first:]], at[1] if instrument else 0]
-            if self._roles.outcome:
-                cell[MISSING if group.added else coding.kinds[group.outcome]] += group.people[0]
-            else:
-                cell += group.people
-        named = tuple(
-            tuple(factor.levels[code] for factor, code in zip(covariates, codes, strict=True))
-            for codes in strata
-        )
-        return named, counts
+    def _kinds(self, coding: Coding) -> Integers:
+        """Each row's column of the counts."""
+        column = self._kept.columns[self._roles.outcome or ""]
+        kinds = np.array([coding.kinds.get(value, MISSING) for value in column.values], np.int64)
+        return np.where(self._kept.added, MISSING, kinds[column.codes])
 
-    def _check_observed(self, arms: tuple[str, str], counts: Integers) -> None:
-        for arm, table in zip(arms, counts, strict=True):
-            where = f'the arm "{arm}" of "{self._roles.treatment}"'
-            if not table.any():
-                raise PartidError(
-                    f"Nobody is left in {where} once incomplete rows are dropped. Fill them in, "
-                    f"or say {option('incomplete', 'level')}.",
-                    "incomplete",
-                )
-            if not table[..., :MISSING].any():
-                raise PartidError(
-                    f"No outcome was observed in {where}: every one is missing. Check "
-                    f"{option('outcome')}, {option('missing')} and any filter.",
-                    "outcome",
-                )
+    def _participants(
+        self,
+        arms: tuple[str, ...],
+        entries: dict[str, terms.Entry],
+        coding: Coding,
+        parts: dict[str, str],
+    ) -> Participants:
+        roles = self._roles
+        kept, kinds = (self._kept, self._kinds(coding)) if roles.outcome else _long(self._kept)
+        rows = Rows(
+            arms=len(arms),
+            arm=np.zeros_like(kinds),
+            outcome=kinds,
+            count=kept.people,
+            weight=units.weights_of(kept, roles.weights) if roles.weights else None,
+            cluster=units.cluster_numbers(kept, roles.cluster) if roles.cluster else None,
+        )
+        if roles.treatment:
+            column, keys = kept.columns[roles.treatment], [arm.casefold() for arm in arms]
+            rows = replace(
+                rows,
+                arm=np.array([keys.index(v.key) for v in column.values], np.int64)[column.codes],
+            )
+        adjustments = {
+            name: terms.adjustment_of(kept, name, each) for name, each in entries.items()
+        }
+        for name, each in adjustments.items():
+            self._warnings += terms.slope_warnings(each, rows.count, roles)
+            if name in roles.auxiliaries:
+                self._warnings += terms.check_auxiliary(each, kinds, rows.count)
+        reasons = None
+        if roles.reason:
+            reasons = Reasons.of(roles.reason, kept.columns[roles.reason], rows, parts)
+            self._warnings += reasons.warnings(rows, parts)
+            rows = reasons.applied(rows)
+        beyond = next(_beyond_cells(roles, entries, reasons), None)
+        names = filter(None, (roles.instrument, roles.by, *(() if beyond else roles.covariates)))
+        levels = {name: with_missing_level(kept.columns[name]) for name in names}
+        if instrument := roles.instrument:
+            factor, codes = numbered_levels(instrument, levels[instrument], rows.count)
+            if len(factor.levels) > 1:
+                rows = replace(rows, instrument=codes, levels=len(factor.levels))
+        return Participants(
+            roles,
+            rows,
+            tuple(adjustments[name] for name in roles.covariates),
+            tuple(adjustments[name] for name in roles.auxiliaries),
+            reasons,
+            levels,
+            kept.rows,
+            kept.added,
+            beyond,
+        )
 
     def _row_warnings(self, coding: Coding) -> Iterator[FitWarning]:
-        imputed = sum(
-            group.rows
-            for group in self._groups
-            if group.imputed and coding.kinds.get(group.outcome, MISSING) != MISSING
-        )
-        if imputed:
+        kept = self._kept
+        if self._roles.outcome and (
+            imputed := int(kept.rows[kept.imputed & (self._kinds(coding) != MISSING)].sum())
+        ):
             yield FitWarning(
                 "imputed_values",
                 f"DTYPE marks {counted(imputed)} as imputed or derived, yet they were counted as "
@@ -263,6 +285,27 @@ class Assembly:
             )
 
 
-def _one_each(levels: int, people: int) -> bool:
-    """Whether most people have a level of their own, or share it with one other."""
-    return levels >= _FEW_LEVELS and levels > people / 2
+def _nobody() -> PartidError:
+    return PartidError("There is nobody to analyse: check the data and any filter.", "data")
+
+
+def _long(wide: Kept) -> tuple[Kept, Integers]:
+    """A row for each of a wide table's three counts, with its column of the counts."""
+    row, kinds = np.divmod(np.arange(wide.counts.size), wide.counts.shape[1])
+    rows = wide.rows[row] * (kinds == 0)
+    return replace(wide.take(row), counts=wide.counts.reshape(-1, 1), rows=rows), kinds
+
+
+def _beyond_cells(
+    roles: Roles, entries: dict[str, terms.Entry], reasons: Reasons | None
+) -> Iterator[str]:
+    """Each thing that a table of counts cannot stand for."""
+    if roles.cluster:
+        yield f"clusters ({listing(roles.cluster)})"
+    if roles.weights:
+        yield f'sampling weights ("{roles.weights}")'
+    if roles.auxiliaries:
+        yield f"auxiliary variables ({listing(roles.auxiliaries)})"
+    yield from (entry.beyond for entry in entries.values() if entry.beyond)
+    if reasons and reasons.groups:
+        yield f"a reason that is assumed {reasons.groups[0]}"

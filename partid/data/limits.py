@@ -3,6 +3,7 @@
 LEVELS = 500
 STRATA = 1_000
 CELLS_AN_ARM = 5_000
+SUBGROUPS = REASONS = 100
 PEOPLE = 10**10
 LINE_CHARACTERS = 1_000_000
 # Text is streamed, so only time bounds it. Other formats are held in memory.
@@ -11,7 +12,11 @@ HELD_BYTES = 2**30
 SHEET_CELLS = 50_000_000
 # While rows stream past, before spellings are merged and two arms are picked.
 SPELLINGS = 10 * LEVELS
-COMBINATIONS = 250_000
+# Rows are held one by one up to this many, so that a message can name each. Then equal ones merge.
+ROWS_APART = 100_000
+DISTINCT_ROWS = 5_000_000
+DISTINCT_VALUES = 40_000_000
+"""Distinct rows times the columns that are used."""
 ROWS_ABOVE_HEADER = 100
 # Searched for a repeated identifier, where no `id` is given.
 FIRST_ROWS = 10_000

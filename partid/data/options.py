@@ -1,19 +1,25 @@
 """How to read a trial's data: the options that Python, R, plans and the command line share."""
 
 import codecs
-import numbers
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, fields
 from typing import Any, Self
 
-from partid.data import syntax
+from partid.data import mappings, syntax
 from partid.errors import PartidError, as_list, option
 from partid.support.declared import declare, options_of
 
 _SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "bar": "|", "space": " "}
 _CHOICES = {"incomplete": ("error", "drop", "level"), "decimal": (".", ",")}
 _MAY_BE_BLANK = ("event", "non_event", "missing")
+_NEEDS = {
+    **dict.fromkeys(
+        ("subjects", "person_columns", "visit_columns", "earlier"),
+        ("id", "the column that identifies a person"),
+    ),
+    "assume": ("reason", "the column that says why an outcome is missing"),
+}
 
 
 @dataclass(frozen=True)
@@ -27,24 +33,24 @@ class DataOptions:
         "TEXT", 'In place of the next four: "outcome ~ treatment + covariates | instrument".'
     )
     outcome: str | None = declare("COLUMN", "The binary outcome.")
-    treatment: str | None = declare("COLUMN", "The arm.")
+    treatment: str | None = declare("COLUMN", "The arm. Give 1 for one group, as in y ~ 1.")
     instrument: str | None = declare(
         "COLUMN", "Predicts who is missing, but not the outcome.", once=True
     )
-    covariates: tuple[str, ...] = declare("COLUMN", "A discrete covariate.", ())
+    covariates: tuple[str, ...] = declare("COLUMN", "A covariate, measured before treatment.", ())
     count: tuple[str, ...] = declare(
         "COLUMN", "The frequency of each row; or the columns of non-events, events and missing.", ()
     )
     event: tuple[str, ...] = declare("VALUE", 'The event: a level, or a rule like "<=4".', ())
     non_event: tuple[str, ...] = declare("VALUE", "The non-event, where it is several levels.", ())
-    treated: str | None = declare("VALUE", "The treated arm.", once=True)
+    treated: tuple[str, ...] = declare("VALUE", "A treated arm, to compare with the control.", ())
     control: str | None = declare("VALUE", "The control arm.", once=True)
     missing: tuple[str, ...] = declare("VALUE", "A code for a missing outcome.", (), mapping=True)
     where: tuple[str, ...] = declare(
         "COLUMN=VALUE", "Keep these rows (also != < <= > >=).", (), mapping=True
     )
-    id: str | None = declare(
-        "COLUMN", "Identifies a person. People with no row at the visit are missing."
+    id: tuple[str, ...] = declare(
+        "COLUMN", "Identifies a person. People with no row at the visit are missing.", ()
     )
     subjects: object = declare(
         "FILE", "Everyone randomised. Those with no row are missing.", path=True
@@ -65,6 +71,27 @@ class DataOptions:
     sep: str | None = declare("CHARACTER", "A text file's separator, where it is not plain.")
     decimal: str | None = declare("CHARACTER", "The decimal mark in text, where it is not plain.")
     encoding: str | None = declare("NAME", "A file's encoding, where it is not plain.")
+    catalog: str | None = declare(
+        "FILE", "A SAS format catalogue (.sas7bcat), which holds the value labels.", path=True
+    )
+    categorical: tuple[str, ...] = declare("COLUMN", "A covariate or auxiliary of levels.", ())
+    continuous: tuple[str, ...] = declare("COLUMN", "A covariate or auxiliary with a slope.", ())
+    cluster: tuple[str, ...] = declare("COLUMN", "Names the unit randomised or sampled.", ())
+    weights: str | None = declare("COLUMN", "Sampling weights.")
+    auxiliary: tuple[str, ...] = declare(
+        "COLUMN", "Measured after randomisation, and tells of the missing outcomes.", ()
+    )
+    earlier: tuple[str, ...] = declare(
+        "NAME:COLUMN=VALUE", "With an id: a column of the outcome at this visit.", (), mapping=True
+    )
+    reason: str | None = declare("COLUMN", "Why an outcome is missing.")
+    assume: tuple[str, ...] = declare(
+        "REASON=PART", 'A bias part for one reason, such as "Death=non-event".', (), mapping=True
+    )
+    merge: tuple[str, ...] = declare(
+        "COLUMN:NAME=A,B", "Take these levels of a column as one.", (), mapping=True
+    )
+    by: str | None = declare("COLUMN", "Also fit each subgroup of this column.")
 
     @classmethod
     def of(cls, **keywords: object) -> Self:
@@ -79,7 +106,7 @@ class DataOptions:
         given = {
             name: value
             for name, value in keywords.items()
-            if value is not None and not (isinstance(value, list | tuple) and not value)
+            if value is not None and not (isinstance(value, list | tuple | dict) and not value)
         }
         options = cls(
             **{
@@ -100,6 +127,13 @@ class DataOptions:
         }
         if self.subjects is not None:
             given.setdefault("subjects", "SUBJECTS.csv")
+        for name in ("treated", "id"):
+            if len(given.get(name, ())) == 1:
+                given[name] = given[name][0]
+        if self.treatment == syntax.ONE_GROUP and "`" not in (self.outcome or ""):
+            outcome = str(given.pop("outcome", ""))
+            outcome = outcome if outcome.isidentifier() or not outcome else f"`{outcome}`"
+            given = {"formula": f"{outcome} ~ {given.pop('treatment')}".strip(), **given}
         return {
             name: value if isinstance(value, str) else list(value) for name, value in given.items()
         }
@@ -107,8 +141,13 @@ class DataOptions:
     def columns(self) -> list[str]:
         """The names of the columns that these options refer to."""
         names = [self.outcome, self.treatment, self.instrument, *self.covariates, *self.count]
-        names += [self.id, *(syntax.parse_where(text).column for text in self.where)]
-        return [name for name in dict.fromkeys(names) if name is not None]
+        names += [*self.id, *(syntax.parse_where(text).column for text in self.where)]
+        names += [*self.cluster, self.weights, *self.auxiliary, self.reason, self.by]
+        earlier = [mappings.parse_earlier(text) for text in self.earlier]
+        names += [each.condition.column for each in earlier]
+        made = {syntax.ONE_GROUP} if self.treatment == syntax.ONE_GROUP else set()
+        made |= {each.name.casefold() for each in earlier}
+        return [name for name in dict.fromkeys(names) if name and name.casefold() not in made]
 
     def _check_together(self) -> None:
         if len(self.count) != (1 if self.outcome else 3) and self.count:
@@ -117,13 +156,11 @@ class DataOptions:
                 "three columns (non-events, events, missing) where none is.",
                 "count",
             )
-        for name in ("subjects", "person_columns", "visit_columns"):
+        for name, (needed, what) in _NEEDS.items():
             value = getattr(self, name)
-            if self.id is None and value is not None and not (type(value) is tuple and not value):
-                raise PartidError(
-                    f"{option(name)} needs {option('id')}, the column that identifies a person.",
-                    "id",
-                )
+            given = bool(value) if isinstance(value, tuple) else value is not None
+            if given and not getattr(self, needed):
+                raise PartidError(f"{option(name)} needs {option(needed)}, {what}.", needed)
         if self.id and self.count:
             raise PartidError(
                 f"With {option('id')} a row is one person, and with {option('count')} it is many. "
@@ -148,6 +185,8 @@ def _without_formula(given: dict[str, object]) -> dict[str, object]:
             f'{option("formula")} must be text, such as "response ~ group | site".', "formula"
         )
     named = {name: value for name, value in syntax.parse_formula(formula).items() if value}
+    if factors := named.pop("categorical", None):
+        given["categorical"] = [*factors, *as_list(given.get("categorical", ()))]
     if twice := [name for name in named if name in given]:
         raise PartidError(
             f"The formula and {option(twice[0])} both name the {twice[0]}. Give only one of them.",
@@ -157,19 +196,23 @@ def _without_formula(given: dict[str, object]) -> dict[str, object]:
 
 
 def _normal(name: str, value: object, *, several: bool) -> Any:
+    declared = options_of(DataOptions)[name]
+    if declared.path and isinstance(value, os.PathLike):
+        return os.fspath(value)
     if name == "subjects":
-        return os.fspath(value) if isinstance(value, os.PathLike) else value
+        return value
     if name == "sep":
         return _separator(value)
-    if isinstance(value, Mapping) and options_of(DataOptions)[name].mapping:
-        value = _conditions(name, value)
-    texts = [_text(name, each) for each in as_list(value)]
+    texts: list[str] = []
+    for each in as_list(value):
+        if isinstance(each, Mapping) and declared.mapping:
+            texts += mappings.as_texts(name, each)
+        else:
+            texts.append(syntax.option_text(name, each))
     if "" in texts and name not in _MAY_BE_BLANK:
         raise PartidError(f"{option(name)} is empty. Give it a value, or leave it out.", name)
-    if name == "where":
-        texts = [str(syntax.parse_where(text)) for text in texts]
-    if name == "cut":
-        texts = [_cut(text) for text in texts]
+    if name in _PARSERS:
+        texts = [str(_PARSERS[name](text)) for text in texts]
     if several:
         return tuple(texts if name == "count" else dict.fromkeys(texts))
     if len(texts) != 1:
@@ -177,36 +220,18 @@ def _normal(name: str, value: object, *, several: bool) -> Any:
     return _checked(name, texts[0])
 
 
-def _text(name: str, value: object) -> str:
-    if getattr(value, "ndim", None) == 0 and hasattr(value, "item"):
-        value = value.item()
-    if value is None or (isinstance(value, float) and value != value):
-        return ""
-    if isinstance(value, bool):
-        return str(value).lower()
-    if isinstance(value, str | int):
-        return str(value).strip()
-    if isinstance(value, numbers.Real):
-        return syntax.number_text(float(value))
-    raise PartidError(
-        f"{option(name)} takes text or numbers, but was given a {type(value).__name__}.", name
-    )
-
-
-def _conditions(name: str, mapping: Mapping[object, object]) -> list[str]:
-    conditions = []
-    for column, value in mapping.items():
-        texts = [_text(name, each) for each in as_list(value)]
-        if not texts:
-            raise PartidError(f"{option(name)} lists no value for {column!r}. Give one.", name)
-        for text in [",".join(texts)] if name == "cut" else texts:
-            conditions.append(str(syntax.Condition(_text(name, column), "=", text)))
-    return conditions
-
-
-def _cut(text: str) -> str:
+def _cut(text: str) -> syntax.Condition:
     column, points = syntax.parse_cut(text)
-    return str(syntax.Condition(column, "=", ",".join(map(syntax.number_text, points))))
+    return syntax.Condition(column, "=", ",".join(map(syntax.number_text, points)))
+
+
+_PARSERS: dict[str, Callable[[str], object]] = {
+    "where": syntax.parse_where,
+    "cut": _cut,
+    "merge": mappings.parse_merge,
+    "earlier": mappings.parse_earlier,
+    "assume": mappings.parse_assumed,
+}
 
 
 def _separator(value: object) -> str:

@@ -1,9 +1,9 @@
-"""From a user's data to a `Trial`."""
+"""From a user's data to a `Sample`."""
 
 from contextlib import ExitStack
 from dataclasses import replace
 
-from partid.core.pooled.rows import Rows
+from partid.data import limits
 from partid.data.assemble import Assembly
 from partid.data.coding.outcome import Outcome
 from partid.data.formats.search import Search
@@ -12,6 +12,7 @@ from partid.data.formats.table import RowSource
 from partid.data.options import DataOptions
 from partid.data.rows.count_tables import check_count_order, check_totals
 from partid.data.rows.layout import layout_warnings, omitted_warnings
+from partid.data.rows.levelling import Levelling
 from partid.data.rows.people import People
 from partid.data.rows.roles import Roles, find_roles, required_names, wanted_names
 from partid.data.rows.tally import Tally
@@ -22,14 +23,13 @@ from partid.errors import PartidError, option
 from partid.trial import Trial
 
 
-def read_sample(data: object, options: DataOptions) -> Sample:
-    """A trial's counts and rows."""
-    trial = read_trial(data, options)
-    return Sample(trial, Rows.of_cells(trial.cells))
-
-
 def read_trial(data: object, options: DataOptions) -> Trial:
-    """Count a trial's people by arm, covariates, instrument and outcome.
+    """The counts of `read_sample`, without the rows."""
+    return read_sample(data, options).trial
+
+
+def read_sample(data: object, options: DataOptions) -> Sample:
+    """A trial's people, and their counts by arm, covariates, instrument and outcome.
 
     `data` is a file's path, "-" for standard input, or a data frame of any kind.
     """
@@ -40,20 +40,29 @@ def read_trial(data: object, options: DataOptions) -> Trial:
         outcome = None
         if roles.outcome:
             outcome = Outcome(roles.outcome, options, roles.missing.get(roles.outcome, []))
-        filters, tally = filters_of(roles), Tally(roles, outcome)
-        people = People(table, subjects, roles, options) if roles.id else None
-        read = people.count(filters, tally) if people else _count_rows(table, roles, filters, tally)
-    groups = list(tally.groups())
-    passed = sum(group.rows for group in groups if not group.added)
-    _check_rows(table, filters, read, passed)
-    doubts = [*check_totals(groups, roles, tally.unused), *tally.check_cuts()]
-    trial = Assembly(groups, roles, options).trial(outcome, read, read - passed)
+        filters, levelling = filters_of(roles), Levelling(roles)
+        if people := People(table, subjects, roles, options) if roles.id else None:
+            tally = Tally(roles, outcome, people.locate)
+            read = people.count(filters, levelling, tally)
+        else:
+            tally = Tally(roles, outcome, lambda _, places, rows: table.locate(places, rows))
+            read = _count_rows(table, roles, filters, levelling, tally)
+    if not read:
+        raise PartidError(f"There are no rows in {table.title}, only column names.", "data")
+    kept = tally.kept()
+    passed = int(kept.rows[~kept.added].sum())
+    _check_filters(filters, read, passed)
+    doubts = [*check_totals(kept, roles, tally.unused), *levelling.check()]
+    sample = Assembly(kept, roles, options).sample(outcome, read, read - passed)
+    trial = sample.trial
     tables = [table, subjects] if subjects else [table]
     warnings = [warning for each in tables for warning in each.warnings]
     warnings += omitted_warnings(tables[-1])
     warnings += [warning for each in filters for warning in each.warnings()]
-    warnings += people.warnings(trial.account) if people else layout_warnings(table, roles, tally)
-    return replace(
+    warnings += (
+        people.warnings(trial.account) if people else layout_warnings(table, roles, tally, trial)
+    )
+    trial = replace(
         trial,
         account=replace(
             trial.account,
@@ -63,13 +72,14 @@ def read_trial(data: object, options: DataOptions) -> Trial:
         sources=tuple(source for each in tables for source in each.sources),
         warnings=(*warnings, *doubts, *trial.warnings),
     )
+    return replace(sample, trial=trial)
 
 
 def _open(
     data: object, options: DataOptions, stack: ExitStack
 ) -> tuple[RowSource, RowSource | None]:
     search = Search("data", options, wanted_names(options), required_names(options), options.sheet)
-    if options.subjects is None or options.id is None:
+    if options.subjects is None or not options.id:
         return open_table(data, search, stack), None
     if all(isinstance(each, str) and each == "-" for each in (data, options.subjects)):
         raise PartidError(
@@ -77,26 +87,26 @@ def _open(
         )
     table = open_table(data, search, stack)
     # The sheet of subjects is the one that has what the data lack.
-    required = [options.id, *(name for name in search.wanted if not table.find(name))]
+    required = [*options.id, *(name for name in options.columns() if not table.find(name))]
     wanted = [name for name in search.wanted if name != options.outcome]
     return table, open_table(options.subjects, Search("subjects", options, wanted, required), stack)
 
 
-def _count_rows(table: RowSource, roles: Roles, filters: list[Filter], tally: Tally) -> int:
+def _count_rows(
+    table: RowSource, roles: Roles, filters: list[Filter], levelling: Levelling, tally: Tally
+) -> int:
     read = 0
-    for rows in table.blocks(roles.positions(table)):
-        block = rows.distinct()
+    for block in table.blocks(roles.positions(table)):
         read += int(block.rows.sum())
+        block = block.distinct() if read > limits.ROWS_APART else block.take(block.rows > 0)
         kept = block.take(passing(filters, block))
         for each in filters:
             each.note_kept(kept.columns[each.name], kept.rows)
-        tally.add(tally.as_levels(kept).distinct())
+        tally.add(levelling.block(kept))
     return read
 
 
-def _check_rows(table: RowSource, filters: list[Filter], read: int, passed: int) -> None:
-    if not read:
-        raise PartidError(f"There are no rows in {table.title}, only column names.", "data")
+def _check_filters(filters: list[Filter], read: int, passed: int) -> None:
     for each in filters:
         each.check()
     if not passed:

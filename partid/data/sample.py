@@ -1,23 +1,174 @@
 """A trial while it is being fitted: its counts, and its participants' rows."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Self
 
+import numpy as np
+
+from partid.core.cells import CONTROL, Integers
 from partid.core.pooled.rows import Rows
-from partid.trial import Trial
+from partid.data import limits
+from partid.data.design.factors import numbered_levels
+from partid.data.design.reasons import Reasons
+from partid.data.design.terms import Adjustment
+from partid.data.formats.table import Column, Mask, examples
+from partid.data.rows.columns import joint_codes
+from partid.data.rows.roles import Roles
+from partid.trial import Account, Design, Trial
+
+OTHER_ARM = "in another arm"
+
+
+@dataclass(frozen=True, eq=False)
+class Participants:
+    """Everyone analysed, row by row, from which any part of the trial can be counted.
+
+    `rows` has all but the terms. `levels` has the instrument, the subgroups, and the covariates
+    if they can divide the counts. A row stands for `source_rows` rows of the data, or for so many
+    people with none, if it is `added`. `beyond` is as `Design.beyond_cells`.
+    """
+
+    roles: Roles
+    rows: Rows
+    covariates: tuple[Adjustment, ...]
+    auxiliaries: tuple[Adjustment, ...]
+    reasons: Reasons | None
+    levels: dict[str, Column]
+    source_rows: Integers
+    added: Mask
+    beyond: str | None
+
+    def take(self, rows: Mask | Integers) -> Self:
+        """Some of them."""
+        return replace(
+            self,
+            rows=self.rows.take(rows),
+            covariates=tuple(each.take(rows) for each in self.covariates),
+            auxiliaries=tuple(each.take(rows) for each in self.auxiliaries),
+            reasons=self.reasons and self.reasons.take(rows),
+            levels={name: column.take(rows) for name, column in self.levels.items()},
+            source_rows=self.source_rows[rows],
+            added=self.added[rows],
+        )
+
+    def tabulated(self, labels: Trial) -> Trial:
+        """`labels` with these people's counts, levels and design."""
+        roles, rows, beyond = self.roles, self.rows, self.beyond
+        held = rows.count > 0
+        factor, level = None, np.zeros_like(rows.arm)
+        if name := roles.instrument:
+            factor, level = numbered_levels(name, self.levels[name], rows.count)
+        width = len(factor.levels) if factor else 1
+        names = () if beyond else roles.covariates
+        covariates = [numbered_levels(name, self.levels[name], rows.count) for name in names]
+        stratum = joint_codes((codes[held] for _, codes in covariates), int(held.sum()))
+        size = int(stratum.max(initial=0)) + 1
+        if size > limits.STRATA or size * width > limits.CELLS_AN_ARM:
+            beyond = f"{size:,} strata of covariates, with {size * width:,} cells an arm"
+            return replace(self, beyond=beyond).tabulated(labels)
+        counts = np.zeros((rows.arms, size, width, 3), np.int64)
+        at = rows.arm[held], stratum, level[held], rows.outcome[held]
+        np.add.at(counts, at, rows.count[held])
+        first = np.flatnonzero(held)[examples(stratum, size)]
+        return replace(
+            labels,
+            counts=counts,
+            instrument=factor,
+            covariates=tuple(each for each, _ in covariates),
+            strata=tuple(tuple(f.levels[codes[row]] for f, codes in covariates) for row in first),
+            design=Design(
+                covariates=tuple(each.variable(rows.count) for each in self.covariates),
+                auxiliaries=tuple(each.variable(rows.count) for each in self.auxiliaries),
+                cluster=roles.cluster,
+                weights=roles.weights,
+                reason=roles.reason,
+                reasons=self.reasons.table(rows) if self.reasons else (),
+                groups=self.reasons.groups if self.reasons else (),
+                by=roles.by,
+                beyond_cells=beyond,
+            ),
+        )
+
+    def distinct_rows(self) -> Rows:
+        """Each kind of person once, in an order that does not depend on that of the data."""
+        rows = replace(
+            self.rows,
+            covariates=tuple(each.term for each in self.covariates),
+            auxiliaries=tuple(each.term for each in self.auxiliaries),
+        )
+        rows = rows if rows.count.all() else rows.take(rows.count > 0)
+        key = joint_codes(_sort_keys(rows), len(rows.arm))
+        count = np.zeros(key.max(initial=-1) + 1, np.int64)
+        np.add.at(count, key, rows.count)
+        return replace(rows.take(examples(key, len(count))), count=count)
+
+    def account_without(self, others: Mask, account: Account, reason: str) -> Account:
+        """The account once some of these people are left out."""
+        added = int(self.source_rows[others & self.added].sum())
+        left = int(self.source_rows[others].sum())
+        dropped = account.dropped | {reason: account.dropped.get(reason, 0) + left - added}
+        return replace(
+            account,
+            analysed=account.analysed - left,
+            people=account.people - int(self.rows.count[others].sum()),
+            dropped={why: rows for why, rows in dropped.items() if rows},
+            added_missing=account.added_missing - added,
+        )
 
 
 @dataclass(frozen=True, eq=False)
 class Sample:
-    """Everyone analysed, or one subgroup. `trial` and `rows` hold every arm."""
+    """Everyone analysed, or one subgroup. `trial` and `rows` hold every arm.
+
+    Without `participants`, there are two arms at most and no subgroups.
+    """
 
     trial: Trial
     rows: Rows
-    clusters_span_subgroups: bool = False
+    participants: Participants | None = None
+
+    @property
+    def clusters_span_subgroups(self) -> bool:
+        """Whether some cluster holds people of more than one subgroup."""
+        people, by = self.participants, self.trial.design.by
+        if people is None or by is None or people.rows.cluster is None:
+            return False
+        held = people.rows.count > 0
+        cluster = people.rows.cluster[held]
+        subgroup = numbered_levels(by, people.levels[by], people.rows.count)[1][held]
+        return bool(joint_codes([cluster, subgroup], len(cluster)).max() >= len(np.unique(cluster)))
 
     def pair(self, treated: int) -> Trial:
         """The control and this arm, as they would be read alone. For one group, give 0."""
-        return self.trial
+        whole, people = self.trial, self.participants
+        if people is None or len(whole.arms) <= 2:
+            return whole
+        inside = np.isin(people.rows.arm, (CONTROL, treated))
+        two = people.take(inside)
+        rows = replace(two.rows, arms=2, arm=(two.rows.arm == treated).astype(np.int64))
+        account = people.account_without(~inside, whole.account, OTHER_ARM)
+        labels = replace(whole, arms=(whole.arms[CONTROL], whole.arms[treated]), account=account)
+        return replace(two, rows=rows).tabulated(labels)
 
     def subgroups(self) -> dict[str, "Sample"]:
         """Each level of `by`, in the order for display. One may lack an arm, or any outcome."""
-        return {}
+        whole, people, by = self.trial, self.participants, self.trial.design.by
+        if people is None or by is None:
+            return {}
+        factor, codes = numbered_levels(by, people.levels[by], people.rows.count)
+        samples = {}
+        for level in factor.display:
+            inside = codes == factor.levels.index(level)
+            part = replace(people.take(inside), beyond=whole.design.beyond_cells)
+            account = people.account_without(~inside, whole.account, "in another subgroup")
+            trial = part.tabulated(replace(whole, account=account))
+            samples[level] = Sample(trial, part.distinct_rows(), part)
+        return samples
+
+
+def _sort_keys(rows: Rows) -> Iterator[Integers]:
+    terms = rows.covariates + rows.auxiliaries
+    columns = [rows.arm, *(term.values if term.levels is None else term.levels for term in terms)]
+    columns += [rows.instrument, rows.outcome, rows.cluster, rows.weight, rows.reason]
+    return (np.unique(each, return_inverse=True)[1] for each in columns if each is not None)

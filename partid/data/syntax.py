@@ -1,12 +1,16 @@
 """The small languages of the options: formulas, conditions and cuts. Parsed, never evaluated."""
 
 import math
+import numbers
 import operator
 import re
 from collections.abc import Callable
 from typing import NamedTuple
 
 from partid.errors import PartidError, option
+
+ONE_GROUP = "1"
+"""What stands for the treatment where there is none, as in y ~ 1."""
 
 _COMPARE: dict[str, Callable[[float, float], bool]] = {
     "<": operator.lt,
@@ -21,13 +25,32 @@ _SIGNS = {"==": "=", "≤": "<=", "≥": ">="}
 # A term matches in one way only, so a formula that fails does so quickly. A possessive repeat
 # would not do: Python 3.11.2, which Debian 12 has, gets those wrong.
 _WORD = r"[^~+|`*:^(),=\s]+"
-_TERM = rf"\s*(?:`[^`]+`|{_WORD}(?:\s+{_WORD})*)\s*"
-_FORMULA = re.compile(rf"({_TERM}|\s*)~({_TERM}(?:\+{_TERM})*)(?:\|({_TERM}))?")
+_NAME = rf"\s*(?:`[^`]+`|{_WORD}(?:\s+{_WORD})*)\s*"
+_FACTOR = re.compile(rf"\s*(?:as\.)?factor\s*\({_NAME}\)\s*")
+_TERM = rf"(?:{_FACTOR.pattern}|{_NAME})"
+_FORMULA = re.compile(rf"({_NAME}|\s*)~({_TERM}(?:\+{_TERM})*)(?:\|({_TERM}))?")
 
 
 def number_text(number: float) -> str:
     """A number as a level is shown: 1.0 is "1". Fifteen digits are what R and Excel keep."""
     return str(int(number)) if float(number).is_integer() else f"{number:.15g}"
+
+
+def option_text(name: str, value: object) -> str:
+    """One value of an option, of any type, as text. None and NaN are blank."""
+    if getattr(value, "ndim", None) == 0 and hasattr(value, "item"):
+        value = value.item()
+    if value is None or (isinstance(value, float) and value != value):
+        return ""
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, str | int):
+        return str(value).strip()
+    if isinstance(value, numbers.Real):
+        return number_text(float(value))
+    raise PartidError(
+        f"{option(name)} takes text or numbers, but was given a {type(value).__name__}.", name
+    )
 
 
 def finite_number(text: str) -> float | None:
@@ -90,20 +113,20 @@ def parse_condition(text: str) -> Condition | None:
     return Condition(column, _SIGNS.get(match[3], match[3]), value)
 
 
-def parse_where(text: str) -> Condition:
-    """One condition of `where`."""
+def parse_where(text: str, argument: str = "where") -> Condition:
+    """One condition on rows."""
     condition = parse_condition(text)
     if condition is None:
         raise PartidError(
-            f"{option('where', text)} is not a condition. Write COLUMN=VALUE, COLUMN= for a "
+            f"{option(argument, text)} is not a condition. Write COLUMN=VALUE, COLUMN= for a "
             "blank, COLUMN!=VALUE, or a comparison such as AGE>=65.",
-            "where",
+            argument,
         )
     if condition.sign in _COMPARE and finite_number(condition.value) is None:
         raise PartidError(
-            f"In {option('where', text)}, {condition.sign} must be followed by one number, "
+            f"In {option(argument, text)}, {condition.sign} must be followed by one number, "
             "written with a decimal point. Give each condition separately.",
-            "where",
+            argument,
         )
     return condition
 
@@ -133,16 +156,17 @@ def parse_formula(text: str) -> dict[str, str | list[str] | None]:
         terms = [(left, "outcome"), (first, "treatment"), *((t, "covariates") for t in others)]
         raise PartidError(
             f"Cannot read the formula {text!r}. Write outcome ~ treatment + covariates | "
-            "instrument, with one instrument at most and column names only: no functions or "
-            "interactions. Put back-quotes round a name that holds punctuation."
+            "instrument, with one instrument at most and column names only: no interactions, and "
+            "no function but factor(). Put back-quotes round a name that holds punctuation."
             + "".join(term_advice(term, role) for term, role in terms),
             "formula",
         )
-    treatment, *covariates = (_unquoted(term) for term in re.findall(_TERM, match[2]))
+    treatment, *covariates = re.findall(_TERM, match[2])
     return {
         "outcome": _unquoted(match[1]) or None,
-        "treatment": treatment,
-        "covariates": covariates,
+        "treatment": _unquoted(treatment),
+        "covariates": [_unquoted(term) for term in covariates],
+        "categorical": [_unquoted(term) for term in covariates if _FACTOR.fullmatch(term)],
         "instrument": _unquoted(match[3]) if match[3] else None,
     }
 
@@ -157,8 +181,10 @@ def term_advice(term: str, role: str) -> str:
     condition = parse_condition(inner.partition(",")[0])
     if condition and (fix := _comparison_fix(condition, role)):
         return f" In place of {term}, name {condition.column} alone and {fix}."
-    if function in ("factor", "ordered", "character"):
-        return f" Drop the call in {term}: a column's values are always taken as levels."
+    if function in ("factor", "ordered", "character") and role != "covariates":
+        return f" Drop the call in {term}: that column's values are always taken as levels."
+    if function in ("ordered", "character"):
+        return f" In place of {term}, write factor({inner})."
     return ""
 
 
@@ -175,4 +201,6 @@ def _comparison_fix(condition: Condition, role: str) -> str | None:
 
 
 def _unquoted(term: str) -> str:
+    if _FACTOR.fullmatch(term):
+        term = term[term.index("(") + 1 : term.rindex(")")]
     return term.strip().strip("`")

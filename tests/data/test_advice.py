@@ -57,7 +57,7 @@ def test_a_level_may_look_like_two_conditions():
         ("y ~ arm | age > 40", 'cut="age=40", which makes <40 and >=40'),
         ("y ~ arm + I(age > 40)", 'cut="age=40"'),
         ("y ~ arm | cut(age, c(0, 40, Inf))", "`cut`"),
-        ("y ~ as.factor(arm)", "Drop the call"),
+        ("y ~ arm + ordered(age)", "factor(age)"),
     ],
 )
 def test_an_expression_points_to_the_option_that_does_its_work(formula, advice):

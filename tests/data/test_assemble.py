@@ -39,7 +39,7 @@ def test_arms(control, treated, keywords):
         (arms("A", "B"), {"treated": "C"}, "treated arm is empty"),
         (arms("A", "B"), {"treated": "A", "control": "a"}, "both name"),
         (arms(1, 1), {}, "One arm is empty"),
-        (sample(arm=[0, 1, 2] * 3 + [0]), {}, "Pick two"),
+        (sample(arm=[0, 1, 2] * 3 + [0]), {}, "Cannot tell"),
         (sample(y=[0, 1, 0, 1, 0] + [None] * 5), {}, 'No outcome was observed in the arm "1"'),
         (sample(site=["a"] * 5 + [None] * 5), {"incomplete": "drop"}, "Nobody is left"),
         (sample(site=range(10)), {}, "identifier"),
@@ -127,8 +127,10 @@ def test_limits_on_levels_and_strata():
 
     assert read(trial_of(limits.LEVELS)).cells.levels == limits.LEVELS
     assert "501 levels" in refusal(trial_of(limits.LEVELS + 1))
-    assert "1,200 strata" in refusal(trial_of(40, 30), "y ~ arm + site + other")
-    assert "5,500 cells" in refusal(trial_of(500, 11), "y ~ arm + other | site")
+    trial = read(trial_of(40, 30), "y ~ arm + site + other")
+    assert ("1,200 strata" in trial.design.beyond_cells, trial.counts.shape) == (True, (2, 1, 1, 3))
+    trial = read(trial_of(500, 11), "y ~ arm + other | site")
+    assert ("5,500 cells" in trial.design.beyond_cells, trial.cells.levels) == (True, 500)
 
 
 @pytest.mark.parametrize(

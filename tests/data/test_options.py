@@ -29,7 +29,7 @@ def test_a_formula_holds_names_only(formula):
 @pytest.mark.parametrize("one", [1, 1.0, "1", " 1 ", np.int64(1), np.float32(1), [1], np.ones(1)])
 def test_a_level_may_be_given_in_any_type(one):
     options = DataOptions.of(event=one, treated=one)
-    assert (options.event, options.treated) == (("1",), "1")
+    assert (options.event, options.treated) == (("1",), ("1",))
 
 
 def test_keywords_survive_json_and_mean_the_same():
@@ -51,9 +51,9 @@ def test_keywords_survive_json_and_mean_the_same():
     assert options.columns() == ["y", "x", "age", "id", "visit", "DTYPE", "a=b", "band"]
 
 
-def test_defaults_and_a_frame_of_subjects_are_not_kept():
+def test_defaults_are_not_kept_and_a_frame_of_subjects_is_given_a_name():
     options = DataOptions.of(id="id", subjects=sample(), where=(), event=None, incomplete="error")
-    assert options.as_keywords() == {"id": "id"}
+    assert options.as_keywords() == {"id": "id", "subjects": "SUBJECTS.csv"}
 
 
 @pytest.mark.parametrize(
@@ -70,7 +70,7 @@ def test_defaults_and_a_frame_of_subjects_are_not_kept():
         ({"decimal": "x"}, "decimal"),
         ({"encoding": "klingon"}, "encoding"),
         ({"encoding": "hex"}, "encoding"),
-        ({"treated": ["a", "b"]}, "treated"),
+        ({"control": ["a", "b"]}, "control"),
         ({"outcome": ""}, "outcome"),
         ({"outcome": object()}, "outcome"),
         ({"outcome": "y", "formula": "y ~ x"}, "outcome"),

@@ -1,9 +1,11 @@
-"""Which level of the treatment is the control arm, and which the treated."""
+"""Which level of the treatment is the control arm, and which are treated."""
 
+import difflib
 import re
-from collections.abc import Mapping
+from collections import Counter
+from collections.abc import Iterator, Mapping
 
-from partid.data.coding.levels import in_order, plain_coding, spellings
+from partid.data.coding.levels import factor_of, in_order, plain_coding, spellings
 from partid.data.options import DataOptions
 from partid.data.values import Value, from_text, listing
 from partid.errors import PartidError, option
@@ -12,48 +14,65 @@ _CONTROL = re.compile(r"(placebo|control)s?([ _-](arm|group))?")
 # Value labels that speak against taking code 0 for the control arm.
 _SOUNDS_TREATED = re.compile(r"treat|intervention|active|experiment|test")
 _SOUNDS_CONTROL = re.compile(r"placebo|control|usual|standard|sham|wait|comparator|^(no|none)\b")
+# A level is almost nobody beside an arm so many times its size: if it is few, and in any case.
+_LOPSIDED, _FEWEST, _RARE = 3, 5, 20
 
 
-def choose_arms(name: str, people: Mapping[Value, int], options: DataOptions) -> tuple[str, str]:
-    """The control and the treated level, each in its commonest spelling."""
+def choose_arms(name: str, people: Mapping[Value, int], options: DataOptions) -> tuple[str, ...]:
+    """The control and then each treated level, in its commonest spelling."""
     shown = spellings(people)
     levels = listing(in_order(shown.values()))
-    control = _named("control", options.control, name, people, levels)
-    treated = _named("treated", options.treated, name, people, levels)
+    control = options.control and _named("control", options.control, name, people, levels)
+    treated = list(
+        dict.fromkeys(_named("treated", t, name, people, levels) for t in options.treated)
+    )
     if len(shown) < 2:
         raise PartidError(
             f'One arm is empty: everyone analysed has {levels} in "{name}". Check '
-            f"{option('treatment')} and any filter.",
+            f"{option('treatment')} and any filter. For one group, write 1 in its place.",
             "treatment",
         )
-    if control is not None and control == treated:
+    if control in treated:
         raise PartidError(
-            f'{option("treated")} and {option("control")} both name "{shown[control]}". Choose two '
-            f"of {levels}.",
+            f'{option("treated")} and {option("control")} both name "{shown[control]}". Choose '
+            f"different ones of {levels}.",
             "treated",
         )
+    control = _evident_control(people, treated) if control is None else control
     if control is None:
-        control = _evident_control(people, treated)
-    if treated is None and control is not None and len(shown) == 2:
-        (treated,) = shown.keys() - {control}
-    if control is None or treated is None:
         raise PartidError(
             f'Cannot tell the treated arm from the control arm: "{name}" holds {levels}. '
             + (
                 f"Name one with {option('treated')} or {option('control')}."
-                if len(shown) == 2
-                else f"Pick two with {option('treated')} and {option('control')}."
+                if len(shown) == 2 and not treated
+                else f"Name the control with {option('control')}, and any arms to compare with it "
+                f"with {option('treated')}."
             ),
             "control" if treated else "treated",
         )
-    return shown[control], shown[treated]
+    others = [level for level in factor_of(name, people).display if level != shown[control]]
+    return shown[control], *([shown[key] for key in treated] or others)
 
 
-def _named(
-    argument: str, text: str | None, name: str, people: Mapping[Value, int], levels: str
-) -> str | None:
-    if text is None:
-        return None
+def slips(people: Mapping[Value, int]) -> Iterator[tuple[str, str | None]]:
+    """Each level that holds almost nobody, with the larger one that it resembles, if any does."""
+    shown, sizes = spellings(people), Counter[str]()
+    for value, number in people.items():
+        sizes[value.key] += number
+    largest = max(sizes.values())
+    for key in sorted(sizes):
+        larger = [other for other in sizes if sizes[other] >= _LOPSIDED * sizes[key]]
+        alike = difflib.get_close_matches(key, larger, n=1)
+        same = alike and _letters(alike[0]) == _letters(key)
+        if same or (larger and sizes[key] < _FEWEST) or sizes[key] * _RARE <= largest:
+            yield shown[key], shown[alike[0]] if alike else None
+
+
+def _letters(text: str) -> str:
+    return re.sub(r"[\W_]", "", text)
+
+
+def _named(argument: str, text: str, name: str, people: Mapping[Value, int], levels: str) -> str:
     named = from_text(text)
     keys = {value.key for value in people if value.matches(named)}
     if len(keys) == 1 or named.key in keys:
@@ -65,14 +84,14 @@ def _named(
     )
 
 
-def _evident_control(people: Mapping[Value, int], treated: str | None) -> str | None:
-    others = {value.key for value in people} - {treated}
+def _evident_control(people: Mapping[Value, int], treated: list[str]) -> str | None:
+    others = {value.key for value in people} - set(treated)
     if len(others) == 1:
         return others.pop()
     if named := [key for key in others if key and _CONTROL.fullmatch(key)]:
         return named[0] if len(named) == 1 else None
     plain = plain_coding(list(people))
-    if plain and treated is None and len(others) == len(set(plain.kinds.values())) == 2:
+    if plain and not treated and len(others) == len(set(plain.kinds.values())) == 2:
         zero, one = (next(v.key for v in people if plain.kinds[v] == kind) for kind in (0, 1))
         if not (_SOUNDS_TREATED.match(zero) or _SOUNDS_CONTROL.search(one)):
             return zero

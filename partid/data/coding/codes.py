@@ -4,8 +4,9 @@ import math
 import re
 from collections.abc import Iterable
 
+from partid.core.cells import Floats
 from partid.data.coding.levels import in_order
-from partid.data.values import Value, listing
+from partid.data.values import Value, from_cell, listing
 from partid.errors import FitWarning, option
 
 MISSING_WORDS = re.compile(
@@ -17,6 +18,8 @@ _USUAL_CODE = re.compile(r"-[1789]|9|-?(77+|88+|9+[6-9]|99+\.9+)")
 _RARER_CODE = re.compile(r"[678]|-[2-6]|-?([1-6])\1+")
 # Fewer different values than this show no scale.
 _FEWEST = 3
+# A code lies among so many of a measurement's least or greatest values.
+_ENDS = 30
 
 
 class Scale:
@@ -73,6 +76,15 @@ class Scale:
                 low, high = min(low, number), max(high, number)
                 met.add(number)
         return apart
+
+
+def judged_numbers(numbers: Floats) -> list[Value]:
+    """Those of a measurement's rising, distinct numbers that may be codes."""
+    scale = Scale()
+    for number in {*numbers[:_ENDS].tolist(), *numbers[-_ENDS:].tolist()}:
+        scale.holds_back(from_cell(number))
+    sure, doubted = scale.judge(scale.held)
+    return sure + doubted
 
 
 def is_suspect(value: Value) -> bool:

@@ -12,6 +12,7 @@ from partid.data.values import Value, from_text
 from partid.trial import Factor
 
 MISSING_LEVEL = "(missing)"
+FEW_LEVELS = 10
 _PLAIN_PAIRS = (
     (("0", "1"), ("false", "true")),
     (("no", "yes"), ("n", "y")),
@@ -77,6 +78,11 @@ def factor_of(name: str, people: Mapping[Value, int]) -> Factor:
         if value.rank is not None:
             ranks[shown[value.key]] = min(ranks[shown[value.key]], value.rank)
     return Factor(name, tuple(levels), tuple(sorted(levels, key=ranks.__getitem__)))
+
+
+def one_each(levels: int, people: int) -> bool:
+    """Whether most people have a level of their own, or share it with one other."""
+    return levels >= FEW_LEVELS and levels > people / 2
 
 
 def interval(number: float, points: Sequence[float]) -> Value:

@@ -5,14 +5,24 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 
+import numpy as np
+
 from partid.core.cells import EVENTS, MISSING, NON_EVENTS
+from partid.data import limits
 from partid.data.coding.codes import MISSING_WORDS
 from partid.data.coding.levels import denies, plain_coding
+from partid.data.formats.table import Column, examples
+from partid.data.rows.columns import is_measurement, joint_codes, where_text
+from partid.data.rows.kept import Kept
 from partid.data.rows.roles import Roles
-from partid.data.rows.tally import Breakdown, Group, add_to, people_by
 from partid.data.values import BLANK, Value, from_text, listing
 from partid.errors import FitWarning, PartidError, option
+from partid.trial import EVERYONE
 
+# The people with each value of a column, by arm, outcome and column of counts.
+Breakdown = dict[Value, Counter[tuple[str, str, int]]]
+
+_OTHERS = Value("(others)")
 _SURELY_TOTAL = re.compile(r"(grand |sub-?)?totals?:?")
 _EVERYONE = re.compile(r"n|all|sum|size|totals?|(randomi[sz]|enroll)ed|patients|subjects|people")
 _HOLDS = {NON_EVENTS: re.compile(r"(no|non|not) ?events?|no"), EVENTS: re.compile(r"events?|yes")}
@@ -53,19 +63,37 @@ def check_count_order(names: tuple[str, ...]) -> None:
         )
 
 
-def check_totals(
-    groups: list[Group], roles: Roles, unused: dict[str, Breakdown]
-) -> Iterator[FitWarning]:
+def add_to(breakdown: Breakdown, column: Column, kept: Kept, roles: Roles) -> None:
+    """Count the people by a column, telling only so many ordinary values apart."""
+    if is_measurement(column):
+        apart = where_text(column, lambda value: not value.text or value.may_be_total)
+        texts, codes = column.take(apart), np.zeros(len(apart), np.int64)
+        codes[apart] = texts.codes + 1
+        column = Column([_OTHERS, *texts.values], codes)
+    blank = Column([BLANK], np.zeros(len(kept.rows), np.int64))
+    parts = [column, *(kept.columns.get(n or "", blank) for n in (roles.treatment, roles.outcome))]
+    key = joint_codes((part.codes for part in parts), len(kept.rows))
+    totals = np.zeros((key.max(initial=-1) + 1, kept.counts.shape[1]), np.int64)
+    np.add.at(totals, key, kept.counts)
+    for row, counts in zip(examples(key, len(totals)), totals.tolist(), strict=True):
+        value, arm, outcome = (part.values[part.codes[row]] for part in parts)
+        told = value in breakdown or len(breakdown) < limits.LEVELS or value.may_be_total
+        for i, people in enumerate(counts):
+            if people and value.text:
+                cells = breakdown.setdefault(value if told else _OTHERS, Counter())
+                cells[arm.key, outcome.key, i] += people
+
+
+def check_totals(kept: Kept, roles: Roles, unused: dict[str, Breakdown]) -> Iterator[FitWarning]:
     """Refuse rows that are named as totals, and warn of any others that add up as totals do.
 
     `unused` has the people by the values of the columns that play no part.
     """
-    _check_named_totals(groups, roles, unused)
+    _check_named_totals(kept, roles, unused)
     columns = dict(unused)
-    for position, name in enumerate(roles.factors[1:] if roles.count else (), 1):
-        columns[name] = {}
-        for group in groups:
-            add_to(columns[name], group.factors[position], group)
+    for name in roles.divisors if roles.count else ():
+        if name not in roles.cluster:
+            add_to(columns.setdefault(name, {}), kept.columns[name], kept, roles)
     for name, levels in columns.items():
         everyone = sum(levels.values(), Counter[tuple[str, str, int]]())
         # Of two equal levels, each is the sum of the others.
@@ -79,26 +107,27 @@ def check_totals(
                 )
 
 
-def _check_named_totals(groups: list[Group], roles: Roles, unused: dict[str, Breakdown]) -> None:
+def _check_named_totals(kept: Kept, roles: Roles, unused: dict[str, Breakdown]) -> None:
     """The name is not enough, since "total" is also a kind of operation."""
     columns = {
         name: Counter({value: cells.total() for value, cells in levels.items()})
         for name, levels in unused.items()
     }
-    columns |= {name: people_by(groups, i) for i, name in enumerate(roles.factors)}
-    if roles.outcome:
-        columns[roles.outcome] = Counter()
-        for group in groups:
-            if group.outcome.text:
-                columns[roles.outcome][group.outcome] += group.people[0]
-    for name, people in columns.items():
-        for value in people if len(people) > 2 else ():
-            if _is_total(value, people, counts=bool(roles.count), arm=name == roles.treatment):
+    for name, column in kept.columns.items():
+        if name != roles.reason and not is_measurement(column):
+            people = kept.people_by(name).items()
+            columns[name] = Counter({v: n for v, n in people if v.text or name != roles.outcome})
+    for name, counts in columns.items():
+        for value in counts if len(counts) > 2 else ():
+            if _is_total(value, counts, counts=bool(roles.count), arm=name == roles.treatment):
+                rows = ""
+                if name in kept.columns:
+                    rows = f" See {kept.rows_text(name, kept.columns[name].where(value.__eq__))}."
                 raise PartidError(
                     f"The rows with {listing([value.text]) if value.text else 'a blank'} in "
-                    f'"{name}" look like totals, which would count people twice. Remove them, or '
-                    f"say {option('where', f'{name}!={value.text}')}. If they are a real level, "
-                    "rename it.",
+                    f'"{name}" look like totals, which would count people twice.{rows} Remove '
+                    f"them, or say {option('where', f'{name}!={value.text}')}. If they are a real "
+                    "level, rename it.",
                     "where",
                 )
 
@@ -111,26 +140,23 @@ def _is_total(value: Value, people: Counter[Value], *, counts: bool, arm: bool) 
     return people[value] == sum(n for other, n in people.items() if other.text and other != value)
 
 
-def unpack_implied(groups: list[Group], roles: Roles) -> tuple[list[Group], Roles]:
+def unpack_implied(kept: Kept, roles: Roles) -> tuple[Kept, Roles]:
     """Undo what `fit.counts` does: blank columns for no factor, and one for all covariates."""
-    for name in [name for name in roles.implied if name != roles.treatment]:
-        at = roles.factors.index(name)
-        values = list(people_by(groups, at))
-        names: tuple[str, ...] = ()
-        parts: dict[Value, tuple[Value, ...]] = {}
-        if any(value.text and not value.is_na for value in values):
-            if name == roles.instrument or (split := _split_covariates(values)) is None:
-                continue
+    for name in roles.implied:
+        values = list(kept.people_by(name))
+        is_empty = not any(value.text and not value.is_na for value in values)
+        if name == roles.treatment:
+            if [value.text for value in values] == [EVERYONE]:
+                roles = replace(roles, treatment=None)
+        elif name == roles.instrument:
+            roles = replace(roles, instrument=None) if is_empty else roles
+        elif split := (((), {}) if is_empty else _split_covariates(values)):
             names, parts = split
-        if name == roles.instrument:
-            roles = replace(roles, instrument=None)
-        else:
-            roles = replace(roles, covariates=names)
-        for i, group in enumerate(groups):
-            factors = list(group.factors)
-            factors[at : at + 1] = parts.get(factors[at], (BLANK,) * len(names))
-            groups[i] = group._replace(factors=tuple(factors))
-    return groups, roles
+            roles, packed = replace(roles, covariates=names), kept.columns[name]
+            for at, covariate in enumerate(names):
+                levels = [parts[v][at] if v in parts else BLANK for v in packed.values]
+                kept = kept.with_column(covariate, Column(levels, packed.codes))
+    return kept, roles
 
 
 def _split_covariates(

@@ -10,12 +10,15 @@ from partid.data.rows.tally import Tally
 from partid.data.rows.where import filters_of, passing
 from partid.data.values import counted, listing
 from partid.errors import FitWarning, PartidError, option
+from partid.trial import Trial
 
 # What R, SAS, pandas and Polars call a column of frequencies.
 _FREQUENCIES = ("n", "count", "counts", "freq", "frequency", "_freq_", "0", "size", "len")
 
 
-def layout_warnings(table: RowSource, roles: Roles, tally: Tally) -> Iterator[FitWarning]:
+def layout_warnings(
+    table: RowSource, roles: Roles, tally: Tally, trial: Trial
+) -> Iterator[FitWarning]:
     """The warnings where no `id` is given, once the table has been counted."""
     if roles.count:
         return
@@ -42,7 +45,7 @@ def layout_warnings(table: RowSource, roles: Roles, tally: Tally) -> Iterator[Fi
             f"Rows were picked by {listing(names)}, so people with no such row are left out, and "
             f"not counted as missing. Give {give_id} to count them.",
         )
-    if frequency := _frequency_column(table, roles, tally):
+    if frequency := _frequency_column(table, roles, tally, trial):
         yield FitWarning(
             "count_not_used",
             "Each row was counted as one person. If this is a table of counts, say "
@@ -81,12 +84,17 @@ def _repeats(table: RowSource, roles: Roles) -> tuple[bool, bool]:
     return bool(in_file.max() > 1), bool(in_picked.max() > 1)
 
 
-def _frequency_column(table: RowSource, roles: Roles, tally: Tally) -> str | None:
+def _frequency_column(table: RowSource, roles: Roles, tally: Tally, trial: Trial) -> str | None:
     """An unused column that may hold counts, by its name or since no two rows are alike."""
     used = roles.positions(table).values()
     unused = [name for i, name in enumerate(table.names) if i not in used and name_key(name)]
     named = [name for name in unused if name_key(name) in _FREQUENCIES]
     guessed = [] if roles.likely_id else [name for name in unused if name == table.names[-1]]
-    if all(group.rows == 1 for group in tally.groups()):
+    # Rows that hold measurements, weights or clusters may well all differ.
+    if (
+        (named or guessed)
+        and not trial.design.beyond_cells
+        and (tally.kept().merged().rows == 1).all()
+    ):
         return next(iter(named + guessed), None)
     return next((name for name in guessed if name in named), None)

@@ -2,16 +2,20 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from partid.core.cells import Integers
+from partid.data.formats.measurements import chained
 from partid.data.formats.table import Block, Column, Mask, RowSource, name_key, numbered
 from partid.data.options import DataOptions
+from partid.data.rows.columns import filled, joint_codes, level_keys, where_text, with_texts
+from partid.data.rows.levelling import Levelling
 from partid.data.rows.roles import IMPUTATION, VISIT, Roles, among
 from partid.data.rows.tally import Tally
-from partid.data.rows.where import Filter
-from partid.data.values import BLANK, FILL_IN, Value, counted, counted_people, listing
+from partid.data.rows.where import Filter, filters_of, passing
+from partid.data.values import BLANK, FILL_IN, counted_people, listing
 from partid.errors import FitWarning, PartidError, option
 from partid.trial import Account
 
@@ -30,56 +34,60 @@ class People:
     def __init__(
         self, table: RowSource, subjects: RowSource | None, roles: Roles, options: DataOptions
     ) -> None:
-        self._roles, self._id = roles, roles.id or ""
+        self._roles, self._id = roles, " with ".join(f'"{name}"' for name in roles.id)
+        self._table, self._subjects_table = table, subjects
         self._stated = _stated_kinds(roles, options)
         self._data = _whole(table, roles)
         self._subjects = _whole(subjects, roles) if subjects else None
-        ids = [_identifiers(self._data, self._id, table)]
-        if subjects and self._subjects:
-            ids.insert(0, _identifiers(self._subjects, self._id, subjects))
-        joined = Column.joined(ids)
-        person = numbered(value.identity for value in joined.values)[joined.codes]
+        files = [(self._subjects, subjects), (self._data, table)]
+        ids = (
+            Column.joined([_identifiers(b, name, t) for b, t in files if b and t])
+            for name in roles.id
+        )
+        parts = [numbered(value.identity for value in each.values)[each.codes] for each in ids]
+        person = joint_codes(parts, len(parts[0]))
         self._size = int(person.max(initial=-1)) + 1
         self._listed, self._person = np.split(person, [len(person) - len(self._data.rows)])
         self._rows = self._sum(self._person, self._data.rows)
         if subjects and self._subjects:
-            self._check_subjects(self._subjects, table.title, subjects.title)
+            self._check_subjects(self._subjects, subjects)
         self._picks_people: list[str] = []
         self._picks_rows: list[str] = []
         self._excluded = 0
+        self._own_row = np.full(self._size, -1)
+        self._doubts: list[FitWarning] = []
 
-    def count(self, filters: list[Filter], tally: Tally) -> int:
+    def count(self, filters: list[Filter], levelling: Levelling, tally: Tally) -> int:
         """Add everyone to the tally, and return the number of rows read."""
+        roles = self._roles
         included, picked = self._apply(filters)
         picked &= included[self._person]
-        rows = self._sum(self._person[picked], self._data.rows[picked])
-        if repeated := int((rows > 1).sum()):
-            raise PartidError(
-                f'"{self._id}" has more than one row for {counted_people(repeated)}. '
-                f"Pick one row for each with {option('where')}, such as a visit and a parameter, "
-                "or remove the duplicates.",
-                "id",
-            )
+        own_row = self._own_row = self._one_row_each(picked, "where")
         self._note_kept(filters, included, picked)
-        own_row = np.full(self._size, -1)
-        own_row[self._person[picked]] = np.flatnonzero(picked)
-        data = tally.as_levels(self._data)
-        subjects = self._subjects and tally.as_levels(self._subjects)
-        factors = {
-            name: self._factor(name, data, subjects, own_row, included)
-            for name in self._roles.factors
+        data = levelling.block(self._data)
+        subjects = self._subjects and levelling.block(self._subjects)
+        described = {
+            name: levelling.column(name, self._earlier(name, filters, included))
+            if name in roles.earlier
+            else self._factor(name, data, subjects, own_row, included)
+            for name in roles.described
         }
-        outcome = self._roles.outcome or ""
-        others = {
-            name: _at(data.columns[name], own_row) for name in (outcome, *self._roles.watched)
-        }
-        everyone = Block(
-            others | factors, np.ones(self._size, np.int64), np.append(data.places, 0)[own_row]
-        )
-        tally.add(everyone.take(included & (own_row >= 0)).distinct())
-        tally.add(everyone.take(included & (own_row < 0)).distinct(), added=True)
+        others = {n: _at(data.columns[n], own_row) for n in (roles.outcome or "", *roles.watched)}
+        everyone = Block(others | described, np.ones_like(own_row), np.arange(self._size) + 1)
+        tally.add(everyone.take(included & (own_row >= 0)))
+        tally.add(everyone.take(included & (own_row < 0)), added=True)
         self._excluded = int((~included).sum())
         return int(self._data.rows.sum())
+
+    def locate(self, name: str, places: Integers, rows: int) -> str:
+        """Where a column's values are for the people with these numbers, counted from 1."""
+        found = np.zeros(self._size, np.int64)
+        if self._subjects and self._subjects_table and self._in_subjects(name):
+            found[self._listed] = self._subjects.places
+            return self._subjects_table.locate(found[places - 1], rows)
+        found[self._person] = self._data.places
+        found = np.where(self._own_row < 0, found, self._data.places[self._own_row])
+        return self._table.locate(found[places - 1], rows)
 
     def warnings(self, account: Account) -> Iterator[FitWarning]:
         """Say who was counted as missing, and who was left out."""
@@ -90,6 +98,7 @@ class People:
                 f"Counted as missing: {counted_people(account.added_missing)} with "
                 f"no row{picked if self._picks_rows else ' in the data'}.",
             )
+        yield from self._doubts
         if self._excluded:
             yield FitWarning(
                 "people_excluded",
@@ -104,22 +113,71 @@ class People:
                 f"are any, name the file of everyone with {option('subjects')}.",
             )
 
+    def _lines(self, people: Mask) -> str:
+        """Where the first of these people's rows are."""
+        rows = self._person == self._person[people[self._person]][0]
+        found = self._table.locate(self._data.places[rows], int(self._data.rows[rows].sum()))
+        return "the first is in " * int(people.sum() > 1) + found
+
+    def _one_row_each(self, picked: Mask, argument: str) -> Integers:
+        """Each person's one picked row, or -1."""
+        repeated = self._sum(self._person[picked], self._data.rows[picked]) > 1
+        if repeated.any():
+            first = picked & (self._person == self._person[picked & repeated[self._person]][0])
+            lines = self._table.locate(self._data.places[first], int(self._data.rows[first].sum()))
+            raise PartidError(
+                f"{self._id} has more than one row for {counted_people(int(repeated.sum()))}, as "
+                f"in {lines}. Pick one row for each with {option(argument)}, such as a visit and "
+                f"a parameter, or remove the duplicates. If it takes two columns to name a "
+                f"person, give both in {option('id')}.",
+                "id" if argument == "where" else argument,
+            )
+        row = np.full(self._size, -1)
+        row[self._person[picked]] = np.flatnonzero(picked)
+        return row
+
+    def _earlier(self, name: str, filters: list[Filter], included: Mask) -> Column:
+        """Each person's outcome at another visit."""
+        own = filters_of(self._roles, name)
+        kept = set(self._picks_rows) - {each.name for each in own}
+        picked = passing([*own, *(each for each in filters if each.name in kept)], self._data)
+        for each in own:
+            each.check()
+            self._doubts += each.warnings()
+        row = self._one_row_each(picked & included[self._person], "earlier")
+        if (row < 0).all():
+            raise PartidError(
+                f'Nobody has a row for "{name}": it must meet the conditions of '
+                f"{option('earlier')}, and those of {option('where')} on {listing(sorted(kept))}. "
+                "Give each column that differs at that visit a condition of its own.",
+                "earlier",
+            )
+        outcome = self._roles.outcome or ""
+        codes = self._roles.missing.get(outcome, [])
+        return with_texts(
+            _at(self._data.columns[outcome], row),
+            lambda value: BLANK if value.is_na or any(map(value.matches, codes)) else value,
+            [code.number for code in codes if code.number is not None],
+        )
+
     def _sum(self, person: Integers, weights: Integers | Mask) -> Integers:
         return np.bincount(person, weights, self._size).astype(np.int64)
 
-    def _check_subjects(self, subjects: Block, data_title: str, title: str) -> None:
+    def _check_subjects(self, subjects: Block, table: RowSource) -> None:
         rows = self._sum(self._listed, subjects.rows)
         if repeated := int((rows > 1).sum()):
             raise PartidError(
                 f"There is more than one row for {counted_people(repeated)} in "
-                f"{title}. {option('subjects')} must list everyone randomised, once each.",
+                f"{table.locate(subjects.places[rows[self._listed] > 1])}. "
+                f"{option('subjects')} must list everyone randomised, once each.",
                 "subjects",
             )
         if strangers := int((rows == 0).sum()):
             raise PartidError(
                 f"{option('subjects')} lacks {counted_people(strangers)} found in "
-                f'{data_title}. It must list everyone, with "{self._id}" spelled alike in both, '
-                f"leading zeros included. To analyse only some people, use {option('where')}.",
+                f"{self._table.locate(self._data.places[rows[self._person] == 0])}. It must list "
+                f"everyone, with {self._id} spelled alike in both, leading zeros included. To "
+                f"analyse only some people, use {option('where')}.",
                 "subjects",
             )
 
@@ -161,6 +219,8 @@ class People:
             return True
         if name in self._stated:
             return self._stated[name]
+        if any(name == each.column for rules in self._roles.earlier.values() for each in rules):
+            return False
         if name == self._roles.outcome or _ROW_NAMES.fullmatch(name_key(name)):
             return False
         kind = self._in_subjects(name) or self._kind_shown(picker)
@@ -176,9 +236,9 @@ class People:
     def _kind_shown(self, picker: Filter) -> bool | None:
         """Whether the rows show that a column describes people. None if they leave doubt."""
         column = self._data.columns[picker.name]
-        filled = column.where(_is_filled)
-        conflicts = self._agreed(column, filled)[1]
-        in_part = (self._sum(self._person, filled) > 0) & (self._sum(self._person, ~filled) > 0)
+        held = filled(column)
+        conflicts = self._agreed(column, held)[1]
+        in_part = (self._sum(self._person, held) > 0) & (self._sum(self._person, ~held) > 0)
         varies, several = conflicts | in_part, self._rows > 1
         passing = self._sum(self._person, self._data.rows * picker.passes(column))
         never = (passing == 0) & (self._rows > 0)
@@ -186,9 +246,9 @@ class People:
             return None if never.any() and _DOUBTFUL_NAMES.search(name_key(picker.name)) else True
         if not conflicts.any():
             # Such as sex or site, written on a person's first row alone.
-            if picker.name in self._roles.factors:
+            if picker.name in self._roles.described:
                 return True
-            if len({value.key for value in column.values if _is_filled(value)}) > 1:
+            if len({value.key for value in column.values if value.is_filled}) > 1:
                 return None
         # A flag with a slip in it seldom varies, and an age at each visit seldom crosses a limit.
         sometimes = (passing > 0) & (passing < self._rows)
@@ -198,12 +258,12 @@ class People:
     def _in_subjects(self, name: str) -> bool:
         return self._subjects is not None and name in self._subjects.columns
 
-    def _agreed(self, column: Column, filled: Mask) -> tuple[Integers, Mask]:
+    def _agreed(self, column: Column, held: Mask) -> tuple[Integers, Mask]:
         """For each person, a row that holds a value (or -1), and whether their values differ."""
-        keys = numbered(value.key for value in column.values)[column.codes]
+        keys = level_keys(column)
         row = np.full(self._size, -1)
-        row[self._person[filled]] = np.flatnonzero(filled)
-        return row, self._sum(self._person, filled & (keys != keys[row[self._person]])) > 0
+        row[self._person[held]] = np.flatnonzero(held)
+        return row, self._sum(self._person, held & (keys != keys[row[self._person]])) > 0
 
     def _of_people(self, name: str, data: Block, subjects: Block | None) -> Column:
         """A column with one value for each person, from whichever file has it."""
@@ -212,17 +272,19 @@ class People:
             found.append(_at(subjects.columns[name], np.argsort(self._listed)))
         if name in data.columns:
             column = data.columns[name]
-            row, conflicts = self._agreed(column, column.where(_is_filled))
+            row, conflicts = self._agreed(column, filled(column))
             if conflicts.any():
                 raise PartidError(
                     f'"{name}" differs between the rows of '
-                    f"{counted_people(int(conflicts.sum()))}, so it does not "
-                    "describe a person. Correct it, or use a column that holds the value at "
-                    "randomisation.",
+                    f"{counted_people(int(conflicts.sum()))} ({self._lines(conflicts)}), so it "
+                    "does not describe a person. Correct it, or use a column that holds the value "
+                    f"at randomisation. For the outcome at another visit, use {option('earlier')}.",
                     "id",
                 )
             # A person whose rows all say NA keeps that text, which may be a level.
-            row = np.where(row >= 0, row, self._agreed(column, column.where(lambda v: v.is_na))[0])
+            row = np.where(
+                row >= 0, row, self._agreed(column, where_text(column, lambda v: v.is_na))[0]
+            )
             found.append(_at(column, row))
         return found[0] if len(found) == 1 else _reconciled(name, *found)
 
@@ -231,11 +293,12 @@ class People:
     ) -> Column:
         if name in data.columns and not self._in_subjects(name) and (own_row[included] >= 0).all():
             column = data.columns[name]
-            if self._agreed(column, column.where(_is_filled))[1].any():
+            if self._agreed(column, filled(column))[1].any():
                 return _at(column, own_row)
         column = self._of_people(name, data, subjects)
         absent = int((included & (self._rows == 0)).sum())
-        if absent and not self._in_subjects(name):
+        may_lack = name == self._roles.reason or name in self._roles.auxiliaries
+        if absent and not self._in_subjects(name) and not may_lack:
             raise PartidError(
                 f'"{name}" is not known for the {counted_people(absent)} with no row '
                 f"in the data. Use a column that {option('subjects')} has, or add this one to it.",
@@ -244,20 +307,16 @@ class People:
         return column
 
 
-def _is_filled(value: Value) -> bool:
-    return value.is_filled
-
-
 def _at(column: Column, rows: Integers) -> Column:
     """The values in these rows, and a blank for row -1."""
     codes = np.append(column.codes, len(column.values))
-    return Column([*column.values, BLANK], codes).take(rows)
+    return replace(column, values=chained([column.values, [BLANK]]), codes=codes).take(rows)
 
 
 def _reconciled(name: str, listed: Column, in_data: Column) -> Column:
     both = Column.joined([listed, in_data])
-    filled = both.where(_is_filled).reshape(2, -1)
-    differ = np.flatnonzero(filled.all(axis=0))
+    held, keys = filled(both).reshape(2, -1), level_keys(both).reshape(2, -1)
+    differ = np.flatnonzero(held.all(axis=0) & (keys[0] != keys[1]))
     pairs = set(zip(listed.codes[differ].tolist(), in_data.codes[differ].tolist(), strict=True))
     for first, second in pairs:
         one, other = listed.values[first], in_data.values[second]
@@ -268,7 +327,7 @@ def _reconciled(name: str, listed: Column, in_data: Column) -> Column:
                 "subjects",
             )
     size = len(listed.codes)
-    return both.take(np.arange(size) + size * (~filled[0] & filled[1]))
+    return both.take(np.arange(size) + size * (~held[0] & held[1]))
 
 
 def _whole(table: RowSource, roles: Roles) -> Block:
@@ -280,10 +339,11 @@ def _whole(table: RowSource, roles: Roles) -> Block:
 
 def _identifiers(block: Block, name: str, table: RowSource) -> Column:
     column = block.columns[name]
-    unusable = column.where(lambda value: not _is_filled(value) or value.is_spreadsheet_error)
+    unusable = where_text(column, lambda value: not value.is_filled or value.is_spreadsheet_error)
     if unusable.any():
+        rows = table.locate(block.places[unusable], int(block.rows[unusable].sum()))
         raise PartidError(
-            f'"{name}" is missing in {counted(int(block.rows[unusable].sum()))} of {table.title}. '
+            f'"{name}" is missing in {rows}. '
             f"Every row must say whose it is. {FILL_IN}, or remove those rows.",
             "id",
         )

@@ -3,16 +3,35 @@
 import difflib
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from itertools import combinations
+from typing import Literal
 
+from partid.data import limits
 from partid.data.formats.table import RowSource, name_key
+from partid.data.mappings import Merge, parse_earlier, parse_merge
 from partid.data.options import DataOptions
-from partid.data.syntax import Condition, parse_condition, parse_cut, parse_where, term_advice
+from partid.data.syntax import (
+    ONE_GROUP,
+    Condition,
+    parse_condition,
+    parse_cut,
+    parse_where,
+    term_advice,
+)
 from partid.data.values import Value, from_text, listing, tidy
 from partid.errors import PartidError, option
 
 WIDE_COUNTS = ("non_events", "events", "missing")
 _WIDE_FACTORS = ("treatment", "instrument", "covariates")
+_MAY_SHARE = {
+    ("id", "cluster"),
+    ("instrument", "by"),
+    ("covariates", "by"),
+    ("covariates", "cluster"),
+    ("covariates", "weights"),
+    ("auxiliary", "reason"),
+}
 IMPUTATION = "dtype"
 VISIT = re.compile(r"a?visit[ _.]?(n|no|num|number)?|week|time[ _.]?point|redcap_event_name")
 # Names for a person's identifier, the surest first.
@@ -25,20 +44,21 @@ _IDENTIFIERS = (
 
 def wanted_names(options: DataOptions) -> list[str]:
     """The names to look for in a header."""
+    names = options.columns() + [ONE_GROUP] * (options.treatment == ONE_GROUP)
     if options.outcome:
-        return options.columns()
-    return [*options.columns(), *_WIDE_FACTORS, *([] if options.count else WIDE_COUNTS)]
+        return names
+    return [*names, *_WIDE_FACTORS, *([] if options.count else WIDE_COUNTS)]
 
 
 def required_names(options: DataOptions) -> list[str]:
     """The names that the data must have, whatever the file of subjects has."""
     if options.subjects is not None:
-        return [name for name in (options.outcome, options.id) if name]
+        return [name for name in (options.outcome, *options.id) if name]
     return [*options.columns(), *([] if options.outcome or options.count else WIDE_COUNTS)]
 
 
 def columns_used(options: DataOptions, names: Iterable[str] | str) -> list[str]:
-    """Those of a data frame's column names that `read_trial` may read."""
+    """Those of a data frame's column names that `read_sample` may read."""
     wanted = {name_key(name) for name in wanted_names(options)}
     every = [names] if isinstance(names, str) else list(names)
     if likely_id := _likely_id(every, options):
@@ -62,30 +82,79 @@ class Roles:
     table of counts they are all the columns, since any may mark rows of totals.
     `implied` are those taken from a table of counts without being named.
     `likely_id` is named like a person's identifier, where no `id` is given.
+    `earlier` has the conditions for each column that is made from the outcome.
     """
 
     outcome: str | None
-    treatment: str
+    treatment: str | None
     instrument: str | None
     covariates: tuple[str, ...]
     count: tuple[str, ...]
-    id: str | None
+    id: tuple[str, ...]
     likely_id: str | None
     where: tuple[Condition, ...]
     watched: tuple[str, ...]
     implied: tuple[str, ...]
-    cuts: dict[str, tuple[float, ...]]
-    missing: dict[str, list[Value]]
+    auxiliaries: tuple[str, ...]
+    cluster: tuple[str, ...]
+    weights: str | None
+    reason: str | None
+    by: str | None
+    earlier: dict[str, list[Condition]]
+    cuts: dict[str, tuple[float, ...]] = field(default_factory=dict)
+    merges: dict[str, list[Merge]] = field(default_factory=dict)
+    missing: dict[str, list[Value]] = field(default_factory=dict)
+    enters: dict[str, Literal["levels", "slope"]] = field(default_factory=dict)
 
     @property
     def factors(self) -> tuple[str, ...]:
-        """The treatment, the instrument and the covariates."""
-        return (self.treatment, *([self.instrument] if self.instrument else []), *self.covariates)
+        """The columns whose values are always levels."""
+        return _present(self.treatment, self.instrument, self.by, self.reason)
+
+    @property
+    def terms(self) -> tuple[str, ...]:
+        """The covariates and the auxiliaries."""
+        return (*self.covariates, *self.auxiliaries)
+
+    @property
+    def divisors(self) -> tuple[str, ...]:
+        """The columns that divide an arm into cells or subgroups, or may."""
+        return _present(self.instrument, *self.terms, self.by)
+
+    @property
+    def described(self) -> tuple[str, ...]:
+        """Every column that describes a person, apart from the outcome."""
+        return _present(self.treatment, *self.divisors, self.reason, *self.cluster, self.weights)
+
+    def argument(self, name: str) -> str:
+        """The option that gives a column its part."""
+        for argument in ("outcome", "treatment", "instrument", "by", "reason", "weights"):
+            if name == getattr(self, argument):
+                return argument
+        if name in self.terms:
+            return "covariates" if name in self.covariates else "auxiliary"
+        return "cluster"
+
+    def too_many_levels(self, name: str, found: str, most: int = limits.LEVELS) -> PartidError:
+        """The refusal of an identifier or a measurement where a few levels are needed."""
+        argument, fix = self.argument(name), f"group it, as in {option('cut', f'{name}=40,50')}"
+        if name == self.outcome:
+            argument, fix = "event", f"define the event on it, as in {option('event', '<=4')}"
+        elif name == self.treatment:
+            fix = "derive the arms from it first"
+        elif name in self.terms and name not in self.factors:
+            fix = f"say {option('continuous', name)}"
+        return PartidError(
+            f'"{name}" has {found}: it looks like an identifier or a measurement, where a few '
+            f"levels are needed ({most:,} at most). Choose another column or, if it is a number, "
+            f"{fix}.",
+            argument,
+        )
 
     def positions(self, table: RowSource) -> dict[str, int]:
         """Where a table has those of these columns that it has."""
-        names = [self.outcome, *self.factors, *self.count, self.id]
-        names += [condition.column for condition in self.where]
+        names = [self.outcome, *self.described, *self.count, *self.id]
+        names += [each.column for rules in (self.where, *self.earlier.values()) for each in rules]
         found = {name: table.find(name) for name in names if name}
         for name, positions in found.items():
             if len(positions) > 1:
@@ -103,22 +172,30 @@ def find_roles(options: DataOptions, table: RowSource, subjects: RowSource | Non
     both = [table, subjects] if subjects else [table]
     implied = _implied(options, table)
     treatment = options.treatment or implied.get("treatment")
-    if treatment is None:
-        raise _unnamed("treatment", table)
+    if treatment == ONE_GROUP and not any(each.find(ONE_GROUP) for each in both):
+        treatment = None
     instrument = options.instrument or implied.get("instrument")
     covariates = options.covariates or ((implied["covariates"],) if "covariates" in implied else ())
-    if subjects and options.id:
-        _named(options.id, "id", [subjects])
+    for name in options.id if subjects else ():
+        _named(name, "id", both[1:])
+    earlier = _earlier(options, both)
+
+    def named(argument: str, names: Iterable[str]) -> tuple[str, ...]:
+        return tuple(among(name, earlier) or _named(name, argument, both) for name in names)
+
+    def one(argument: str, name: str | None) -> str | None:
+        return name and named(argument, [name])[0]
+
     roles = Roles(
         outcome=options.outcome and _named(options.outcome, "outcome", [table]),
-        treatment=_named(treatment, "treatment", both),
-        instrument=instrument and _named(instrument, "instrument", both),
-        covariates=tuple(_named(name, "covariates", both) for name in covariates),
+        treatment=one("treatment", treatment),
+        instrument=one("instrument", instrument),
+        covariates=named("covariates", covariates),
         count=tuple(
             _named(name, "count", [table])
             for name in options.count or (() if options.outcome else WIDE_COUNTS)
         ),
-        id=options.id and _named(options.id, "id", [table]),
+        id=tuple(_named(name, "id", [table]) for name in options.id),
         likely_id=_likely_id(table.names, options),
         where=tuple(
             condition._replace(column=_named(condition.column, "where", both))
@@ -126,12 +203,18 @@ def find_roles(options: DataOptions, table: RowSource, subjects: RowSource | Non
         ),
         watched=tuple(tidy(name) for name in table.names if _is_watched(name, options)),
         implied=tuple(_named(name, role, [table]) for role, name in implied.items()),
-        cuts={},
-        missing={},
+        auxiliaries=named("auxiliary", options.auxiliary),
+        cluster=named("cluster", options.cluster),
+        weights=one("weights", options.weights),
+        reason=one("reason", options.reason),
+        by=one("by", options.by),
+        earlier=earlier,
     )
     _check_distinct(roles)
     _add_cuts(roles, options.cut)
+    _add_merges(roles, options.merge)
     _add_missing(roles, options.missing)
+    _add_kinds(roles, options)
     return roles
 
 
@@ -151,6 +234,7 @@ def _likely_id(names: Sequence[str], options: DataOptions) -> str | None:
     if options.id or options.count or not options.outcome:
         return None
     parts = (options.outcome, options.treatment, options.instrument, *options.covariates)
+    parts += (*options.auxiliary, *options.cluster)
     free = [tidy(name) for name in names if not among(name, filter(None, parts))]
     found = (name for usual in _IDENTIFIERS for name in free if usual.fullmatch(name_key(name)))
     return next(found, None)
@@ -169,7 +253,7 @@ def _implied(options: DataOptions, table: RowSource) -> dict[str, str]:
                 name,
             )
     named = {name_key(name) for name in (options.treatment, options.instrument) if name}
-    named |= {name_key(name) for name in options.covariates}
+    named |= {name_key(name) for name in (*options.covariates, options.by or "")}
     return {
         role: role
         for role in _WIDE_FACTORS
@@ -217,32 +301,109 @@ def _layout_advice(role: str, table: RowSource) -> str:
     )
 
 
-def _check_distinct(roles: Roles) -> None:
-    parts = [("outcome", roles.outcome), ("treatment", roles.treatment), ("id", roles.id)]
-    parts += [("instrument", roles.instrument), *(("count", name) for name in roles.count)]
-    parts += [("covariates", name) for name in roles.covariates]
-    first: dict[str, str] = {}
-    for argument, name in parts:
-        if name in first:
+def _present(*names: str | None) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(filter(None, names)))
+
+
+def _earlier(options: DataOptions, tables: Sequence[RowSource]) -> dict[str, list[Condition]]:
+    made: dict[str, list[Condition]] = {}
+    for name, condition in map(parse_earlier, options.earlier):
+        if held := [table.title for table in tables if table.find(name)]:
             raise PartidError(
-                f'The column "{name}" is given as {option(first[name])} and again as '
-                f"{option(argument)}. A column can play only one part.",
-                argument,
+                f'{option("earlier")} makes a column "{name}", but {held[0]} has one already. '
+                "Give the new one another name.",
+                "earlier",
             )
-        if name:
-            first[name] = argument
+        column = _named(condition.column, "earlier", tables[:1])
+        made.setdefault(among(name, made) or name, []).append(condition._replace(column=column))
+    return made
+
+
+def _check_distinct(roles: Roles) -> None:
+    parts = {
+        "outcome": [roles.outcome],
+        "treatment": [roles.treatment],
+        # Of several columns that name a person or a cluster together, one may be the site.
+        "id": roles.id if len(roles.id) == 1 else [],
+        "instrument": [roles.instrument],
+        "count": roles.count,
+        "covariates": roles.covariates,
+        "auxiliary": roles.auxiliaries,
+        "cluster": roles.cluster if len(roles.cluster) == 1 else [],
+        "weights": [roles.weights],
+        "reason": [roles.reason],
+        "by": [roles.by],
+    }
+    given = [(argument, name) for argument, names in parts.items() for name in names if name]
+    given += [("cluster", name) for name in roles.cluster if name == roles.outcome]
+    given += [("id", name) for name in roles.id if name == roles.outcome]
+    for (first, name), (second, other) in combinations(given, 2):
+        if name == other and (first, second) not in _MAY_SHARE:
+            raise PartidError(
+                f'The column "{name}" is given as {option(first)} and again as '
+                f"{option(second)}. A column can play only one part.",
+                second,
+            )
+    if unused := [name for name in roles.earlier if name not in roles.divisors]:
+        raise PartidError(
+            f'{option("earlier")} makes the column "{unused[0]}", but nothing uses it. Say '
+            f"{option('auxiliary', unused[0])} or, if that visit came before treatment, make it "
+            "a covariate.",
+            "earlier",
+        )
+
+
+def _add_merges(roles: Roles, merges: Iterable[str]) -> None:
+    for merge in map(parse_merge, merges):
+        name = among(merge.column, set(roles.described) - {roles.weights or ""})
+        if name is None:
+            raise PartidError(
+                f'{option("merge")} names "{merge.column}", which is no column of levels in this '
+                f"analysis. Those are {listing(roles.described) or 'none'}. To join outcomes, "
+                f"list them in {option('event')}.",
+                "merge",
+            )
+        roles.merges.setdefault(name, []).append(merge)
+
+
+def _add_kinds(roles: Roles, options: DataOptions) -> None:
+    for text in options.categorical:
+        if (name := among(text, (*roles.terms, *roles.factors))) is None:
+            raise _no_term("categorical", text)
+        roles.enters[name] = "levels"
+    for text in options.continuous:
+        if (name := among(text, roles.terms)) is None:
+            raise _no_term("continuous", text)
+        if roles.enters.get(name) == "levels" or name in roles.cuts or name in roles.merges:
+            raise PartidError(
+                f'"{name}" is named in {option("continuous")}, but is made into levels by '
+                f"factor(), {option('categorical')}, {option('cut')} or {option('merge')}. Keep "
+                "one.",
+                "continuous",
+            )
+        roles.enters[name] = "slope"
+
+
+def _no_term(argument: str, name: str) -> PartidError:
+    return PartidError(
+        f'{option(argument)} names "{name}", which is no covariate or auxiliary. Add it to the '
+        f"formula, {option('covariates')} or {option('auxiliary')}, or leave it out.",
+        argument,
+    )
 
 
 def _add_cuts(roles: Roles, cuts: Iterable[str]) -> None:
     for text in cuts:
         column, points = parse_cut(text)
-        name = among(column, roles.factors[1:])
+        name = among(column, set(roles.divisors) - {roles.weights or "", *roles.cluster})
         if name is None:
             fix = f'Add "{column}" to the formula, or to {option("covariates")}, or do not cut it.'
             if among(column, [roles.outcome or ""]):
                 fix = f"To divide the outcome, say {option('event', f'>={points[0]:.15g}')}."
             raise PartidError(
-                f"{option('cut', text)} must name the instrument or a covariate. {fix}", "cut"
+                f"{option('cut', text)} must name the instrument or a covariate, or else a column "
+                f"of {option('auxiliary')} or {option('by')}. {fix}",
+                "cut",
             )
         if name in roles.cuts:
             raise PartidError(
@@ -255,7 +416,7 @@ def _add_cuts(roles: Roles, cuts: Iterable[str]) -> None:
 
 def _add_missing(roles: Roles, codes: Iterable[str]) -> None:
     used = [roles.outcome] if roles.outcome else []
-    used += [*roles.factors, *(condition.column for condition in roles.where)]
+    used += [*roles.described, *(condition.column for condition in roles.where)]
     for text in codes:
         condition = parse_condition(text)
         name = None

@@ -33,9 +33,11 @@ class Filter:
     It remembers what it has met, so that a mistyped value can be reported at the end.
     """
 
-    def __init__(self, name: str, conditions: Iterable[Condition], roles: Roles) -> None:
-        self.name = name
-        self._private = name == roles.id
+    def __init__(
+        self, name: str, conditions: Iterable[Condition], roles: Roles, argument: str = "where"
+    ) -> None:
+        self.name, self._argument = name, argument
+        self._private = name in (*roles.id, *roles.cluster)
         self._missing = roles.missing.get(name, [])
         self._scale = Scale()
         self._equal: list[Value] = []
@@ -70,9 +72,9 @@ class Filter:
         """Refuse conditions that were run together, and equalities that no row met."""
         if any(_JOINED.search(value.text) for value in self._unmet):
             raise PartidError(
-                f'The condition on "{self.name}" in {option("where")} runs on into another. Give '
-                "each condition separately: a row must meet those on every column.",
-                "where",
+                f'The condition on "{self.name}" in {option(self._argument)} runs on into another. '
+                "Give each condition separately: a row must meet those on every column.",
+                self._argument,
             )
         if self._rows and self._equal and self._unmet.issuperset(self._equal):
             for text in (value.text for value in self._equal):
@@ -80,13 +82,13 @@ class Filter:
                     raise PartidError(
                         f'No row holds the text "{text}" in "{self.name}". To compare, write '
                         f"{option('where', self.name + text)}.",
-                        "where",
+                        self._argument,
                     )
             raise PartidError(
                 f'No row has "{self.name}" equal to {self._shown(self._equal)}. Correct '
-                f"{option('where')}.{self._values()}{list_advice('where', self._equal[0])}"
+                f"{option(self._argument)}.{self._values()}{list_advice('where', self._equal[0])}"
                 + self._na_advice(),
-                "where",
+                self._argument,
             )
 
     def warnings(self) -> Iterator[FitWarning]:
@@ -95,8 +97,8 @@ class Filter:
         if unmet := [value for value in named if value in self._unmet and not value.is_blank]:
             yield FitWarning(
                 "where_unmatched",
-                f'No row has "{self.name}" equal to {self._shown(unmet)}, which {option("where")} '
-                f"names.{self._na_advice() or ' Check its spelling.'}",
+                f'No row has "{self.name}" equal to {self._shown(unmet)}, which '
+                f"{option(self._argument)} names.{self._na_advice() or ' Check its spelling.'}",
             )
         if self._blanks_kept:
             yield FitWarning(
@@ -108,7 +110,7 @@ class Filter:
             yield FitWarning(
                 "levels_merged",
                 f'In "{self.name}", one number written in several ways, as in 1.1 and 1.10, was '
-                f"taken as one value by {option('where')}. If they differ, rename them.",
+                f"taken as one value by {option(self._argument)}. If they differ, rename them.",
             )
         sure, doubted = self._scale.judge(self._scale.held)
         yield from code_warnings(self.name, [v for v in sure + doubted if self._compares(v)])
@@ -118,7 +120,7 @@ class Filter:
             yield FitWarning(
                 "where_blank",
                 f'Rows with no value of "{self.name}" do not meet the comparison in '
-                f"{option('where')}, and were filtered out.",
+                f"{option(self._argument)}, and were filtered out.",
             )
 
     def _holds(self, value: Value) -> bool:
@@ -134,10 +136,10 @@ class Filter:
         if value.number is None:
             held = "text" if self._may_identify() else self._shown([value])
             raise PartidError(
-                f'{option("where")} compares "{self.name}" with a number, but that column holds '
-                f"{held}. Correct it, or leave those rows out with a != condition."
+                f'{option(self._argument)} compares "{self.name}" with a number, but that column '
+                f"holds {held}. Correct it, or leave those rows out with a != condition."
                 + decimal_advice(value),
-                "where",
+                self._argument,
             )
         if not self._private:
             self._scale.holds_back(value)
@@ -183,12 +185,13 @@ class Filter:
         return "" if self._may_identify() else f" The values are {listing(sorted(self._examples))}."
 
 
-def filters_of(roles: Roles) -> list[Filter]:
-    """One filter for each column that has conditions."""
+def filters_of(roles: Roles, earlier: str | None = None) -> list[Filter]:
+    """One filter for each column that has conditions: in `where`, or for a column of `earlier`."""
     by_column: dict[str, list[Condition]] = {}
-    for condition in roles.where:
+    for condition in roles.earlier[earlier] if earlier else roles.where:
         by_column.setdefault(condition.column, []).append(condition)
-    return [Filter(name, each, roles) for name, each in by_column.items()]
+    argument = "earlier" if earlier else "where"
+    return [Filter(name, each, roles, argument) for name, each in by_column.items()]
 
 
 def passing(filters: Iterable[Filter], block: Block) -> Mask:

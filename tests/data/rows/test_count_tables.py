@@ -145,5 +145,4 @@ def test_an_operation_called_total_is_a_level():
 
 def test_what_a_table_lacks_is_named():
     assert "Name the outcome" in refusal(sample(), None, treatment="arm")
-    assert "Name the treatment" in refusal(sample(), None, outcome="y")
     assert "does not apply" in refusal(WIDE, None, event=1)

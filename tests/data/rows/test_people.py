@@ -107,7 +107,7 @@ def test_a_last_visit_needs_saying():
     ("keywords", "cause"),
     [
         ({"where": None}, "more than one row for 6 people"),
-        ({"data": VISITS.assign(id=[None, *VISITS.id[1:]])}, '"id" is missing in 1 row'),
+        ({"data": VISITS.assign(id=[None, *VISITS.id[1:]])}, '"id" is missing in row 1'),
         ({"data": VISITS.assign(arm=[1, *VISITS.arm[1:]])}, '"arm" differs'),
         ({"subjects": SUBJECTS[1:]}, "lacks 1 person"),
         ({"subjects": pd.concat([SUBJECTS, SUBJECTS[:1]])}, "once each"),

@@ -1,0 +1,1 @@
+"""What the analysis allows for: covariates, auxiliaries, clusters, weights and reasons."""

@@ -1,0 +1,170 @@
+"""Whether a covariate or an auxiliary enters as levels, as a slope, or both ways."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Literal, NamedTuple, Self
+
+import numpy as np
+
+from partid.core.cells import EVENTS, MISSING, NON_EVENTS, Floats, Integers
+from partid.core.pooled.limits import MOST_LEVELS
+from partid.core.pooled.rows import Term
+from partid.data import limits
+from partid.data.coding.codes import code_warnings, judged_numbers
+from partid.data.coding.levels import FEW_LEVELS, MISSING_LEVEL, one_each
+from partid.data.design.factors import numbered_levels, with_missing_level, wrong_value
+from partid.data.formats.table import Column, Mask
+from partid.data.rows.columns import is_measurement, level_keys, texts_of, where_text, with_texts
+from partid.data.rows.kept import Kept
+from partid.data.rows.roles import Roles
+from partid.data.values import BLANK, Value, counted_people
+from partid.errors import FitWarning, PartidError, option
+from partid.trial import Variable
+
+# A column of text with a level for more than this share of people is an identifier.
+_ALMOST_ALL = 0.9
+# Fewer observed outcomes than this may agree with an auxiliary by chance.
+_MANY_OBSERVED = 30
+
+
+class Entry(NamedTuple):
+    """How a column enters the pooled models. `beyond` says why it cannot divide the counts."""
+
+    enters: Literal["levels", "slope", "both"]
+    beyond: str | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Adjustment:
+    """A covariate or an auxiliary in each row. `unknown` rows have no value of it."""
+
+    name: str
+    term: Term
+    unknown: Mask
+
+    def take(self, rows: Mask | Integers) -> Self:
+        """In some of the rows."""
+        return replace(self, term=self.term.take(rows), unknown=self.unknown[rows])
+
+    def variable(self, people: Integers) -> Variable:
+        """What is kept of it."""
+        levels, values = self.term.levels, self.term.values
+        return Variable(
+            self.name,
+            "slope" if levels is None else "levels" if values is None else "both",
+            0 if levels is None else int(np.count_nonzero(np.bincount(levels, people))),
+            int(people[self.unknown].sum()),
+        )
+
+
+def entry_of(kept: Kept, name: str, roles: Roles) -> Entry:
+    """As the user said or, failing that, as the values suggest."""
+    held = kept.take(kept.people > 0)
+    column, people = held.columns[name], int(held.people.sum())
+    texts = [value for value in texts_of(column) if not _is_unknown(value)]
+    numbers = column.numbers()
+    numbers = np.unique(numbers[~np.isnan(numbers)])
+    found = int(np.count_nonzero(np.bincount(level_keys(column))))
+    crowded = found > limits.LEVELS or one_each(found, people)
+    said = roles.enters.get(name)
+    is_named = not is_measurement(column) and any(map(_is_name, column.values))
+    is_coded = column.categorical or name in (*roles.cuts, *roles.merges) or is_named
+    if said == "slope" or not (said or is_coded or len(numbers) <= FEW_LEVELS):
+        # Among many different numbers, a few texts are slips or codes.
+        if texts and (said or (crowded and len(texts) < len(numbers))):
+            raise wrong_value(held, name, texts[0], "not a number")
+        if not texts and (said or crowded):
+            return Entry("slope", f'a continuous covariate ("{name}")')
+        if not texts:
+            return Entry("both" if (numbers == np.rint(numbers)).all() else "slope")
+    if found > MOST_LEVELS or (crowded and not said and found > _ALMOST_ALL * people):
+        raise roles.too_many_levels(name, f"{found:,} levels for {people:,} people", MOST_LEVELS)
+    return Entry(
+        "levels", f'{found:,} levels of "{name}" for {people:,} people' if crowded else None
+    )
+
+
+def adjustment_of(kept: Kept, name: str, entry: Entry) -> Adjustment:
+    """The column as the pooled models take it."""
+    column = kept.columns[name]
+    if entry.enters == "levels":
+        levels = numbered_levels(name, with_missing_level(column), kept.people)[1]
+        unknown = where_text(column, lambda value: value.text in ("", MISSING_LEVEL))
+        return Adjustment(name, Term(levels), unknown)
+    values = column.numbers()
+    term = Term(None, values)
+    if entry.enters == "both":
+        term = Term(np.unique(values, return_inverse=True)[1], values)
+    return Adjustment(name, term, np.isnan(values))
+
+
+def slope_warnings(each: Adjustment, people: Integers, roles: Roles) -> Iterator[FitWarning]:
+    """Of a 999 among the numbers, and of a covariate's missing values."""
+    if each.term.values is None:
+        return
+    yield from code_warnings(
+        each.name, judged_numbers(np.unique(each.term.values[~each.unknown & (people > 0)]))
+    )
+    if each.name in roles.covariates and (lacking := int(people[each.unknown].sum())):
+        valid = (
+            "That is valid where treatment was randomised, and may leave confounding where it "
+            "was not."
+            if roles.treatment
+            else "For those people, missing at random is then assumed without it."
+        )
+        yield FitWarning(
+            "covariate_imputed",
+            f'"{each.name}" has no value for {counted_people(lacking)}. The pooled models give '
+            f"them its mean, with an indicator of being without it. {valid}",
+        )
+
+
+def check_auxiliary(each: Adjustment, kinds: Integers, people: Integers) -> Iterator[FitWarning]:
+    """Refuse a copy of the outcome, and warn of what can tell nothing of the missing."""
+    known, missing = ~each.unknown & (people > 0), (kinds == MISSING) & (people > 0)
+    name, tells = each.name, bool((known & missing).any())
+    if not tells and _gives_outcome(each.term, kinds, known):
+        raise PartidError(
+            f'The auxiliary "{name}" is a copy of the outcome, or what the outcome was derived '
+            "from: it gives the outcome of those who were observed, and is known for nobody "
+            f"else. Leave it out of {option('auxiliary')}, or use an earlier visit.",
+            "auxiliary",
+        )
+    if missing.any() and not tells:
+        message = f'The auxiliary "{name}" is known for nobody whose outcome is missing, so its '
+        yield FitWarning("auxiliary_unknown", message + "values tell nothing about them.")
+    elif people[known & ~missing].sum() >= _MANY_OBSERVED and _gives_outcome(
+        each.term, kinds, known
+    ):
+        yield FitWarning(
+            "auxiliary_is_outcome",
+            f'The auxiliary "{name}" gives every observed outcome exactly. If it is the outcome '
+            "with the missing filled in, the pooled models take those values for the truth.",
+        )
+
+
+def _gives_outcome(term: Term, kinds: Integers, known: Mask) -> bool:
+    """Whether the events and the non-events have no level in common, or a number parts them."""
+    values: Floats | Integers | None = term.levels if term.values is None else term.values
+    if values is None:
+        return False
+    events, others = (values[known & (kinds == kind)] for kind in (EVENTS, NON_EVENTS))
+    if not len(events) or not len(others):
+        return False
+    if term.values is None:
+        return not np.isin(events, others).any()
+    return bool(events.min() > others.max() or events.max() < others.min())
+
+
+def _is_unknown(value: Value) -> bool:
+    return not value.is_filled or value.text == MISSING_LEVEL
+
+
+def _is_name(value: Value) -> bool:
+    """Such as 007, which is a code that happens to spell a number."""
+    return value.number is not None and value.text[:1] == "0" and value.text[1:].isdigit()
+
+
+def without_na(column: Column) -> Column:
+    """With the text NA made blank, where it can be no level."""
+    return with_texts(column, lambda value: BLANK if value.is_na else value)
