@@ -7,6 +7,7 @@ import click
 from partid.analyses.options import ANALYSIS_OPTIONS
 from partid.cli import flags
 from partid.cli.flags import flag
+from partid.errors import PartidError
 
 
 @click.command()
@@ -37,6 +38,8 @@ def report(saved: str, out: tuple[str, ...], **options: Any) -> None:
 @flags.flags_of(ANALYSIS_OPTIONS)
 @flag("--csv", "OUT", "Write the table as CSV.")
 @flag("--figure", "OUT", "Write the figure as .svg, .pdf or .png.")
+@flag("--treated", "LEVEL", "The arm that the figure draws, where several were treated.")
+@flag("--subgroup", "LEVEL", "The subgroup that the figure draws. [default: everyone]")
 @flags.json_flag
 def analyse(
     saved: str, analysis: str, csv: str | None, figure: str | None, as_json: bool, **options: Any
@@ -61,11 +64,15 @@ def analyse(
 
     check_outputs([csv, figure], inputs=[saved])
     record, chosen = storage.load(saved), flags.given(options)
-    table = analysis_table(record, analysis, **chosen)
     if figure:
-        from partid.display.figures import plot
+        from partid.display.figures import plot_analysis
 
-        plot(record, analysis, figure, **chosen)
+        table = plot_analysis(record, analysis, figure, **chosen)
+    elif stray := chosen.keys() & {"treated", "subgroup"}:
+        name = min(stray)
+        raise PartidError(f"--{name} chooses what --figure draws. Give --figure too.", name)
+    else:
+        table = analysis_table(record, analysis, **chosen)
     if csv:
         write_csv(table, csv)
     statement = table.attrs.get("statement")

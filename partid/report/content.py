@@ -47,7 +47,7 @@ def report_content(whole: Record, options: ReportOptions) -> Content:
         "cells": counts.cells_table(trial),
         "account": account_text(trial.account),
         "intervals": _picture(
-            figures.intervals_chart(record, margin=question.margin),
+            figures.intervals_chart([record], margin=question.margin),
             f"The risk difference under each model. {models.model_key(record)}",
         ),
         "assumptions": models.assumptions_table(record),
@@ -110,14 +110,14 @@ def _standard(record: Comparison, question: Question) -> Content:
     return {
         "table": analyses.standard_table(frame, level),
         "picture": _picture(
-            figures.standard_chart(frame, level, question.margin),
+            figures.standard_chart(record, frame, question.margin),
             "The risk difference, treated minus control, under the standard analyses.",
         ),
     }
 
 
 def _sensitivity(record: Comparison, question: Question) -> Content | None:
-    frame, level = comparison_table(record, "sensitivity"), record.settings.level
+    frame = comparison_table(record, "sensitivity")
     if frame.empty:
         return None
     return {
@@ -125,7 +125,7 @@ def _sensitivity(record: Comparison, question: Question) -> Content | None:
         "table": analyses.sensitivity_table(record, frame, question),
         "pictures": [
             _picture(
-                figures.sensitivity_chart(rows, level, question.margin),
+                figures.sensitivity_chart(record, rows, question.margin),
                 f"The results at other values of {analyses.SETTINGS[str(parameter)]}.",
             )
             for parameter, rows in frame.groupby("parameter", sort=False)
@@ -140,7 +140,7 @@ def _limiting(record: Comparison, question: Question) -> Content | None:
     return {
         "table": analyses.limiting_table(record, frame),
         "picture": _picture(
-            figures.limiting_chart(frame, record.settings.level, question.margin),
+            figures.limiting_chart(record, frame, question.margin),
             "The risk difference in this trial, and in the large-sample limit at the same "
             "proportions.",
         ),

@@ -70,7 +70,7 @@ def planning_figure(results: pd.DataFrame) -> Figure:
             panels[column].yaxis.set_major_formatter(PercentFormatter(1))
         for column in ("width", "conclusive", "wrong"):
             _size_axis(panels[column], sorted(set(results["size"])))
-        add_legend(figure, keys, columns=4)
+        add_legend(figure, keys)
     return figure
 
 

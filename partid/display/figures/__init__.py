@@ -1,22 +1,28 @@
-"""A fit's figures. They use no pyplot and no display, and leave matplotlib's settings alone."""
+"""A fit's figures. They need no display, and leave matplotlib's settings alone."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
+import pandas as pd
 from matplotlib.figure import Figure
 
 from partid.analyses.conclusion import Question
-from partid.analyses.registry import ANALYSES, comparison_table, given_options
+from partid.analyses.ladder import ladder
+from partid.analyses.registry import ANALYSES, comparison_table, given_options, joined_table
 from partid.analyses.tipping import tipping_point
 from partid.display.figures.acceptance import acceptance_chart
+from partid.display.figures.assumptions import ladder_chart
+from partid.display.figures.densities import densities_chart
+from partid.display.figures.flow import flow_chart
+from partid.display.figures.intervals import intervals_chart
 from partid.display.figures.limiting import limiting_chart
-from partid.display.figures.posteriors import densities_chart, intervals_chart
-from partid.display.figures.saving import check_figure_path, save, svg
+from partid.display.figures.people import tipping_table_chart
+from partid.display.figures.saving import Chart, check_figure_path, save, svg
 from partid.display.figures.sensitivity import sensitivity_chart
 from partid.display.figures.standard import standard_chart
-from partid.display.figures.style import Chart
 from partid.display.figures.tipping import tipping_chart
-from partid.errors import checked_choice
+from partid.display.figures.twins import twins_chart
+from partid.errors import PartidError, checked_choice
 from partid.results.record import Comparison, Record
 from partid.support.files import PathLike
 
@@ -26,53 +32,124 @@ __all__ = [
     "acceptance_chart",
     "chart",
     "densities_chart",
+    "flow_chart",
     "intervals_chart",
+    "ladder_chart",
     "limiting_chart",
     "plot",
+    "plot_analysis",
     "sensitivity_chart",
     "standard_chart",
     "svg",
     "tipping_chart",
+    "tipping_table_chart",
+    "twins_chart",
 ]
 
-_Drawing = tuple[Callable[..., Chart], tuple[str, ...]]
-"""A function of the record and the options, and the names of those options."""
+Tabled = tuple[pd.DataFrame, Chart]
 
 
-def _with_margin(name: str, draw: Callable[..., Chart]) -> _Drawing:
-    def drawn(record: Comparison, margin: object = None) -> Chart:
-        checked = Question.of(margin).margin
-        return draw(comparison_table(record, name), record.settings.level, checked)
+class _Kind(NamedTuple):
+    """A function of the options, after a record or one comparison; and the options' names."""
 
-    return drawn, ("margin",)
-
-
-def _tipping(record: Comparison, **options: object) -> Chart:
-    return tipping_chart(tipping_point(record, **options))
+    draw: Callable[..., Any]
+    options: tuple[str, ...] = ()
 
 
-def _acceptance(record: Comparison) -> Chart:
-    return acceptance_chart(comparison_table(record, "acceptance_curves"))
+def _chosen(record: Record, treated: object, subgroup: object) -> list[Comparison]:
+    """The comparisons of this arm and subgroup. None stands for them all."""
+    named = record.comparison(
+        record.comparisons[0].treated if treated is None else treated, subgroup
+    )
+    return [
+        each
+        for each in record.comparisons
+        if (treated is None or each.treated == named.treated)
+        and (subgroup is None or each.subgroup == named.subgroup)
+    ]
 
 
-_DRAWINGS: dict[str, _Drawing] = {
-    "intervals": (intervals_chart, ("effect", "models", "margin")),
-    "densities": (densities_chart, ("effect", "models", "margin")),
-    "tipping_point": (_tipping, ANALYSES["tipping_point"].options),
+def _intervals(
+    record: Record, treated: object = None, subgroup: object = None, **options: Any
+) -> Chart:
+    return intervals_chart(_chosen(record, treated, subgroup), **options)
+
+
+def _assumptions(
+    record: Record,
+    treated: object = None,
+    subgroup: object = None,
+    primary: object = None,
+    **options: object,
+) -> Chart:
+    question = Question.about(record.trial, **options)
+    chosen = _chosen(record, treated, subgroup)
+    arms = [each for each in chosen if each.subgroup == chosen[0].subgroup]
+    return ladder_chart({each: ladder(each, primary, question.event_is) for each in arms}, question)
+
+
+def _of_one(draw: Callable[..., Chart]) -> Callable[..., Chart]:
+    def drawn(
+        record: Record, treated: object = None, subgroup: object = None, **options: object
+    ) -> Chart:
+        return draw(record.comparison(treated, subgroup), **options)
+
+    return drawn
+
+
+def _with_margin(name: str, draw: Callable[..., Chart]) -> _Kind:
+    def drawn(comparison: Comparison, margin: object = None) -> Tabled:
+        checked = Question.about(comparison.trial, margin).margin
+        table = comparison_table(comparison, name)
+        return table, draw(comparison, table, checked)
+
+    return _Kind(drawn, ("margin",))
+
+
+def _tipping_point(comparison: Comparison, **options: object) -> Tabled:
+    tipping = tipping_point(comparison, **options)
+    return tipping.table, tipping_chart(tipping)
+
+
+def _tipping_table(comparison: Comparison, **options: object) -> Tabled:
+    table = comparison_table(comparison, "tipping_table", **options)
+    question = Question.about(comparison.trial, **options)
+    return table, tipping_table_chart(comparison, table, question)
+
+
+def _acceptance(comparison: Comparison) -> Tabled:
+    table = comparison_table(comparison, "acceptance_curves")
+    return table, acceptance_chart(table)
+
+
+_CHOICE = ("treated", "subgroup")
+_OF_FITS = {
+    "intervals": _Kind(_intervals, ("effect", "models", "margin", "event_is", *_CHOICE)),
+    "densities": _Kind(_of_one(densities_chart), ("effect", "models", "margin", *_CHOICE)),
+    "assumptions": _Kind(_assumptions, ("primary", "margin", "event_is", *_CHOICE)),
+    "twins": _Kind(_of_one(twins_chart), ("effect", "margin", "event_is", *_CHOICE)),
+    "flow": _Kind(lambda record: flow_chart(record.trial)),
+}
+_OF_ANALYSES = {
+    "tipping_point": _Kind(_tipping_point, ANALYSES["tipping_point"].options),
     "familiar_analyses": _with_margin("familiar_analyses", standard_chart),
     "sensitivity": _with_margin("sensitivity", sensitivity_chart),
-    "acceptance_curves": (_acceptance, ()),
+    "acceptance_curves": _Kind(_acceptance),
     "limiting_posterior": _with_margin("limiting_posterior", limiting_chart),
+    "tipping_table": _Kind(_tipping_table, ("margin", "event_is")),
 }
-KINDS = tuple(_DRAWINGS)
+KINDS = (*_OF_FITS, *_OF_ANALYSES)
+_OPTIONS = {name for kind in (*_OF_FITS.values(), *_OF_ANALYSES.values()) for name in kind.options}
 
 
 def chart(record: Record, kind: str, **options: Any) -> Chart:
     """The figure called `kind`, with its alt text. An option that is None takes its default."""
-    kind = checked_choice("kind", kind, KINDS)
-    draw, takes = _DRAWINGS[kind]
-    known = {name for _, names in _DRAWINGS.values() for name in names}
-    return draw(record.comparison(), **given_options(options, takes, known, f"the {kind} figure"))
+    name = kind if str(kind) in ANALYSES else checked_choice("kind", kind, KINDS)
+    if name not in _OF_FITS:
+        return _analysed(record, name, options)[2]
+    draw, takes = _OF_FITS[name]
+    found: Chart = draw(record, **given_options(options, takes, _OPTIONS, f"the {name} figure"))
+    return found
 
 
 def plot(record: Record, kind: str, path: PathLike | None = None, **options: Any) -> Figure:
@@ -82,3 +159,30 @@ def plot(record: Record, kind: str, path: PathLike | None = None, **options: Any
     if target:
         save(figure, target)
     return figure
+
+
+def plot_analysis(record: Record, name: str, path: PathLike, **options: Any) -> pd.DataFrame:
+    """Write the figure of one comparison, and give the table of all. Each is computed once."""
+    name, target = checked_choice("analysis", name, list(ANALYSES)), check_figure_path(path)
+    drawn, table, found = _analysed(record, name, options)
+    shared = {key: value for key, value in options.items() if key in ANALYSES[name].options}
+    parts = {
+        each: table if each is drawn else comparison_table(each, name, **shared)
+        for each in record.comparisons
+    }
+    save(found.figure, target)
+    return joined_table(record, parts)
+
+
+def _analysed(
+    record: Record, name: str, options: dict[str, Any]
+) -> tuple[Comparison, pd.DataFrame, Chart]:
+    if name not in _OF_ANALYSES:
+        raise PartidError(
+            f"The {name} analysis has no figure. These have one: {', '.join(_OF_ANALYSES)}.", "kind"
+        )
+    draw, takes = _OF_ANALYSES[name]
+    given = given_options(options, (*takes, *_CHOICE), _OPTIONS, f"the {name} figure")
+    comparison = record.comparison(*(given.pop(key, None) for key in _CHOICE))
+    table, found = draw(comparison, **given)
+    return comparison, table, found

@@ -6,8 +6,9 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import NullLocator, PercentFormatter
 
 from partid.display.figures.curves import RING, model_styles, powers_of_ten
-from partid.display.figures.forest import Marks, add_legend
-from partid.display.figures.style import INK, Chart, canvas, label, label_ends, message_chart
+from partid.display.figures.forest import add_legend
+from partid.display.figures.saving import Chart, message_chart
+from partid.display.figures.style import INK, Marks, canvas, label, label_ends
 from partid.support import digits
 
 _UPPER_LIMIT: Marks = {"marker": "v", "ms": 6.5, "mfc": "white", "mec": INK, "ls": "none"}
@@ -15,7 +16,7 @@ _PANELS = {
     "prior": ("prior_missing", "(a) Under the prior", "Prior count of the missing, α₃ + α₄"),
     "posterior": (
         "missing_share",
-        "(b) Under the posterior, for this trial with more or fewer missing",
+        "(b) Under the posterior, for these data with more or fewer missing",
         "Share of outcomes missing",
     ),
 }

@@ -7,8 +7,7 @@ from itertools import count
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from partid.display.figures.forest import Marks
-from partid.display.figures.style import INK, series_style
+from partid.display.figures.style import INK, Marks, series_style
 from partid.families.catalogue import PRESETS
 
 RING: Marks = {"marker": "o", "ms": 9, "mfc": "none", "mec": INK, "mew": 0.7, "ls": "none"}

@@ -1,9 +1,10 @@
-"""Finding an installed font for each letter of a user's text."""
+"""An installed font for each letter of a user's text, and the letter's width in it."""
 
 import unicodedata
 from functools import cache
 
-from matplotlib.font_manager import fontManager, get_font
+from matplotlib.font_manager import FontProperties, fontManager, get_font
+from matplotlib.ft2font import LoadFlags
 
 HOUSE_FONT = "DejaVu Sans"
 
@@ -18,9 +19,23 @@ def drawable(text: str) -> str:
     return "".join(letter if _family(letter) else f"[U+{ord(letter):04X}]" for letter in text)
 
 
+def ems(line: str, bold: bool = False) -> float:
+    """The width of a line, in units of the type size. Kerning and joining can only narrow it."""
+    return sum(_advance(letter, bold) for letter in line)
+
+
+@cache
+def _advance(letter: str, bold: bool) -> float:
+    face = FontProperties(
+        family=[_family(letter) or HOUSE_FONT], weight="bold" if bold else "normal"
+    )
+    font = get_font(fontManager.findfont(face))
+    return float(font.load_char(ord(letter), LoadFlags.NO_SCALE).horiAdvance / font.units_per_EM)
+
+
 @cache
 def _family(letter: str) -> str | None:
-    if letter == "\n":
+    if letter == "\n" or " " <= letter <= "~":
         return HOUSE_FONT
     if unicodedata.category(letter) in ("Cc", "Cs", "Co", "Cn"):
         return None

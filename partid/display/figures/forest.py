@@ -1,126 +1,164 @@
-"""What figures with one row an analysis share: the axis of the effect, and the marks on it."""
+"""What figures with one row an analysis share: their layout, and the marks on a row."""
 
 import math
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-from typing import Any, Self
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import NullLocator
+from matplotlib.patches import Rectangle
 
-from partid.analyses.conclusion import Question
-from partid.core.cells import Floats
-from partid.core.effects import EFFECTS, Effect
-from partid.display.figures.style import ACCENT, INK, MUTED, PALE
-from partid.errors import checked_choice, checked_number
-from partid.support import digits
+from partid.display.figures.scale import Scale
+from partid.display.figures.style import (
+    ACCENT,
+    EDGE_CM,
+    INK,
+    LINE_CM,
+    MUTED,
+    PALE,
+    WARNING,
+    WIDTH_CM,
+    Marks,
+    height_cm,
+    in_cm,
+    label,
+    place,
+    sheet,
+    width_cm,
+    write,
+)
 
-Marks = dict[str, Any]
-
-BOUNDS: Marks = {"color": PALE, "linewidth": 11, "zorder": 1}
+BOUNDS: Marks = {"color": PALE, "linewidth": 10, "zorder": 1}
 THIN: Marks = {"color": ACCENT, "linewidth": 1.2, "zorder": 3}
 THICK: Marks = {"color": ACCENT, "linewidth": 3.6, "zorder": 4}
 DOT: Marks = {"marker": "o", "ms": 5.5, "color": INK, "mec": "white", "ls": "none", "zorder": 5}
-MARGIN: Marks = {"color": INK, "linewidth": 0.8, "linestyle": (0, (4, 2)), "zorder": 2}
-NULL: Marks = {"color": MUTED, "linewidth": 0.8, "zorder": 2}
+CROSS: Marks = DOT | {"marker": "X", "ms": 7.5, "color": WARNING}
 
-_TITLES = {
-    "risk_difference": "Risk difference (Ψ), treated minus control",
-    "risk_ratio": "Risk ratio, treated over control (log scale)",
-    "odds_ratio": "Odds ratio, treated over control (log scale)",
-}
-_FARTHEST_RATIO = 1e6
+GAP_CM = 0.35
+AXIS_CM = 0.6
+"""The height of an axis's ticks and their labels."""
+
+_INDENT_CM = 0.3
+_KEY_CM = 1.25
+STRIPE = "#f1f5f9"
 
 
-@dataclass(frozen=True)
-class Scale:
-    """A measure of the effect, and a margin in its units if there is one."""
+class Row(NamedTuple):
+    """A row's label, and the text right of it. Both are wrapped already.
 
-    effect: Effect = "risk_difference"
-    margin: float | None = None
+    A `heading` has no marks, and the rows under it are indented. A `strong` row is picked out.
+    """
 
-    @classmethod
-    def of(cls, effect: object = "risk_difference", margin: object = None) -> Self:
-        """Check the options as a user gives them. A margin of 0, or of no effect, is none."""
-        measure = checked_choice("effect", effect, EFFECTS)
-        if measure == "risk_difference":
-            return cls(measure, Question.of(margin).margin or None)
-        rule = "a ratio above 0 in a figure of ratios, such as 1.25"
-        ratio = checked_number("margin", margin or 1, rule, lambda x: 0 < x < math.inf)
-        return cls(measure, None if ratio == 1 else ratio)
+    label: str
+    beside: str = ""
+    heading: bool = False
+    strong: bool = False
+    least_cm: float = 0.52
 
     @property
-    def is_ratio(self) -> bool:
-        """Whether the axis is logarithmic."""
-        return self.effect != "risk_difference"
-
-    @property
-    def null(self) -> float:
-        """The value that means no effect."""
-        return float(self.is_ratio)
-
-    @property
-    def name(self) -> str:
-        """The measure, for a sentence."""
-        return self.effect.replace("_", " ")
-
-    def draw(self, axes: Axes, values: Iterable[float]) -> None:
-        """Set the x axis to hold `values`, with lines at no effect and at the margin."""
-        shown = np.array([*values, self.null, self.margin or self.null], dtype=float)
-        if self.is_ratio:
-            _log_axis(axes, shown)
-        else:
-            low, high = np.nanmin(shown), np.nanmax(shown)
-            room = 0.04 * (high - low) or 0.01
-            axes.set_xlim(low - room, high + room)
-        axes.set_xlabel(_TITLES[self.effect])
-        axes.axvline(self.null, gid="no-effect", **NULL)
-        if self.margin:
-            axes.axvline(self.margin, gid="margin", **MARGIN)
-
-    @property
-    def keys(self) -> dict[str, Marks]:
-        """The margin's entry in a legend."""
-        return {f"Margin ({self.margin:g})": MARGIN} if self.margin else {}
-
-    def tally(self, rows: Iterable[tuple[str, float, float]], interval: str) -> str:
-        """A sentence on which of these (name, low, high) lie on each side of the margin."""
-        question = Question(self.margin or self.null)
-        groups: dict[str, list[str]] = {}
-        for name, low, high in rows:
-            side = question.side(low, high)
-            groups.setdefault("includes" if side == "spans" else f"lies {side}", []).append(name)
-        mark = f"the margin of {self.margin:g}" if self.margin else f"{self.null:g}"
-        parts = [f"{place} {mark} for {digits.listed(names)}" for place, names in groups.items()]
-        return f"The {interval} {'; it '.join(parts)}." if parts else ""
+    def height(self) -> float:
+        """In cm."""
+        lines = max(height_cm(self.label), height_cm(self.beside))
+        return max(self.least_cm, lines + min(0.16, self.least_cm - LINE_CM))
 
 
-def rows_height(labels: Sequence[str], least_cm: float = 0.54) -> float:
-    """The height in cm of equal rows that hold these labels, with an axis and a legend."""
-    lines = max(text.count("\n") + 1 for text in labels)
-    return 2.3 + len(labels) * max(least_cm, 0.35 * lines + 0.08)
+def heading(text: str) -> Row:
+    """A row that names those under it."""
+    return Row(label(text, 5.2, bold=True), heading=True)
 
 
-def name_rows(axes: Axes, labels: Sequence[str]) -> None:
-    """Label rows 0, 1, ... from the top down."""
-    axes.set_yticks(range(len(labels)), labels)
-    axes.set_ylim(len(labels) - 0.4, -0.6)
-    axes.tick_params(axis="y", length=0, pad=5)
-    axes.spines["left"].set_visible(False)
+@contextmanager
+def forest(
+    rows: Sequence[Row],
+    scale: Scale,
+    values: Iterable[float],
+    keys: dict[str, Marks],
+    *,
+    beside: str = "",
+    title: str | None = None,
+    sides: tuple[str, str] | None = None,
+    spare_cm: float = 0.0,
+) -> Iterator[tuple[Axes, list[float]]]:
+    """Axes that hold `values`, between the rows' texts, and the y of each row but the headings.
+
+    `beside` heads the texts on the right, and `spare_cm` is left free there. `keys` is the legend.
+    `sides` says what a low and a high value mean.
+    """
+    left = labels_width(rows)
+    right = max(width_cm(beside), *(width_cm(row.beside, row.strong) for row in rows))
+    width = WIDTH_CM - left - right - spare_cm - GAP_CM - EDGE_CM
+    top, body = EDGE_CM + height_cm(beside) * bool(beside), sum(row.height for row in rows)
+    room = 2 * min(left + width / 2, WIDTH_CM - left - width / 2) - 2 * EDGE_CM
+    title = label(title or scale.title, room)
+    sides = None if scale.centre is None else sides
+    foot = AXIS_CM + height_cm(title) + (LINE_CM + 0.1) * bool(sides)
+    with sheet(top + body + foot + legend_height(keys)) as figure:
+        axes = row_axes(figure, left, top, width, body)
+        scale.draw(axes, values, ticks=round(width / 1.2))
+        heights = write_rows(figure, rows, top, left + width + GAP_CM)
+        write(figure, left + width + GAP_CM, top, beside, va="bottom", color=MUTED)
+        if sides:
+            _write_sides(figure, axes, scale, sides, top + body + AXIS_CM + LINE_CM / 2)
+        write(figure, left + width / 2, top + body + foot, title, ha="center", va="bottom")
+        yield axes, heights
+        add_legend(figure, keys)
 
 
-def write_beside(axes: Axes, heading: str, texts: Sequence[str]) -> None:
-    """A column of text right of the rows."""
-    place: Marks = {"xytext": (8, 0), "textcoords": "offset points", "annotation_clip": False}
-    axes.annotate(heading, (1, 1), xycoords="axes fraction", va="bottom", color=MUTED, **place)
-    for row, text in enumerate(texts):
-        axes.annotate(text, (1, row), xycoords=("axes fraction", "data"), va="center", **place)
+def labels_width(rows: Sequence[Row]) -> float:
+    """Where the axes can start."""
+    widths = (_indent(rows, row) + width_cm(row.label, row.heading or row.strong) for row in rows)
+    return EDGE_CM + max(widths) + GAP_CM
 
 
-def draw_span(axes: Axes, row: float, low: float, high: float, name: str, marks: Marks) -> None:
+def row_axes(figure: Figure, left: float, top: float, width: float, height: float) -> Axes:
+    """Axes whose y is cm down the figure, as `write_rows` gives it."""
+    axes = place(figure, left, top, width, height)
+    axes.set_ylim(top + height, top)
+    for unseen in (axes.yaxis, axes.spines["left"], axes.patch):
+        unseen.set_visible(False)
+    return axes
+
+
+def write_rows(figure: Figure, rows: Sequence[Row], top: float, right: float) -> list[float]:
+    """Write the rows' texts from `top` down, and give the middle of each but the headings."""
+    middles = []
+    for row in rows:
+        middle = top + row.height / 2
+        weight = "bold" if row.heading or row.strong else "normal"
+        write(figure, EDGE_CM + _indent(rows, row), middle, row.label, weight=weight, gid="label")
+        write(figure, right, middle, row.beside, weight=weight, gid="beside")
+        if row.strong:
+            stripe = Rectangle((0, top), WIDTH_CM, row.height, color=STRIPE, lw=0, zorder=-1)
+            stripe.set_transform(in_cm(figure))
+            figure.add_artist(stripe)
+        middles += [] if row.heading else [middle]
+        top += row.height
+    return middles
+
+
+def _indent(rows: Sequence[Row], row: Row) -> float:
+    return _INDENT_CM * (not row.heading and any(each.heading for each in rows))
+
+
+def _write_sides(
+    figure: Figure, axes: Axes, scale: Scale, sides: tuple[str, str], top: float
+) -> None:
+    """Each side's meaning, starting from the line that parts them."""
+    centre = (axes.transData - in_cm(figure)).transform((scale.centre or 0, 0))[0]
+    rooms = centre - 0.7, WIDTH_CM - centre - 0.7
+    # A side with little room holds few of the values, and the other's words imply its own.
+    low, high = (
+        label(side, room, 1) if room == max(rooms) or width_cm(side) <= room else ""
+        for side, room in zip(sides, rooms, strict=True)
+    )
+    write(figure, centre - 0.15, top, low and f"← {low}", ha="right", color=MUTED, gid="below")
+    write(figure, centre + 0.15, top, high and f"{high} →", color=MUTED, gid="above")
+
+
+def draw_span(axes: Axes, y: float, low: float, high: float, name: str, marks: Marks) -> None:
     """A line from `low` to `high`. An arrowhead marks an end that lies beyond the axis."""
     if math.isnan(low) and math.isnan(high):
         return
@@ -128,51 +166,56 @@ def draw_span(axes: Axes, row: float, low: float, high: float, name: str, marks:
     # An end that is 0/0 could be anything.
     ends = np.array([np.fmax(low, -np.inf), np.fmin(high, np.inf)])
     inside = list((left <= ends) & (ends <= right))
-    axes.plot(ends.clip(left, right), [row, row], gid=name, markevery=inside, **marks)
+    _add_line(axes, ends.clip(left, right), y, name, marks | {"markevery": inside})
     for beyond, edge, head in ((ends[0] < left, left, "<"), (ends[1] > right, right, ">")):
         if beyond:
-            axes.plot(edge, row, head, color=MUTED, clip_on=False, zorder=6, gid=f"{name}-beyond")
+            arrow = {"marker": head, "color": MUTED, "zorder": 6}
+            _add_line(axes, [edge], y, f"{name}-beyond", arrow)
 
 
-def draw_bounds(axes: Axes, row: float, low: float, high: float, name: str, **marks: Any) -> None:
+def draw_point(axes: Axes, y: float, value: float, name: str, marks: Marks = DOT) -> None:
+    """A mark at `value`, if that is on the axis."""
+    left, right = axes.get_xlim()
+    if left <= value <= right:
+        _add_line(axes, [value], y, name, marks)
+
+
+def draw_bounds(axes: Axes, y: float, low: float, high: float, name: str, **marks: Any) -> None:
     """A pale band, with end ticks that show even where it has no width."""
     band = BOUNDS | marks
-    draw_span(axes, row, low, high, name, band)
-    left, right = axes.get_xlim()
-    ends = [end for end in (low, high) if left <= end <= right]
-    axes.plot(ends, [row] * len(ends), "|", ms=band["linewidth"], mew=0.8, color=MUTED, zorder=2)
+    ticks = {"marker": "|", "ms": band["linewidth"], "mew": 0.8, "mec": MUTED}
+    draw_span(axes, y, low, high, name, band | ticks)
 
 
-def add_legend(figure: Figure, keys: dict[str, Marks], columns: int = 6) -> None:
+def _add_line(axes: Axes, values: Any, y: float, name: str, marks: Marks) -> None:
+    axes.add_artist(Line2D(values, [y] * len(values), gid=name, clip_on=False, **marks))
+
+
+def legend_height(keys: dict[str, Marks]) -> float:
+    """The cm that `add_legend` takes."""
+    lines = math.ceil(len(keys) / _legend_columns(keys))
+    return 0.3 + lines * (max(map(height_cm, keys)) + 0.11)
+
+
+def add_legend(figure: Figure, keys: dict[str, Marks]) -> None:
     """A legend under the figure, from the marks that were drawn."""
-    handles = [Line2D([], [], **marks) for marks in keys.values()]
     legend = figure.legend(
-        handles, [""] * len(keys), loc="outside lower center", ncols=min(columns, len(keys))
+        [Line2D([], [], **marks) for marks in keys.values()],
+        [""] * len(keys),
+        loc="outside lower center" if figure.get_layout_engine() else "lower center",
+        ncols=_legend_columns(keys),
+        borderaxespad=0.1,
     )
     # Given at first, a label that starts with an underscore may be left out.
     for text, name in zip(legend.get_texts(), keys, strict=True):
         text.set_text(name)
 
 
-def _log_axis(axes: Axes, values: Floats) -> None:
-    finite = values[(values > 0) & (values < np.inf)].clip(1 / _FARTHEST_RATIO, _FARTHEST_RATIO)
-    low, high = np.log10([finite.min(), finite.max()])
-    room = 0.05 * (high - low) or 0.1
-    low -= room * (3 if (values == 0).any() else 1)
-    high += room * (3 if (values == np.inf).any() else 1)
-    axes.set_xscale("log")
-    axes.set_xlim(10**low, 10**high)
-    decades = 10.0 ** np.arange(-9, 10)
-    choices = [
-        np.arange(1, 300) / 100,
-        np.arange(1, 100) / 20,
-        np.arange(1, 100) / 10,
-        *(np.outer(decades, steps).ravel() for steps in ([1, 1.5, 2, 3, 5, 7], [1, 2, 5], [1, 3])),
-        *(decades[9 % step :: step] for step in (1, 2, 3)),
-    ]
-    for choice in choices:
-        ticks = choice[(choice >= 10**low) & (choice <= 10**high)]
-        if len(ticks) <= 8:
-            break
-    axes.set_xticks(ticks, [f"{tick:g}" for tick in ticks])
-    axes.xaxis.set_minor_locator(NullLocator())
+def _legend_columns(keys: dict[str, Marks]) -> int:
+    """The fewest columns that take the fewest lines, and fit."""
+    widths = np.array([width_cm(name) + _KEY_CM for name in keys])
+    for lines in range(1, len(keys)):
+        columns = math.ceil(len(keys) / lines)
+        if sum(column.max() for column in np.array_split(widths, columns)) <= WIDTH_CM:
+            return columns
+    return 1

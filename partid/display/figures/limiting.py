@@ -7,17 +7,21 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from partid.display.figures import forest
-from partid.display.figures.forest import BOUNDS, THICK, THIN, Marks, Scale
+from partid.display.figures.forest import BOUNDS, THICK, THIN
+from partid.display.figures.saving import Chart, message_chart
+from partid.display.figures.scale import Scale
 from partid.display.figures.style import (
     ACCENT,
     INK,
     MUTED,
     PALE_ACCENT,
-    Chart,
-    canvas,
+    WIDTH_CM,
+    Marks,
+    figure_of,
     label,
-    message_chart,
+    write,
 )
+from partid.results.record import Comparison
 from partid.support import digits
 
 _TODAY: Marks = THIN | {"color": INK}
@@ -26,58 +30,60 @@ _NOTES = {
     "empty": "no limit: empty bounds",
     "not_computed": "not computed",
 }
+_SHARES_CM = 3.6
+_PAD_CM = 0.5
 
 
-def limiting_chart(table: pd.DataFrame, level: float, margin: object = 0.0) -> Chart:
+def limiting_chart(comparison: Comparison, table: pd.DataFrame, margin: object = None) -> Chart:
     """The two intervals of the `limiting_posterior` table, and the share that would remain."""
-    scale, percent = Scale.of(margin=margin), digits.percent(level)
+    scale = Scale.of(comparison.trial, margin=margin)
     if table.empty:
-        return message_chart("No model of this fit has a limiting posterior.")
-    rows: list[Any] = table.to_dict("records")
-    labels = [label(row["model"]) for row in rows]
-    with canvas(forest.rows_height(labels, least_cm=0.72) + 0.4) as figure:
-        axes, shares = figure.subplots(1, 2, width_ratios=(2, 1))
-        scale.draw(axes, table.filter(regex="_(low|high)$").to_numpy().ravel())
-        forest.name_rows(axes, labels)
-        axes.set_title(f"(a) {percent} intervals")
-        for index, row in enumerate(rows):
-            _draw_intervals(axes, index, row)
-        _draw_shares(shares, rows)
-        keys = {"Today": _TODAY, "In the large-sample limit": THICK, "Sharp bounds": BOUNDS}
-        forest.add_legend(figure, keys | scale.keys)
+        return message_chart("No model of this fit has a large-sample limit.")
+    percent = digits.percent(comparison.settings.level)
+    found: list[Any] = table.to_dict("records")
+    rows = [forest.Row(label(row["model"]), least_cm=0.72) for row in found]
+    values = table.filter(regex="_(low|high)$").to_numpy().ravel()
+    keys = {f"{percent} interval today": _TODAY, "In the large-sample limit": THICK}
+    keys |= {"Sharp bounds": BOUNDS} | scale.keys
+    with forest.forest(rows, scale, values, keys, spare_cm=_SHARES_CM + _PAD_CM) as (axes, heights):
+        for index, (y, row) in enumerate(zip(heights, found, strict=True)):
+            _draw_intervals(axes, y, index, row)
+        _draw_shares(axes, heights, found)
     return Chart(
-        figure,
-        f"Each model's {percent} interval, today and in the large-sample limit. {_finding(rows)}",
+        figure_of(axes),
+        f"Each model's {percent} interval, today and in the large-sample limit. {_finding(found)}",
     )
 
 
-def _draw_intervals(axes: Axes, index: int, row: Any) -> None:
+def _draw_intervals(axes: Axes, y: float, index: int, row: Any) -> None:
     forest.draw_bounds(
-        axes, index, row["bound_low"], row["bound_high"], f"bounds-{index}", linewidth=15
+        axes, y, row["bound_low"], row["bound_high"], f"bounds-{index}", linewidth=15
     )
-    for name, part, offset, marks in (
-        ("today", "", -0.16, _TODAY),
-        ("limit", "limit_", 0.16, THICK),
+    for name, part, at, marks in (
+        ("today", "", y - 0.12, _TODAY),
+        ("limit", "limit_", y + 0.12, THICK),
     ):
         ends = row[f"{part}conf_low"], row[f"{part}conf_high"]
-        forest.draw_span(axes, index + offset, *ends, f"{name}-{index}", marks)
-        dot: Marks = forest.DOT | {"color": marks["color"], "ms": 5}
-        axes.plot(row[f"{part}estimate"], index + offset, **dot)
+        forest.draw_span(axes, at, *ends, f"{name}-{index}", marks)
+        dot = forest.DOT | {"color": marks["color"], "ms": 5}
+        forest.draw_point(axes, at, row[f"{part}estimate"], f"{name}-mean-{index}", dot)
 
 
-def _draw_shares(axes: Axes, rows: list[Any]) -> None:
-    forest.name_rows(axes, [""] * len(rows))
-    axes.set_title("(b) What remains")
+def _draw_shares(beside: Axes, heights: list[float], rows: list[Any]) -> None:
+    figure, (bottom, top) = figure_of(beside), beside.get_ylim()
+    left = WIDTH_CM - _SHARES_CM - _PAD_CM
+    axes = forest.row_axes(figure, left, top, _SHARES_CM, bottom - top)
     axes.set_xlim(0, 1)
     axes.set_xticks([0, 0.5, 1], ["0", "50%", "100%"])
-    axes.set_xlabel("Share of today's width")
-    for index, row in enumerate(rows):
+    title = "Width that would remain"
+    write(figure, left + _SHARES_CM / 2, bottom + forest.AXIS_CM + 0.19, title, ha="center")
+    for index, (y, row) in enumerate(zip(heights, rows, strict=True)):
         share = row["irreducible_share"]
         if not math.isnan(share):
-            axes.barh(index, share, 0.6, color=PALE_ACCENT, gid=f"share-{index}")
-            axes.barh(index, 1, 0.6, fill=False, edgecolor=ACCENT, linewidth=0.6, clip_on=False)
+            axes.barh(y, share, 0.44, color=PALE_ACCENT, gid=f"share-{index}")
+            axes.barh(y, 1, 0.44, fill=False, edgecolor=ACCENT, linewidth=0.6, clip_on=False)
         text = _NOTES.get(row["status"], f"{share:.0%}")
-        axes.text(0.03, index, text, va="center", color=MUTED if math.isnan(share) else INK)
+        axes.text(0.03, y, text, va="center", color=MUTED if math.isnan(share) else INK)
 
 
 def _finding(rows: list[Any]) -> str:

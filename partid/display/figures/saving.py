@@ -2,11 +2,20 @@
 
 import io
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from matplotlib.figure import Figure
 
-from partid.display.figures.style import house_style
+from partid.display.figures.style import (
+    EDGE_CM,
+    MUTED,
+    WIDTH_CM,
+    height_cm,
+    house_style,
+    label,
+    sheet,
+    write,
+)
 from partid.errors import PartidError
 from partid.support.files import PathLike, check_writable, write_whole
 
@@ -15,6 +24,29 @@ _METADATA: dict[str, dict[str, Any]] = {
     ".pdf": {"CreationDate": None, "Creator": "partid"},
     ".png": {"Software": "partid"},
 }
+
+
+class Chart(NamedTuple):
+    """A figure, and its main finding in words for a reader who cannot see it."""
+
+    figure: Figure
+    alt: str
+
+    def svg(self) -> str:
+        """The figure for a web page or a PDF."""
+        return svg(self.figure).decode()
+
+    def png(self) -> bytes:
+        """The figure at 300 dots an inch."""
+        return _rendered(self.figure, ".png")
+
+
+def message_chart(message: str) -> Chart:
+    """A sentence, in place of a figure with nothing to show."""
+    text = label(message, WIDTH_CM - 2 * EDGE_CM, most_lines=12)
+    with sheet(height := height_cm(text) + 0.85) as figure:
+        write(figure, WIDTH_CM / 2, height / 2, text, ha="center", color=MUTED)
+    return Chart(figure, message)
 
 
 def check_figure_path(path: PathLike) -> Path:

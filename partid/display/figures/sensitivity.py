@@ -9,8 +9,11 @@ from matplotlib.axes import Axes
 
 from partid.analyses.conclusion import Question
 from partid.display.figures.curves import model_styles, powers_of_ten
-from partid.display.figures.forest import MARGIN, NULL, Marks, Scale, add_legend
-from partid.display.figures.style import INK, MUTED, Chart, canvas, label, message_chart
+from partid.display.figures.forest import add_legend, legend_height
+from partid.display.figures.saving import Chart, message_chart
+from partid.display.figures.scale import NULL, Scale
+from partid.display.figures.style import INK, MUTED, Marks, canvas, label
+from partid.results.record import Comparison
 from partid.support import digits
 
 _PARAMETERS = {
@@ -24,19 +27,16 @@ _CONTRADICTED = (0, (1, 1.2))
 _LETTERS_ACROSS = 45
 
 
-def sensitivity_chart(table: pd.DataFrame, level: float, margin: object = 0.0) -> Chart:
+def sensitivity_chart(comparison: Comparison, table: pd.DataFrame, margin: object = None) -> Chart:
     """A row of panels for each parameter of the `sensitivity` table."""
-    scale = Scale.of(margin=margin)
+    scale, level = Scale.of(comparison.trial, margin=margin), comparison.settings.level
     if table.empty:
         return message_chart("No model of this fit has a setting to vary.")
     styles = model_styles(table["model"])
-    keys = {label(name, 24): style for name, style in styles.items()} | _keys(table) | scale.keys
-    lines = max(name.count("\n") + 1 for name in keys)
+    keys = {label(name, 3.9): style for name, style in styles.items()} | _keys(table) | scale.keys
     groups = list(table.groupby("parameter", sort=False))
-    columns = 4 if max(len(line) for name in keys for line in name.splitlines()) <= 22 else 3
-    legend_cm = math.ceil(len(keys) / columns) * (0.33 * lines + 0.1)
     slanted = sum(not _wrapped(list(rows["setting"].unique())) for _, rows in groups)
-    with canvas(1.4 + 3.9 * len(groups) + 1.2 * slanted + legend_cm) as figure:
+    with canvas(1.1 + 3.9 * len(groups) + 1.2 * slanted + legend_height(keys)) as figure:
         panels = figure.subplots(len(groups), 2, squeeze=False, width_ratios=(1.25, 1))
         for (left, right), (parameter, rows) in zip(panels, groups, strict=True):
             rows = _placed(rows)
@@ -49,9 +49,9 @@ def sensitivity_chart(table: pd.DataFrame, level: float, margin: object = 0.0) -
         panels[0, 0].autoscale(axis="y")
         panels[0, 0].set_title(f"Mean and {digits.percent(level)} interval")
         panels[0, 1].set_title("Bayes factor against the model")
-        add_legend(figure, keys, columns)
-    finding = _finding(table, Question.of(margin), level)
-    return Chart(figure, f"The risk difference and Bayes factor at other settings. {finding}")
+        add_legend(figure, keys)
+    finding = _finding(table, scale, level)
+    return Chart(figure, f"The {scale.name} and Bayes factor at other settings. {finding}")
 
 
 def _keys(table: pd.DataFrame) -> dict[str, Marks]:
@@ -92,7 +92,7 @@ def _draw_settings(axes: Axes, parameter: str, rows: pd.DataFrame) -> None:
         axes.set_xticks(
             range(len(settings)), settings, rotation=50, ha="right", rotation_mode="anchor"
         )
-    axes.set(xlim=(-0.5, len(settings) - 0.5), xlabel=_PARAMETERS[parameter])
+    axes.set(xlim=(-0.5, len(settings) - 0.5), xlabel=_PARAMETERS.get(parameter, parameter))
     for slot in rows.loc[rows["used"], "slot"].unique():
         here = rows[rows["slot"] == slot]
         if here["used"].all():
@@ -105,15 +105,13 @@ def _draw_settings(axes: Axes, parameter: str, rows: pd.DataFrame) -> None:
 
 
 def _draw_effects(axes: Axes, rows: pd.DataFrame, styles: dict[str, Marks], scale: Scale) -> None:
-    axes.axhline(0, **NULL)
-    if scale.margin:
-        axes.axhline(scale.margin, gid="margin", **MARGIN)
+    scale.draw_guides(axes, "y")
     for (name, status), own in rows.groupby(["model", "status"], sort=False):
         style, refuted = styles[str(name)], status == "contradicted"
         dashes = [_CONTRADICTED if refuted else "solid"]
         axes.vlines(own["x"], own["conf_low"], own["conf_high"], style["color"], dashes)  # type: ignore[arg-type]
         _draw_markers(axes, own["x"], own["estimate"], style, refuted)
-    axes.set_ylabel("Risk difference (Ψ)")
+    axes.set_ylabel(f"{scale.name.capitalize()} (Ψ)")
     axes.locator_params(axis="y", nbins=5, steps=[1, 2, 5, 10])
 
 
@@ -139,8 +137,9 @@ def _draw_markers(
     axes.plot(x, y, color=style["color"], marker=style["marker"], mfc=face, ls="none", zorder=4)
 
 
-def _finding(table: pd.DataFrame, question: Question, level: float) -> str:
+def _finding(table: pd.DataFrame, scale: Scale, level: float) -> str:
     table = table[table["status"] != "not_computed"]
+    question = Question(scale.line or 0.0)
     by_model = table.groupby("model", sort=False)
     sides = pd.Series(list(map(question.side, table["conf_low"], table["conf_high"])), table.index)
     crosses = sides.groupby(table["model"], sort=False).nunique() > 1
@@ -148,9 +147,9 @@ def _finding(table: pd.DataFrame, question: Question, level: float) -> str:
     moves = (by_model["estimate"].max() - by_model["estimate"].min()).max()
     interval = f"{digits.percent(level)} interval"
     sentences = [f"A model's mean moves by at most {digits.fixed(moves)}."] if len(table) else []
-    if names := digits.listed(list(crosses.index[crosses])):
+    if scale.line is not None and (names := digits.listed(list(crosses.index[crosses]))):
         sentences.append(f"Whether the {interval} excludes {question.margin:g} varies for {names}.")
-    else:
+    elif scale.line is not None:
         sentences.append(f"No setting changes whether a {interval} excludes {question.margin:g}.")
     if names := digits.listed(list(verdicts.index[verdicts])):
         sentences.append(f"The data contradict {names} at some settings only.")

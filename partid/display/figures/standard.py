@@ -6,36 +6,48 @@ from typing import Any
 import pandas as pd
 
 from partid.display.figures import forest
-from partid.display.figures.forest import BOUNDS, DOT, THIN, Scale
-from partid.display.figures.style import Chart, canvas, label
+from partid.display.figures.estimates import arm_names, numbers
+from partid.display.figures.forest import BOUNDS, DOT, THIN
+from partid.display.figures.saving import Chart, message_chart
+from partid.display.figures.scale import Scale
+from partid.display.figures.style import figure_of, label
+from partid.results.record import Comparison
 from partid.support import digits
 
+_FIGURES = ["estimate", "conf_low", "conf_high", "bound_low", "bound_high"]
 
-def standard_chart(table: pd.DataFrame, level: float, margin: object = 0.0) -> Chart:
+
+def standard_chart(comparison: Comparison, table: pd.DataFrame, margin: object = None) -> Chart:
     """Each estimate and confidence interval of the `familiar_analyses` table."""
-    scale, percent = Scale.of(margin=margin), digits.percent(level)
-    rows: list[Any] = table.to_dict("records")
-    labels = [label(row["description"], 30) for row in rows]
-    with canvas(forest.rows_height(labels)) as figure:
-        axes = figure.subplots()
-        scale.draw(axes, [*table["conf_low"], *table["conf_high"]])
-        axes.set_xlabel("Unadjusted risk difference, treated minus control")
-        forest.name_rows(axes, labels)
-        for index, row in enumerate(rows):
-            forest.draw_bounds(axes, index, row["bound_low"], row["bound_high"], f"bounds-{index}")
-            ends = row["conf_low"], row["conf_high"]
-            forest.draw_span(axes, index, *ends, f"interval-{index}", THIN)
-            axes.plot(row["estimate"], index, gid=f"estimate-{index}", **DOT)
-        forest.write_beside(axes, f"Estimate ({percent} interval)", [_numbers(r) for r in rows])
-        keys = {"Estimate": DOT, f"{percent} confidence interval": THIN}
-        forest.add_legend(figure, keys | {"Worst-case bounds": BOUNDS} | scale.keys)
-    intervals = [(f"“{row['description']}”", row["conf_low"], row["conf_high"]) for row in rows]
+    scale = Scale.of(comparison.trial, margin=margin)
+    percent = digits.percent(comparison.settings.level)
+    found: list[Any] = table.dropna(subset=_FIGURES, how="all").to_dict("records")
+    if not found:
+        return message_chart(table.attrs.get("statement") or "No standard analysis applies.")
+    rows = [forest.Row(label(row["description"], 6.4, 4), _numbers(row)) for row in found]
+    keys = {"Estimate": DOT, f"{percent} confidence interval": THIN}
+    keys |= {"Bounds": BOUNDS} if table["bound_low"].notna().any() else {}
+    with forest.forest(
+        rows,
+        scale,
+        table[_FIGURES].to_numpy().ravel(),
+        keys | scale.keys,
+        beside=f"Estimate ({percent} interval)",
+        title=scale.title.replace(" (Ψ)", ""),
+        sides=scale.sides(*arm_names([comparison])),
+    ) as (axes, heights):
+        for index, (y, row) in enumerate(zip(heights, found, strict=True)):
+            forest.draw_bounds(axes, y, row["bound_low"], row["bound_high"], f"bounds-{index}")
+            forest.draw_span(axes, y, row["conf_low"], row["conf_high"], f"interval-{index}", THIN)
+            forest.draw_point(axes, y, row["estimate"], f"estimate-{index}")
+    intervals = [(f"“{row['description']}”", row["conf_low"], row["conf_high"]) for row in found]
     finding = scale.tally(intervals, f"{percent} confidence interval")
-    return Chart(figure, f"The risk difference in the standard analyses. {finding}")
+    return Chart(figure_of(axes), f"The {scale.name} in the standard analyses. {finding}")
 
 
 def _numbers(row: Any) -> str:
-    interval = f"({digits.span(row['conf_low'], row['conf_high'])})"
-    if math.isnan(row["estimate"]):
-        return f"{digits.span(row['bound_low'], row['bound_high'])}\n{interval}"
-    return f"{digits.fixed(row['estimate'])} {interval}"
+    text = numbers(row["estimate"], row["conf_low"], row["conf_high"])
+    if not math.isnan(row["estimate"]):
+        return text
+    bounds = numbers(math.nan, row["bound_low"], row["bound_high"])
+    return bounds if math.isnan(row["conf_low"]) else f"{bounds}\n({text})"

@@ -1,23 +1,28 @@
 """The house style: 17 cm wide, 8 pt type, and legible without colour."""
 
 import io
-import textwrap
-import unicodedata
+import threading
 from collections.abc import Iterator, Mapping
-from contextlib import AbstractContextManager, contextmanager
-from typing import Any, NamedTuple
+from contextlib import contextmanager
+from itertools import accumulate, takewhile
+from typing import Any
 
-import matplotlib.style
+import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.text import Text
+from matplotlib.transforms import Affine2D, Transform
 
-from partid.display.figures.fonts import drawable, families
+from partid.display.figures.fonts import HOUSE_FONT, drawable, ems, families
+
+Marks = dict[str, Any]
 
 WIDTH_CM = 17.0
 CM_PER_INCH = 2.54
 TYPE_SIZE = 8.0
+LINE_CM = 0.345
+EDGE_CM = 0.12
 
 INK = "#1c1c1c"
 ACCENT = "#0b5c97"
@@ -25,12 +30,13 @@ WARNING = "#b8480a"
 MUTED = "#666666"
 PALE = "#e2e2e2"
 PALE_ACCENT = "#a9cbe4"
+PALE_WARNING = "#f3d9c6"
 
 _COLOURS = (INK, ACCENT, WARNING, "#00806a", "#a3478a", "#8a6d00", "#3c9bd0")
 _MARKERS = "osD^vP<>*Xd"
 _LINES = ("-", "--", "-.", ":", (0, (6, 1.5, 1, 1.5, 1, 1.5)))
-_MOST_LINES = 3
 _STYLE: dict[str, Any] = {
+    "font.family": HOUSE_FONT,
     "font.size": TYPE_SIZE,
     "text.color": INK,
     "text.hinting": "none",
@@ -62,16 +68,23 @@ _STYLE: dict[str, Any] = {
     **{f"{axis}tick.labelcolor": INK for axis in "xy"},
     **{f"{axis}tick.major.width": 0.6 for axis in "xy"},
 }
-
-
-class Chart(NamedTuple):
-    """A figure, and its main finding in words for a reader who cannot see it."""
-
-    figure: Figure
-    alt: str
+_HOUSE = {
+    key: value
+    for settings in (matplotlib.rcParamsDefault, matplotlib.RcParams(_STYLE))
+    for key, value in dict.items(settings)
+    if key != "backend"
+}
+_DRAWING = threading.RLock()
 
 
 class _Figure(Figure):
+    def show(self, warn: bool = True) -> None:
+        """Hand the figure to pyplot, which alone can open a window, and show it."""
+        from matplotlib import pyplot
+
+        pyplot.figure(self)
+        pyplot.show()
+
     def _repr_png_(self) -> bytes:
         """Notebooks show only pyplot's figures by themselves."""
         buffer = io.BytesIO()
@@ -80,27 +93,69 @@ class _Figure(Figure):
         return buffer.getvalue()
 
 
-def house_style() -> AbstractContextManager[None]:
-    """The style in place of the user's own settings, which are restored afterwards."""
-    return matplotlib.style.context(["default", _STYLE])
+@contextmanager
+def house_style() -> Iterator[None]:
+    """The style in place of the user's own settings, for this thread alone.
+
+    Matplotlib has one set of settings, so its own contexts change them under every thread. This
+    changes none: it answers this thread's look-ups, which all pass through the stable `_get`.
+    Threads take turns, as matplotlib's caches are shared too.
+    """
+    with _DRAWING:
+        own, thread = matplotlib.rcParams._get, threading.get_ident()
+
+        def setting(key: Any) -> Any:
+            return _HOUSE[key] if threading.get_ident() == thread and key in _HOUSE else own(key)
+
+        vars(matplotlib.rcParams)["_get"] = setting
+        try:
+            yield
+        finally:
+            vars(matplotlib.rcParams)["_get"] = own
+
+
+@contextmanager
+def sheet(height_cm: float) -> Iterator[Figure]:
+    """A figure whose parts are put in place by `place` and `write`, which needs no layout pass."""
+    with house_style():
+        figure = _Figure((WIDTH_CM / CM_PER_INCH, height_cm / CM_PER_INCH), dpi=144)
+        yield figure
+        _choose_fonts(figure)
 
 
 @contextmanager
 def canvas(height_cm: float) -> Iterator[Figure]:
-    """A figure to draw on. Its layout is fixed at the end, so that every save is the same."""
-    with house_style():
-        size = WIDTH_CM / CM_PER_INCH, height_cm / CM_PER_INCH
-        figure = _Figure(size, dpi=144, layout="constrained")
+    """A figure that matplotlib lays out, once, so that every save is the same."""
+    with sheet(height_cm) as figure:
+        figure.set_layout_engine("constrained")
         yield figure
         _lay_out(figure)
         figure.set_layout_engine(None)
 
 
-def message_chart(message: str) -> Chart:
-    """One line, in place of a figure with nothing to show."""
-    with canvas(1.2) as figure:
-        figure.text(0.5, 0.5, message, ha="center", va="center", color=MUTED)
-    return Chart(figure, message)
+def figure_of(axes: Axes) -> Figure:
+    """The figure that holds these axes."""
+    assert isinstance(axes.figure, Figure)
+    return axes.figure
+
+
+def in_cm(figure: Figure) -> Transform:
+    """Places in cm from the figure's top left corner."""
+    height = figure.get_figheight() * CM_PER_INCH
+    return Affine2D().scale(1 / WIDTH_CM, -1 / height).translate(0, 1) + figure.transFigure
+
+
+def place(figure: Figure, left: float, top: float, width: float, height: float) -> Axes:
+    """Axes at a place given in cm."""
+    whole = figure.get_figheight() * CM_PER_INCH
+    bottom = whole - top - height
+    return figure.add_axes((left / WIDTH_CM, bottom / whole, width / WIDTH_CM, height / whole))
+
+
+def write(figure: Figure, left: float, top: float, text: str, **style: Any) -> None:
+    """Text with its middle `top` cm down."""
+    if text:
+        figure.text(left, top, text, transform=in_cm(figure), **{"va": "center", **style})
 
 
 def series_style(index: int) -> dict[str, Any]:
@@ -112,21 +167,41 @@ def series_style(index: int) -> dict[str, Any]:
     }
 
 
-def label(text: str, width: int = 28) -> str:
-    """A user's text on up to 3 lines of about `width` letters, less its middle if need be."""
+def width_cm(text: str, bold: bool = False) -> float:
+    """The width of the longest line."""
+    return max(ems(line, bold) for line in text.split("\n")) * TYPE_SIZE * CM_PER_INCH / 72
+
+
+def height_cm(text: str) -> float:
+    """The height of all the lines."""
+    return LINE_CM * (text.count("\n") + 1)
+
+
+def label(text: str, room_cm: float = 4.4, most_lines: int = 3, bold: bool = False) -> str:
+    """A user's text on lines that fit `room_cm`, less its middle if it needs too many."""
     text = drawable(" ".join(text.split()))
-    width = max(int(width * len(text) / max(sum(map(_letter_width, text)), 1)), 2)
-    lines = textwrap.wrap(text, width)
-    if len(lines) > _MOST_LINES:
-        lines = [*lines[: _MOST_LINES - 1], "…" + text[1 - width :]]
-    return "\n".join(lines)
+
+    def fitting(letters: str) -> int:
+        widths = accumulate(width_cm(letter, bold) for letter in letters)
+        return max(sum(1 for _ in takewhile(lambda width: width <= room_cm + 1e-9, widths)), 1)
+
+    lines: list[str] = []
+    while (end := fitting(text)) < len(text):
+        if len(lines) == most_lines - 1:
+            text = "…" + text[1 - max(fitting("…" + text[::-1]), 2) :].lstrip()
+            break
+        gap = max(text.rfind(" ", 0, end + 1), 0)
+        gap = gap or max(text.rfind(mark, 0, end) + 1 for mark in "-+_/")
+        lines.append(text[: gap or end].rstrip())
+        text = text[gap or end :].lstrip()
+    return "\n".join([*lines, text])
 
 
 def label_ends(
     axes: Axes, heights: Mapping[str, float], colours: Mapping[str, str] | None = None
 ) -> None:
     """Write each label right of the axes, as near to its height as the others allow."""
-    _lay_out(axes.get_figure(root=True))
+    _lay_out(figure_of(axes))
     points = axes.bbox.height * 72 / axes.figure.dpi
     to_axes = axes.transScale + axes.transLimits
     names = sorted(heights, key=lambda name: heights[name])
@@ -151,16 +226,13 @@ def label_ends(
         )
 
 
-def _letter_width(letter: str) -> float:
-    if unicodedata.east_asian_width(letter) in "WF" or letter in "@%MW":
-        return 1.8
-    return 1.5 if letter in "mwжмфшщыю" else 1.25 if letter.isupper() else 1.0
-
-
-def _lay_out(figure: Figure | None) -> None:
-    assert figure is not None
+def _choose_fonts(figure: Figure) -> None:
     for text in figure.findobj(Text):
         if not text.get_text().isascii():
             text.set_fontfamily(families(text.get_text()))
+
+
+def _lay_out(figure: Figure) -> None:
+    _choose_fonts(figure)
     if figure.axes and (engine := figure.get_layout_engine()):
         engine.execute(figure)

@@ -1,92 +1,88 @@
 """The tipping point as a heat map."""
 
 import math
-from typing import Any
 
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.colors import LinearSegmentedColormap
-from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
-from scipy.interpolate import RegularGridInterpolator
 
-from partid.analyses.tipping_result import Tipping, ratio_text
+from partid.analyses.tipping_result import Point, Tipping, ratio_text
 from partid.core.cells import Floats
-from partid.display.figures.forest import Marks
-from partid.display.figures.style import INK, MUTED, WARNING, WIDTH_CM, Chart, canvas
+from partid.display.figures import maps
+from partid.display.figures.saving import Chart
+from partid.display.figures.scale import Scale
+from partid.display.figures.style import INK, MUTED, Marks, figure_of, place
 from partid.errors import PartidError, option
 from partid.support import digits
 
-_HEIGHT_CM = 11.0
 # Lightness falls steadily, and stays light enough for black lines.
 _SHADES = LinearSegmentedColormap.from_list("tipping", ["#fffbe6", "#c9e5dc", "#8dbddd", "#6497d1"])
 _LIMITS = {"conf_low": ("Lower", "solid"), "conf_high": ("Upper", "dashed")}
-_MAR: Marks = {"marker": "o", "ms": 7, "mfc": "white", "mec": INK, "mew": 1.2, "ls": "none"}
-_NEAREST: Marks = {
-    "marker": "D",
-    "ms": 6.5,
-    "mfc": WARNING,
-    "mec": "white",
-    "mew": 0.8,
-    "ls": "none",
-}
-_REGIONS = {
-    "above": ("More events\nwith treatment", "Interval above\nthe margin"),
-    "spans": ("Inconclusive", "Interval includes\nthe margin"),
-    "below": ("Fewer events\nwith treatment", "Interval below\nthe margin"),
-}
-_PLACES = 51
-_LABEL_SIZE = np.array([0.3, 0.115])
 
 
 def tipping_chart(tipping: Tipping) -> Chart:
-    """The posterior mean of Ψ over the grid, and the lines where the conclusion changes."""
-    grid = np.log(np.unique(tipping.table["odds_ratio_control"]))
+    """The posterior mean of Ψ over the grid, and where the conclusion changes."""
+    one_group = len(tipping.missing) == 1
+    grid = np.log(np.unique(tipping.table["odds_ratio" if one_group else "odds_ratio_control"]))
     if len(grid) < 2:
         raise PartidError(
-            f"A heat map needs at least two values in {option('odds_ratios')}. Give more.",
+            f"The figure needs at least two values in {option('odds_ratios')}. Give more.",
             "odds_ratios",
         )
-    with canvas(_HEIGHT_CM) as figure:
-        figure.set_layout_engine("none")
-        axes = _place(figure, 1.75, 1.2, 8.5, 8.5)
-        _draw_heat(figure, axes, grid, _surface(tipping, "estimate"))
-        keys = _draw_lines(axes, grid, tipping) | _draw_points(axes, tipping)
-        _draw_axes(axes, grid, tipping)
-        _name_regions(axes, grid, tipping)
-        figure.legend(
-            [Line2D([], [], **marks) for marks in keys.values()],
-            list(keys),
-            loc="upper left",
-            bbox_to_anchor=(12.2 / WIDTH_CM, 9.7 / _HEIGHT_CM),
-            borderaxespad=0,
-            borderpad=0,
-            labelspacing=0.9,
+    keys: dict[str, Marks] = {}
+    with maps.frame(keys) as axes:
+        keys |= (_draw_curve if one_group else _draw_map)(axes, grid, tipping)
+    shape = "Curve of the risk" if one_group else "Heat map of the risk difference"
+    return Chart(figure_of(axes), f"{shape} by odds ratio. {tipping.headline}")
+
+
+def _draw_map(axes: Axes, grid: Floats, tipping: Tipping) -> dict[str, Marks]:
+    _draw_heat(axes, grid, _surface(tipping, "estimate"))
+    keys = _draw_lines(axes, grid, tipping) | _draw_points(axes, tipping)
+    axes.set(xlim=grid[[0, -1]], ylim=grid[[0, -1]])
+    for axis, arm, gap in ((axes.xaxis, "control", " "), (axes.yaxis, "treated", "\n")):
+        _draw_axis(
+            axis,
+            grid,
+            tipping.table.groupby(f"odds_ratio_{arm}")[f"missing_risk_{arm}"].first(),
+            f"{arm.title()} arm: odds ratio of the event,{gap}missing against observed",
+            f"Share of the {arm} arm's missing{gap}with the event",
         )
-    return Chart(figure, f"Heat map of the risk difference by odds ratio. {tipping.headline}")
+    _name_regions(axes, grid, tipping)
+    return keys
 
 
-def _place(figure: Figure, left: float, bottom: float, width: float, height: float) -> Axes:
-    """Axes at a place given in cm."""
-    return figure.add_axes(
-        (left / WIDTH_CM, bottom / _HEIGHT_CM, width / WIDTH_CM, height / _HEIGHT_CM)
+def _draw_curve(axes: Axes, grid: Floats, tipping: Tipping) -> dict[str, Marks]:
+    table = tipping.table.groupby("odds_ratio").first()
+    scale = Scale(margin=tipping.question.margin or None, one_group=True)
+    estimates, low, high = table[["estimate", *_LIMITS]].to_numpy().T
+    keys = maps.draw_curve(axes, scale, grid, estimates, (low, high), digits.percent(tipping.level))
+    axes.set_xlim(grid[0], grid[-1])
+    titles = (
+        "Odds ratio of the event, missing against observed",
+        "Share of the missing with the event",
     )
+    _draw_axis(axes.xaxis, grid, table["missing_risk"], *titles)
+    return keys | _draw_points(axes, tipping)
 
 
 def _surface(tipping: Tipping, column: str) -> Floats:
     """A column as `[treated, control]`."""
     by = {"index": "odds_ratio_treated", "columns": "odds_ratio_control"}
-    return tipping.table.pivot_table(column, **by).to_numpy()  # type: ignore[arg-type]
+    return tipping.table.pivot(values=column, **by).to_numpy()
 
 
-def _draw_heat(figure: Figure, axes: Axes, grid: Floats, estimates: Floats) -> None:
+def _draw_heat(axes: Axes, grid: Floats, estimates: Floats) -> None:
     levels = MaxNLocator(12, steps=[1, 2, 5, 10]).tick_values(estimates.min(), estimates.max())
     heat = axes.contourf(grid, grid, estimates, levels, cmap=_SHADES)
     heat.set(gid="heat", edgecolor="face", linewidth=0.2)
+    figure = figure_of(axes)
     bar = figure.colorbar(
         heat,
-        _place(figure, 12.4, 1.2, 4.1, 0.35),
+        place(figure, maps.LEGEND_CM + 0.2, maps.TOP_CM + maps.DOWN_CM - 0.35, 4.1, 0.35),
         orientation="horizontal",
         ticks=MaxNLocator(4, steps=[1, 2, 5, 10]),
     )
@@ -108,39 +104,41 @@ def _draw_lines(axes: Axes, grid: Floats, tipping: Tipping) -> dict[str, Marks]:
 
 
 def _draw_points(axes: Axes, tipping: Tipping) -> dict[str, Marks]:
+    def spot(point: Point) -> tuple[float, ...]:
+        return (*point.log_odds_ratios, point.estimate)[:2]
+
     keys: dict[str, Marks] = {}
     if tipping.mar.is_within(*tipping.grid_ends):
-        axes.plot(0, 0, gid="mar", zorder=5, clip_on=False, **_MAR)
-        keys["Missing at random"] = _MAR
+        axes.plot(*spot(tipping.mar), gid="mar", zorder=5, clip_on=False, **maps.START)
+        keys["Missing at random"] = maps.START
+    if not tipping.question.is_asked:
+        return keys
     if (nearest := tipping.nearest) is None:
-        return keys | {"No tipping point\nat any odds ratio": {"ls": "none"}}
-    control, treated = map(ratio_text, nearest.odds_ratios)
-    ratios = f"control {control},\ntreated {treated}"
+        return keys | {"No tipping point\nat any odds ratio": maps.NOTE}
+    first, *second = map(ratio_text, nearest.odds_ratios)
+    ratios = f"control {first},\ntreated {second[0]}" if second else f"odds ratio {first}"
     if not tipping.on_grid:
-        return keys | {f"The nearest tipping\npoint is off this grid:\n{ratios}": {"ls": "none"}}
-    x, y = nearest.log_odds_ratios
-    axes.plot([0, x], [0, y], color=INK, linewidth=0.6, zorder=4)
-    axes.plot(x, y, gid="nearest", zorder=6, clip_on=False, **_NEAREST)
-    return keys | {f"Nearest tipping point:\n{ratios}": _NEAREST}
+        return keys | {f"The nearest tipping\npoint is off this grid:\n{ratios}": maps.NOTE}
+    if second:
+        axes.plot(*np.transpose([(0, 0), spot(nearest)]), color=INK, linewidth=0.6, zorder=4)
+    axes.plot(*spot(nearest), gid="nearest", zorder=6, clip_on=False, **maps.NEAREST)
+    return keys | {f"Nearest tipping point:\n{ratios}": maps.NEAREST}
 
 
-def _draw_axes(axes: Axes, grid: Floats, tipping: Tipping) -> None:
-    """Odds ratios below and left, and what they mean for the missing above and right."""
-    nodes = _tick_nodes(grid)
-    ratios = [_tick_text(math.exp(value)) for value in grid[nodes]]
-    axes.set(xlim=grid[[0, -1]], ylim=grid[[0, -1]])
-    sides: Any = (
-        ("control", axes.xaxis, axes.secondary_xaxis("top").xaxis),
-        ("treated", axes.yaxis, axes.secondary_yaxis("right").yaxis),
+def _draw_axis(
+    axis: Axis, grid: Floats, shares: "pd.Series[float]", title: str, meaning: str
+) -> None:
+    """Odds ratios below or left, and what they mean for the missing above or right."""
+    axes, nodes = axis.axes, _tick_nodes(grid)
+    axis.set_ticks(grid[nodes], [_tick_text(math.exp(value)) for value in grid[nodes]])
+    axis.set_label_text(title)
+    far = (
+        axes.secondary_xaxis("top").xaxis
+        if axis is axes.xaxis
+        else axes.secondary_yaxis("right").yaxis
     )
-    for arm, near, far in sides:
-        shares = tipping.table.groupby(f"odds_ratio_{arm}")[f"missing_risk_{arm}"].first()
-        near.set_ticks(grid[nodes], ratios)
-        near.set_label_text(f"{arm.title()} arm: odds ratio of the event, missing against observed")
-        far.set_ticks(
-            grid[nodes], [_share_tick(share) for share in shares.iloc[nodes]], color=MUTED
-        )
-        far.set_label_text(f"Share of the {arm} arm's missing with the event", color=MUTED)
+    far.set_ticks(grid[nodes], [_share_tick(share) for share in shares.iloc[nodes]], color=MUTED)
+    far.set_label_text(meaning, color=MUTED)
 
 
 def _tick_nodes(grid: Floats) -> list[int]:
@@ -168,26 +166,10 @@ def _share_tick(share: float) -> str:
 
 
 def _name_regions(axes: Axes, grid: Floats, tipping: Tipping) -> None:
-    """Name each conclusion where there is room, clear of the lines and the points."""
-    steps = np.linspace(0, 1, _PLACES)
-    places = np.stack(np.meshgrid(steps, steps), axis=-1).reshape(-1, 2)
-    unit = (grid - grid[0]) / np.ptp(grid)
-    limits = [
-        RegularGridInterpolator((unit, unit), _surface(tipping, column).T)(places)
-        for column in _LIMITS
-    ]
-    sides = np.array([tipping.question.side(low, high) for low, high in zip(*limits, strict=True)])
+    steps = grid[0] + maps.STEPS * np.ptp(grid)
+    weights = np.array([np.interp(steps, grid, node) for node in np.eye(len(grid))])
+    low, high = (weights.T @ _surface(tipping, column) @ weights for column in _LIMITS)
     marked = np.linspace((0, 0), (tipping.nearest or tipping.mar).log_odds_ratios, 20)
-    points = (marked - grid[0]) / np.ptp(grid)
-    for side, names in _REGIONS.items():
-        inside, outside = places[sides == side], np.concatenate([places[sides != side], points])
-        if not inside.size:
-            continue
-        to_others = (np.abs(inside[:, None] - outside) / _LABEL_SIZE).max(axis=-1).min(axis=-1)
-        to_edges = (np.minimum(inside, 1 - inside) / _LABEL_SIZE).min(axis=-1)
-        room = np.minimum(np.minimum(to_others, to_edges), 0.8)
-        if room.max() >= 0.5:
-            best = inside[room == room.max()]
-            x, y = best[np.linalg.norm(best - inside.mean(axis=0), axis=1).argmin()]
-            name = names[bool(tipping.question.margin)]
-            axes.text(x, y, name, transform=axes.transAxes, ha="center", va="center", gid=side)
+    maps.name_regions(
+        axes, np.vectorize(tipping.question.side)(low, high), marked, tipping.question
+    )

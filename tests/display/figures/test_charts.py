@@ -26,8 +26,12 @@ def legend(figure):
     return [text.get_text() for text in figure.legends[0].get_texts()]
 
 
+def texts(figure, name):
+    return [text.get_text() for text in drawn(figure, name)]
+
+
 def row_names(figure):
-    return [text.get_text() for text in figure.axes[0].get_yticklabels()]
+    return texts(figure, "label")
 
 
 @pytest.mark.parametrize("counts", [MORE, FEWER])
@@ -105,7 +109,7 @@ def test_a_density_peaks_with_its_draws_and_shades_the_interval():
     ],
 )
 def test_the_tipping_line_passes_through_the_nearest_point(counts, level, margin, limit, side):
-    tipping = tipping_point(record_of(counts, level=level), margin=margin)
+    tipping = tipping_point(record_of(counts, level=level).comparison(), margin=margin)
     figure, alt = tipping_chart(tipping)
     point = np.log(tipping.nearest.odds_ratios)
     assert drawn(figure, "nearest")[0].get_xydata()[0] == pytest.approx(point)
@@ -149,8 +153,9 @@ def test_limiting_intervals_and_shares_are_the_tables():
 
 
 def test_sensitivity_draws_each_setting_over_its_own_label():
-    table = analysis_table(record_of(LEVELS[::-1], models=["sat-or-normal"]), "sensitivity")
-    figure = sensitivity_chart(table, 0.95).figure
+    record = record_of(LEVELS[::-1], models=["sat-or-normal"])
+    table = analysis_table(record, "sensitivity")
+    figure = sensitivity_chart(record.comparison(), table).figure
     effects, factors = figure.axes[:2]
     rows = table.query("parameter == 'sigma'")
     assert [text.get_text() for text in effects.get_xticklabels()] == list(rows["setting"])

@@ -66,7 +66,7 @@ def test_awkward_trials_are_drawn_whole(kind, case):
 @pytest.mark.parametrize("kind", WITH_MODELS[2:])
 def test_nothing_to_show_is_said(kind):
     figure, alt = chart(record_of(LEVELS, models=["heckman"], draws=200), kind)
-    assert [text.get_text() for text in figure.texts] == [alt]
+    assert [text.get_text().split() for text in figure.texts] == [alt.split()]
 
 
 @pytest.mark.parametrize(
