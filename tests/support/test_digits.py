@@ -2,8 +2,8 @@ import math
 
 import pytest
 
-from partid.core.posterior import SMALLEST_RATE
 from partid.support import digits
+from partid.support.digits import SMALLEST_RATE
 
 
 @pytest.mark.parametrize(
