@@ -14,7 +14,7 @@ DEBIAN_BENCH := jags r-cran-rjags
 # The extra whose rpy2 suits this R.
 R_EXTRA = $(shell Rscript -e 'stopifnot(getRversion() >= "4.6")' >/dev/null 2>&1 && echo r46 || echo r)
 
-.PHONY: demo check test lint docs bench calibrate floors pictures demo-setup docs-setup test-setup
+.PHONY: reference demo check test lint docs bench calibrate floors pictures demo-setup docs-setup test-setup
 
 demo: demo-setup
 	$(BIN)/partid demo --out reports
@@ -36,6 +36,10 @@ lint: test-setup
 
 docs: docs-setup
 	$(BIN)/python scripts/build_site.py
+
+# The reference page's tables of options, from their declarations.
+reference: demo-setup
+	$(BIN)/python scripts/write_reference.py
 
 # ONLY names some of the benchmarks, as in: make bench ONLY=pooled
 bench: test-setup

@@ -36,7 +36,8 @@ def fit_partid(
     """Estimate a treatment effect on a binary outcome that is missing, perhaps not at random.
 
     Fits the partially identified models of Daly-Grafstein and Gustafson (arXiv 2308.07319),
-    beside missing at random and the Heckman selection model.
+    beside missing at random and the Heckman selection model; and their pooled twins, which take
+    sites, baseline scores, clusters, weights and reasons for leaving.
 
     Parameters
     ----------
@@ -44,27 +45,28 @@ def fit_partid(
         A data frame (pandas, Polars, Arrow, rpy2) or the path of a file.
     formula
         "outcome ~ treatment + covariates | instrument". It is parsed, never evaluated.
-        Back-quotes hold a name with spaces.
+        Back-quotes hold a name with spaces, `factor(site)` says levels, and "y ~ 1" is one group.
     outcome, treatment, instrument, covariates
         Column names, in place of a formula.
     count
         The column of frequencies, where a row stands for many people; or three columns that
         hold the non-events, events and missing.
     event, treated, control
-        Which levels these are. They are inferred only where the coding is plain.
+        Which levels these are. They are inferred only where the coding is plain. `treated` may
+        list several arms.
     bias
         "positive" or "negative" adds the models in which the missing have more, or fewer,
         events than the observed.
     models
-        Preset names, `Model` objects, compositions such as "normal(0.3)+positive", or "paper".
+        Preset names, `Model` objects, compositions such as "normal(0.3)+positive", "paper"
+        or "pooled".
     level, draws, seed
         The level of the intervals, the number of posterior draws, and their seed. With no seed,
         one is drawn and kept as `Fit.seed`.
     **options
-        Of the models: `method` ("exact" or "rejection"), `threshold`, `sigma`, `beta`, `prior`,
-        `kappa`, and `crosscheck` (True runs R's sampleSelection). Of reading the data: `missing`,
-        `non_event`, `where`, `id`, `subjects`, `person_columns`, `visit_columns`, `sheet`, `cut`,
-        `incomplete`, `sep`, `decimal` and `encoding`.
+        Any other option on the manual's reference page, or in `partid fit --help`. Those of the
+        design are `categorical`, `continuous`, `cluster`, `weights`, `auxiliary`, `earlier`,
+        `reason`, `assume`, `merge` and `by`.
 
     Raises
     ------

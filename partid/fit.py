@@ -32,7 +32,10 @@ class Fit:
         self._record = record
 
     def summary(self, effect: str = "risk_difference") -> pd.DataFrame:
-        """One row a model, for the "risk_difference" (Ψ), "risk_ratio" or "odds_ratio"."""
+        """One row a model, for the "risk_difference" (Ψ), "risk_ratio" or "odds_ratio".
+
+        With several treated arms or subgroups, rows run by subgroup, then model, then arm.
+        """
         return tables.summary_table(self._record, effect)
 
     def draws(self, model: str) -> pd.DataFrame:
@@ -98,12 +101,20 @@ class Fit:
 
         `margin` is the value of Ψ that the conclusion is about, such as a non-inferiority margin.
         `event_is` is "good" or "bad". The nearest tipping point is stated in `attrs["statement"]`.
+        It starts from missing at random, in the family and under the prior of `model`.
         """
         options = {"margin": margin, "event_is": event_is, "odds_ratios": odds_ratios}
         return analysis_table(self._record, "tipping_point", model=model, **options)
 
+    def tipping_table(self, *, margin: float = 0.0, event_is: str | None = None) -> pd.DataFrame:
+        """The completed data's interval, for each number of events among each arm's missing.
+
+        It is unadjusted. The nearest tipping point, in people, is stated in `attrs["statement"]`.
+        """
+        return analysis_table(self._record, "tipping_table", margin=margin, event_is=event_is)
+
     def familiar_analyses(self) -> pd.DataFrame:
-        """Complete cases, the four single imputations, and the Imbens-Manski interval."""
+        """The standard analyses: complete cases, single imputations, adjusted tests and bounds."""
         return analysis_table(self._record, "familiar_analyses")
 
     def sensitivity(self) -> pd.DataFrame:
@@ -123,18 +134,18 @@ class Fit:
     ) -> "Figure":
         """A matplotlib figure, also written to `path` (.svg, .pdf or .png) if given.
 
-        `kind` is "intervals", "densities", or the name of one of the five analyses, whose
-        options it takes.
+        `kind` is "intervals", "densities", "assumptions", "twins", "flow", or the name of an
+        analysis, whose options it takes. `treated` and `subgroup` choose a comparison.
         """
         from partid.display.figures import plot
 
         return plot(self._record, kind, path, **options)
 
     def report(self, path: PathLike, **options: Any) -> Path:
-        """Write the report as one .html or .pdf file.
+        """Write the report as one .html, .pdf or .docx file.
 
         The options are `title`, `author`, `logo`, `date`, `paper` ("A4" or "Letter"), `templates`
-        (a folder), `primary` (a model's name), and `margin` and `event_is` as in `tipping_point`.
+        (a folder), `full` (True adds the statistical appendix), and those of `verdict`.
         """
         from partid.report.options import ReportOptions
         from partid.report.trial_report import write_reports

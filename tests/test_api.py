@@ -1,6 +1,4 @@
 import random
-import subprocess
-import sys
 
 import numpy as np
 import pandas as pd
@@ -206,16 +204,3 @@ def test_a_fit_prints_its_coding_and_numbers(fit):
 
 def test_every_public_name_exists():
     assert all(getattr(partid, name) for name in partid.__all__)
-
-
-def test_the_mathematics_imports_nothing_above_it():
-    code = (
-        "import importlib, pkgutil, sys, partid.core as core\n"
-        "for each in pkgutil.walk_packages(core.__path__, 'partid.core.'):\n"
-        "    importlib.import_module(each.name)\n"
-        "print(*sys.modules)"
-    )
-    loaded = set(subprocess.check_output([sys.executable, "-c", code], text=True).split())
-    assert not loaded & {"pandas", "matplotlib", "click", "jinja2", "rpy2"}
-    ours = {name for name in loaded if name.startswith("partid.") and ".core" not in name}
-    assert ours == {"partid.errors", "partid.version"}

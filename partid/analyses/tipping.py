@@ -11,7 +11,7 @@ import pandas as pd
 from partid.analyses.common import Row, analysis, frame, limited_sampling, numbers, psi_columns
 from partid.analyses.conclusion import Question, Side
 from partid.analyses.tipping_result import Point, Tipping
-from partid.analyses.worst_case import worst_case
+from partid.analyses.worst_case import unadjusted_sides, worst_case
 from partid.core.cells import EVENTS, MISSING, Floats
 from partid.core.effects import contrast
 from partid.core.saturated.tipping import Shifts, Surface
@@ -97,7 +97,8 @@ def _nearest_points(
     searches = {("nearest", "opposite"): free}
     if len(free) == 2:
         searches |= {("control_only", ""): [free[0], False], ("treated_only", ""): [False, free[1]]}
-    sides, found = worst_case(comparison).sides(question), {}
+    sides = worst_case(comparison).sides(question) | unadjusted_sides(comparison, question)
+    found = {}
     for names, moving in searches.items():
         points = _tipping_points(surface, start, question, comparison.settings.level, moving)
         for name, point in zip(names, sorted(points, key=lambda p: p.distance), strict=False):

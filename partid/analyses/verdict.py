@@ -12,7 +12,7 @@ import pandas as pd
 from partid.analyses.common import Row, analysis, frame, numbers
 from partid.analyses.conclusion import Question, Side
 from partid.analyses.twins import fitted_twin, pooled_result
-from partid.analyses.worst_case import WorstCase, worst_case
+from partid.analyses.worst_case import WorstCase, unadjusted_sides, worst_case
 from partid.core.cells import MISSING
 from partid.core.effects import effect_of, ends_and_errors
 from partid.errors import PartidError, option
@@ -200,6 +200,8 @@ class Verdict:
                 f"The most extreme outcomes for the missing give {self._level} limits of "
                 f"{self._span(self.worst.limits)}."
             )
+        if code == "holds" and unadjusted_sides(self.comparison, question) - {self.side}:
+            yield f"That rests on adjustment: unadjusted, the limits do not clear {question.line}."
         if code not in ("unusable", "prior_decides") and question.is_asked and self._is_borderline:
             yield (
                 f"A limit is within simulation error of {question.line}: read this as borderline, "

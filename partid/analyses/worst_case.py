@@ -58,6 +58,14 @@ def worst_case(comparison: Comparison) -> WorstCase:
     return _KNOWN[comparison]
 
 
+def unadjusted_sides(comparison: Comparison, question: Question) -> set[Side]:
+    """The conclusions at the tipping table's corners. None with clusters or weights."""
+    design = comparison.trial.design
+    if design.cluster or design.weights:
+        return set()
+    return _completed(comparison.trial, comparison).sides(question)
+
+
 def _completed(trial: Trial, comparison: Comparison) -> WorstCase:
     totals = trial.totals.astype(float)
     people, events = totals.sum(axis=1), totals[:, EVENTS]

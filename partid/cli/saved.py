@@ -15,7 +15,7 @@ from partid.errors import PartidError
 @click.argument("out", nargs=-1, required=True)
 @flags.report_flags
 def report(saved: str, out: tuple[str, ...], **options: Any) -> None:
-    """Write the .pdf or .html report of a saved fit.
+    """Write the .pdf, .html or .docx report of a saved fit.
 
     \b
     Examples:
@@ -46,8 +46,12 @@ def analyse(
 ) -> None:
     """Run one further ANALYSIS of a saved fit.
 
-    ANALYSIS is tipping-point, familiar-analyses, sensitivity, acceptance-curves or
-    limiting-posterior. Only tipping-point takes --margin, --event-is, --odds-ratios and --model.
+    \b
+    ANALYSIS is one of:
+      verdict             takes --primary, --margin and --event-is
+      tipping-table       takes --margin and --event-is
+      tipping-point       takes --margin, --event-is, --odds-ratios and --model
+      familiar-analyses, sensitivity, acceptance-curves, limiting-posterior
 
     \b
     Examples:

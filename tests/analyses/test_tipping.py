@@ -73,28 +73,27 @@ def test_probability_above_the_margin_agrees_with_the_conclusion():
     assert by_side.max()["below"] <= 0.1 <= by_side.min()["spans"]
 
 
-@pytest.mark.parametrize(
-    ("counts", "finding", "observed"), [(MORE, "more", (54, 32)), (FEWER, "fewer", (32, 54))]
-)
-def test_sentences_for_an_effect_give_numbers_that_agree(counts, finding, observed):
+@pytest.mark.parametrize("counts", [MORE, FEWER])
+def test_the_sentences_give_the_points_odds_ratios_and_no_count(counts):
     tipping = tipping_point(comparison_of(counts))
-    first = f"If outcomes are missing at random, the 95% interval shows {finding} events"
-    assert tipping.headline.startswith(first)
-    assert "that conclusion is lost if" in tipping.headline
+    stated = re.findall(r"([\d.]+) in the (\w+) arm", tipping.headline)
+    control, treated = map(ratio_text, tipping.nearest.odds_ratios)
+    assert stated == [(treated, "treated"), (control, "control")]
+    assert (float(treated) < 1 < float(control)) == (counts is MORE)
+    assert re.findall(r"\d+%", tipping.statement) == ["95%"]
     assert not re.search("benefit|harm|inferior|worse", tipping.statement)
     assert tipping.table.attrs == {"statement": tipping.statement}
-    beliefs = re.findall(
-        r"(\d+)% of the \d+ missing in the (\w+) arm .*?against (\d+)% .*?odds ratio ([\d.]+)",
-        tipping.headline,
-    )
-    assert [(arm, int(share)) for _, arm, share, _ in beliefs] == [
-        ("treated", observed[0]),
-        ("control", observed[1]),
-    ]
-    for missing, arm, share, ratio in beliefs:
-        odds = float(ratio) * int(share) / (100 - int(share))
-        assert int(missing) == pytest.approx(100 * odds / (1 + odds), abs=1.5)
-        assert (float(ratio) < 1) == ((arm == "treated") == (finding == "more"))
+
+
+@pytest.mark.parametrize("model", ["pooled-mar", "pooled-sat-or-1"])
+def test_a_pooled_model_starts_from_the_fits_pooled_mar(model):
+    comparison = comparison_of(LEVELS, models=["pooled-mar", "pooled-sat"])
+    tipping = tipping_point(comparison, model=model, odds_ratios=[1e-12, 1, 1e12])
+    mar, sat = (row for _, row in summary_table(comparison).iterrows())
+    assert tipping.model == "pooled-mar"
+    assert list(at(tipping.table, 1, 1)[SHARED]) == pytest.approx(list(mar[SHARED]), 1e-10)
+    corner = at(tipping.table, 1e12, 1e-12)
+    assert corner["conf_low"] == pytest.approx(sat["bound_conf_low"], abs=0.001)
 
 
 def test_an_inconclusive_trial_is_given_both_directions():
@@ -146,24 +145,16 @@ def test_the_usual_grid_widens_to_hold_a_far_point():
     tipping = tipping_point(record, margin=corner["conf_low"])
     assert tipping.on_grid
     assert tipping.grid_ends == (1 / 1024, 1024)
-    assert tipping.statement.count("no odds ratio changes the conclusion") == 2
+    assert (tipping.control_only, tipping.treated_only) == (None, None)
 
 
 def test_no_belief_is_stated_about_an_arm_with_nobody_missing():
     one = tipping_point(comparison_of([[[95, 45, 0]], [[74, 87, 80]]]))
     assert one.nearest.odds_ratios[0] == 1
     assert "control" not in one.headline
-    assert "nobody missing in the control arm" in one.statement
+    assert one.control_only is None
     neither = tipping_point(comparison_of(AWKWARD["nothing missing"]))
     assert neither.headline.startswith("No outcome is missing, so there is no tipping point")
-
-
-def test_mars_share_is_given_where_it_differs_from_the_observed():
-    counts = [[[90, 10, 2], [5, 45, 50]], [[70, 30, 2], [2, 48, 50]]]
-    assert re.search(
-        r"against 37% of those observed, or 8\d% if missing at random",
-        tipping_point(comparison_of(counts)).headline,
-    )
 
 
 @pytest.mark.parametrize("grid", [[], [0, 1], [1, np.inf], [-1], "a,b", [np.nan], range(1, 200)])

@@ -16,7 +16,14 @@ def fit(tmp_path, monkeypatch):
     return partid.load(fit_counts("small", models=["mar", "sat-or-normal"], draws=1000).save("f"))
 
 
-@pytest.mark.parametrize("name", ANALYSES)
+def test_the_verdict_is_pythons(fit):
+    result = partid_command("analyse f verdict --json --primary mar --margin -0.1")
+    (row,) = json.loads(result.stdout)["rows"]
+    expected = fit.verdict(primary="mar", margin=-0.1).iloc[0]
+    assert row == expected.astype(object).where(expected.notna(), None).to_dict()
+
+
+@pytest.mark.parametrize("name", [name for name in ANALYSES if name != "verdict"])
 def test_each_analysis_gives_pythons_table_and_a_figure(fit, name):
     result = partid_command(f"analyse f {name.replace('_', '-')} --json --csv a.csv --figure a.svg")
     expected = getattr(fit, name)().select_dtypes(float)

@@ -12,12 +12,27 @@ def chosen(levels=2, **options):
 
 
 def specs(levels=2, **options):
-    return {name: model.spec for name, model in chosen(levels, **options)[0].items()}
+    return {name: model.spec for name, model in chosen(levels, **options).models.items()}
 
 
-def test_defaults_assume_no_direction():
+def test_defaults_assume_no_direction_and_twins_follow_where_an_arm_has_cells():
     assert list(specs(1)) == ["mar", "sat"]
-    assert list(specs()) == ["mar", "sat", "sat-or-1", "sat-or-thresh", "sat-or-normal", "heckman"]
+    paper = ["mar", "sat", "sat-or-1", "sat-or-thresh", "sat-or-normal"]
+    twins = [f"pooled-{name}" for name in paper]
+    assert list(specs()) == [*paper, "heckman", *twins]
+    assert list(specs(models="Pooled")) == twins
+
+
+def test_bias_adds_pooled_models_to_pooled_ones():
+    assert list(specs(1, models="pooled", bias="positive"))[2:] == ["pooled-sat-pos"]
+    assert list(specs(1, models="pooled+reference", bias="negative"))[1:] == ["pooled-sat-neg"]
+
+
+def test_a_users_own_name_wins_over_a_pooled_preset():
+    assert specs(1, models=["pooled", "pooled-mar=positive"]) == {
+        "pooled-sat": "pooled+sat",
+        "pooled-mar": "positive",
+    }
 
 
 def test_bias_adds_its_models():
@@ -64,9 +79,9 @@ def test_two_models_cannot_share_a_name():
 
 
 def test_a_default_that_cannot_take_the_table_is_left_out_aloud():
-    models, warnings = chosen(300)
-    assert "heckman" not in models
-    assert [warning.code for warning in warnings] == ["model_left_out"]
+    choice = chosen(300)
+    assert "heckman" not in choice.models
+    assert [warning.code for warning in choice.warnings] == ["model_left_out"]
     with pytest.raises(partid.PartidError, match="Model heckman"):
         chosen(300, models="heckman")
 
@@ -75,3 +90,8 @@ def test_too_much_work_is_refused_with_a_number_that_passes():
     with pytest.raises(partid.PartidError, match="draws=1000000 or fewer"):
         chosen(100, draws=2_000_000)
     assert "sat" in specs(100, draws=1_000_000)
+
+
+@pytest.mark.parametrize("seed", [2**53 + 1, str(2**63 - 1)])
+def test_a_large_seed_is_kept_exactly(seed):
+    assert checked_settings(seed=seed).seed == int(seed)

@@ -15,6 +15,8 @@ def codes(counts, **options):
     ("code", "counts", "options"),
     [
         ("contradicted", "instrument-false", {"models": "sat-or-1"}),
+        ("contradicted", "instrument-false", {"models": "pooled-sat-or-1"}),
+        ("prior_shift", [[[30, 0, 1]], [[900, 0, 9]]], {"formula": "y ~ x", "models": "pooled"}),
         ("empty_bounds", "example-2", {"models": "sat-or-1-neg"}),
         ("weak_instrument", "example-2", {"models": "sat-or-1"}),
         ("weak_instrument", SLIGHT, {"models": "sat-or-1"}),
@@ -34,6 +36,25 @@ def test_each_warning_appears_where_it_should(code, counts, options):
 
 def test_a_sound_trial_gets_no_warning():
     assert codes("example-1", models=["mar", "sat", "sat-or-1", "sat-or-1-pos"]) == set()
+
+
+def test_mars_prior_is_two_people_a_cell():
+    counts = [[[7, 7, 2]] * 3] * 2
+    assert "thin_cells" not in codes(counts, models="mar")
+    assert "thin_cells" in codes(counts, models="sat")
+
+
+def test_thin_cells_point_to_the_twins_and_not_to_a_lighter_prior():
+    (message,) = [text for text in fit_counts(THIN, models="mar").warnings if "thin" in text]
+    assert 'models="pooled"' in message
+    assert "lighter" not in message
+
+
+def test_a_stratum_with_one_arm_is_named():
+    counts = [[[20, 9, 5], [0, 0, 0]], [[20, 9, 5], [9, 9, 3]]]
+    fit = fit_counts(counts, "y ~ x + z", draws=100)
+    (warning,) = [each for each in fit._record.warnings if each.code == "one_arm_stratum"]
+    assert "z = 1" in warning.message
 
 
 def test_an_instrument_that_no_model_uses_is_not_called_weak():

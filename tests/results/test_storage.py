@@ -6,10 +6,13 @@ import pytest
 
 import partid
 from partid.core.effects import EFFECTS
+from partid.results import migrations
 from partid.results.migrations import SAVED_FIT
+from partid.support.formats import Format
 from tests.trials import fit_counts
 
 SAVED = Path(__file__).parents[1] / "saved"
+VERSION = f'"format_version": {SAVED_FIT.version}'
 
 
 @pytest.fixture(scope="module")
@@ -66,14 +69,37 @@ def test_every_released_format_opens_whole(version, tmp_path):
         (lambda text: "", "not complete JSON"),
         (lambda text: "[1, 2]", "not a saved fit"),
         (lambda text: text.replace("[90, 0, 9]", "[90, 1, 9]"), "checksum"),
-        (lambda text: text.replace('"format_version": 1', '"format_version": 99'), "Upgrade"),
-        (lambda text: text.replace('"format_version": 1', '"format_version": "x"'), "damaged"),
+        (lambda text: text.replace(VERSION, '"format_version": 99'), "Upgrade"),
+        (lambda text: text.replace(VERSION, '"format_version": "x"'), "damaged"),
     ],
 )
 def test_a_damaged_or_newer_file_is_refused(saved, change, message):
     saved.write_text(change(saved.read_text()))
     with pytest.raises(partid.PartidError, match=message):
         partid.load(saved)
+
+
+def test_raising_the_version_keeps_every_older_file_readable(monkeypatch):
+    def renamed(fit):
+        return fit | {"caveat": "migrated"}
+
+    later = Format({**SAVED_FIT.steps, SAVED_FIT.version: renamed})
+    before = partid.load(SAVED / "fit-1.json")
+    monkeypatch.setattr(migrations, "SAVED_FIT", later)
+    after = partid.load(SAVED / "fit-1.json")
+    assert after.summary().equals(before.summary())
+    assert repr(after).startswith("migrated")
+
+
+def test_a_first_version_fit_has_the_later_analyses():
+    fit = partid.load(SAVED / "fit-1.json")
+    again = partid.fit_partid(
+        fit.counts, models="pooled-mar", seed=fit.seed, treated=fit._record.trial.arms[1]
+    )
+    assert fit.verdict().loc[0, "code"] == again.verdict().loc[0, "code"]
+    found, expected = (each.familiar_analyses()["conf_low"] for each in (fit, again))
+    assert list(found) == pytest.approx(list(expected), nan_ok=True)
+    assert fit.risks()["estimate"].between(0, 1).all()
 
 
 def test_an_absent_file_is_refused(tmp_path):

@@ -30,7 +30,13 @@ def test_a_probability_is_never_certain():
 
 
 def test_a_small_negative_end_keeps_its_side():
-    assert digits.span(-0.0002, math.inf) == "-0.000 to ∞"
+    assert digits.span(-0.0002, math.inf) == "-0.0002 to ∞"
+    assert [digits.fixed(x) for x in (-1e-17, 0.0, -0.00049)] == ["0.000", "0.000", "-0.0005"]
+
+
+def test_a_narrow_interval_gets_two_digits_of_its_width():
+    assert digits.decimals_for([-0.00067, -0.00033]) == 5
+    assert digits.decimals_for([-0.1, 0.3, math.inf]) == 3
 
 
 def test_digits_follow_the_simulation_error():
