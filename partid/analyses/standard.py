@@ -170,7 +170,11 @@ def _strata(design: Design) -> list[str]:
 def _scope(trial: Trial) -> Iterator[str]:
     design = trial.design
     if ignored := ignored_design(trial):
-        kinds = "The intervals on plain counts" if trial.is_one_group else "All but g-computation"
+        kinds = (
+            "The intervals on plain counts"
+            if trial.is_one_group
+            else "Analyses other than g-computation"
+        )
         yield f"{kinds} would ignore the design's {ignored}, and are left out."
     if design.covariates and trial.is_one_group:
         yield "No analysis here uses the covariates."
