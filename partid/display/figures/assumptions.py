@@ -179,7 +179,7 @@ def _draw(axes: Axes, scale: Scale, rungs: Mapping[float, Rung], panel: str) -> 
 def _thin_ticks(axes: Axes, room_cm: float) -> None:
     """Round values whose labels keep clear of each other and of the next panel's."""
     low, high = axes.get_xlim()
-    locator = MaxNLocator(round(room_cm / 0.62), steps=[1, 2, 5, 10])
+    locator = MaxNLocator(min(round(room_cm / 0.62), 6), steps=[1, 2, 5, 10])
     ticks = np.array(locator.tick_values(low, high))
     widths = np.array([width_cm(tick_text(_POINTS * tick)) for tick in ticks])
     cm = room_cm / (high - low)

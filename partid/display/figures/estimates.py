@@ -50,7 +50,9 @@ class Estimate:
             centre=row["median" if scale.is_ratio else "estimate"],
             low=row["conf_low"],
             high=row["conf_high"],
-            bounds=(row["bound_low"], row["bound_high"]),
+            bounds=(math.nan, math.nan)
+            if result.is_identified
+            else (row["bound_low"], row["bound_high"]),
             draws=None if result.risks is None else effect_of(result.risks, scale.effect),
             fault="" if row["usable"] else status,
             has_empty_bounds=result.has_empty_bounds,

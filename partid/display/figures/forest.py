@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Rectangle
+from matplotlib.ticker import NullLocator
 
 from partid.display.figures.scale import Scale
 from partid.display.figures.style import (
@@ -117,6 +118,7 @@ def row_axes(figure: Figure, left: float, top: float, width: float, height: floa
     """Axes whose y is cm down the figure, as `write_rows` gives it."""
     axes = place(figure, left, top, width, height)
     axes.set_ylim(top + height, top)
+    axes.yaxis.set_major_locator(NullLocator())
     for unseen in (axes.yaxis, axes.spines["left"], axes.patch):
         unseen.set_visible(False)
     return axes

@@ -37,6 +37,8 @@ def tipping_table_chart(comparison: Comparison, table: pd.DataFrame, question: Q
     draw = _draw_curve if comparison.trial.is_one_group else _draw_map
     with maps.frame(keys, top_cm=0.2) as axes:
         keys |= draw(axes, comparison, table, question)
+        if any(reason.assumed for reason in comparison.trial.design.reasons):
+            keys["The axes leave out those\nwhose reason has its\nown assumption"] = maps.NOTE
     alt = f"The completed data, by the events among the missing. {table.attrs['statement']}"
     return Chart(figure_of(axes), alt)
 

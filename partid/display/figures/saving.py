@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from matplotlib.figure import Figure
 
+from partid.display.figures.lean_svg import METADATA, lean_svg
 from partid.display.figures.style import (
     EDGE_CM,
     MUTED,
@@ -20,7 +21,7 @@ from partid.errors import PartidError
 from partid.support.files import PathLike, check_writable, write_whole
 
 _METADATA: dict[str, dict[str, Any]] = {
-    ".svg": {"Date": None, "Creator": None, "Format": None, "Type": None},
+    ".svg": METADATA,
     ".pdf": {"CreationDate": None, "Creator": "partid"},
     ".png": {"Software": "partid"},
 }
@@ -34,7 +35,7 @@ class Chart(NamedTuple):
 
     def svg(self) -> str:
         """The figure for a web page or a PDF."""
-        return svg(self.figure).decode()
+        return lean_svg(self.figure)
 
     def png(self) -> bytes:
         """The figure at 300 dots an inch."""
