@@ -35,23 +35,28 @@ def sensitivity_chart(comparison: Comparison, table: pd.DataFrame, margin: objec
     styles = model_styles(table["model"])
     keys = {label(name, 3.9): style for name, style in styles.items()} | _keys(table) | scale.keys
     groups = list(table.groupby("parameter", sort=False))
+    has_factors = table["log_bayes_factor"].notna().any()
     slanted = sum(not _wrapped(list(rows["setting"].unique())) for _, rows in groups)
     with canvas(1.1 + 3.9 * len(groups) + 1.2 * slanted + legend_height(keys)) as figure:
-        panels = figure.subplots(len(groups), 2, squeeze=False, width_ratios=(1.25, 1))
-        for (left, right), (parameter, rows) in zip(panels, groups, strict=True):
+        widths = [1.25, 1] if has_factors else [1]
+        panels = figure.subplots(len(groups), len(widths), squeeze=False, width_ratios=widths)
+        for row, (parameter, rows) in zip(panels, groups, strict=True):
             rows = _placed(rows)
-            for axes in (left, right):
+            for axes in row:
                 _draw_settings(axes, str(parameter), rows)
-            _draw_effects(left, rows, styles, scale)
-            _draw_factors(right, rows, styles)
+            _draw_effects(row[0], rows, styles, scale)
+            if has_factors:
+                _draw_factors(row[1], rows, styles)
         for left in panels[1:, 0]:
             left.sharey(panels[0, 0])
         panels[0, 0].autoscale(axis="y")
         panels[0, 0].set_title(f"Mean and {digits.percent(level)} interval")
-        panels[0, 1].set_title("Bayes factor against the model")
+        if has_factors:
+            panels[0, 1].set_title("Bayes factor against the model")
         add_legend(figure, keys)
     finding = _finding(table, scale, level)
-    return Chart(figure, f"The {scale.name} and Bayes factor at other settings. {finding}")
+    shown = f"{scale.name} and Bayes factor" if has_factors else scale.name
+    return Chart(figure, f"The {shown} at other settings. {finding}")
 
 
 def _keys(table: pd.DataFrame) -> dict[str, Marks]:
