@@ -193,6 +193,8 @@ class Assembly:
             entry = entries.get(name, terms.Entry("levels"))
             if name in roles.factors or entry.enters == "levels" or not entry.beyond:
                 self._warnings += check_levels(kept, name, roles)
+            if name in entries and name not in roles.enters and entry.enters == "levels":
+                self._warnings += terms.text_warnings(name, kept.columns[name])
         for factor, most in ((roles.instrument, limits.LEVELS), (roles.by, limits.SUBGROUPS)):
             found = len(spellings(kept.people_by(factor))) if factor else 0
             if factor and (found > most or one_each(found, people)):

@@ -20,3 +20,4 @@ DISTINCT_VALUES = 40_000_000
 ROWS_ABOVE_HEADER = 100
 # Searched for a repeated identifier, where no `id` is given.
 FIRST_ROWS = 10_000
+FIRST_COLUMNS = 10

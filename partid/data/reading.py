@@ -13,8 +13,9 @@ from partid.data.options import DataOptions
 from partid.data.rows.count_tables import check_count_order, check_totals
 from partid.data.rows.layout import layout_warnings, omitted_warnings
 from partid.data.rows.levelling import Levelling
+from partid.data.rows.matching import find_roles
 from partid.data.rows.people import People
-from partid.data.rows.roles import Roles, find_roles, required_names, wanted_names
+from partid.data.rows.roles import Roles, required_names, wanted_names
 from partid.data.rows.tally import Tally
 from partid.data.rows.where import Filter, filters_of, passing
 from partid.data.sample import Sample
@@ -52,7 +53,11 @@ def read_sample(data: object, options: DataOptions) -> Sample:
     kept = tally.kept()
     passed = int(kept.rows[~kept.added].sum())
     _check_filters(filters, read, passed)
-    doubts = [*check_totals(kept, roles, tally.unused), *levelling.check()]
+    doubts = [
+        *tally.imputations.check(),
+        *check_totals(kept, roles, tally.unused),
+        *levelling.check(),
+    ]
     sample = Assembly(kept, roles, options).sample(outcome, read, read - passed)
     trial = sample.trial
     tables = [table, subjects] if subjects else [table]

@@ -62,6 +62,11 @@ def finite_number(text: str) -> float | None:
     return number if math.isfinite(number) else None
 
 
+def is_at(number: float, limit: float) -> bool:
+    """Whether a number is the limit but for the error of its computation, as 7.7 - 8.2 is -0.5."""
+    return abs(number - limit) <= (min(1e-9 * abs(limit), 1e-6) if limit else 1e-12)
+
+
 class Comparison(NamedTuple):
     """A rule on a number, such as <= 4."""
 
@@ -70,7 +75,7 @@ class Comparison(NamedTuple):
 
     def holds(self, number: float) -> bool:
         """Whether `number` meets the rule."""
-        return _COMPARE[self.sign](number, self.limit)
+        return _COMPARE[self.sign](self.limit if is_at(number, self.limit) else number, self.limit)
 
     def opposite(self) -> "Comparison":
         """The rule that every other number meets."""

@@ -2,10 +2,11 @@
 
 from dataclasses import fields
 
+import numpy as np
 import pandas as pd
 import pytest
 
-from partid.data import DataOptions, read_trial
+from partid.data import DataOptions, read_sample, read_trial
 from partid.errors import PartidError
 
 COUNTS = [[[[2, 1, 1], [1, 0, 0]]], [[[0, 1, 0], [1, 1, 2]]]]
@@ -24,6 +25,36 @@ def sample(**changes):
 
 def read(data, formula=FORMULA, **keywords):
     return read_trial(data, DataOptions.of(formula=formula, **keywords))
+
+
+def people(size=240, arms=("control", "low", "high"), seed=0):
+    """A random trial, with a column of each kind."""
+    rng = np.random.default_rng(seed)
+    y = rng.choice([0, 1, np.nan], size)
+    return pd.DataFrame(
+        {
+            "y": y,
+            "arm": np.resize(arms, size),
+            "sex": rng.choice(["F", "M"], size),
+            "site": rng.choice(list("abcd"), size),
+            "age": rng.integers(30, 60, size),
+            "score": rng.normal(size=size).round(6),
+            "ward": [f"ward-{i % 12}" for i in range(size)],
+            "w": rng.uniform(0.5, 2, size).round(2),
+            "why": np.where(np.isnan(y), rng.choice(["died", "moved", "ill", ""], size), "done"),
+        }
+    )
+
+
+def sampled(data, formula, **keywords):
+    return read_sample(data, DataOptions.of(formula=formula, **keywords))
+
+
+def refused(data, formula, **keywords):
+    """The option that is blamed, and the message."""
+    with pytest.raises(PartidError) as caught:
+        read(data, formula, **keywords)
+    return caught.value.argument, str(caught.value)
 
 
 def refusal(data, formula=FORMULA, **keywords):

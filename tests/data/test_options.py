@@ -6,7 +6,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from partid.data import DataOptions, columns_used
+from partid.data import DataOptions, columns_used, limits
+from partid.data.rows.roles import column_glanced_at
 from partid.errors import PartidError, spelling
 from tests.data.helpers import sample
 
@@ -79,6 +80,15 @@ def test_defaults_are_not_kept_and_a_frame_of_subjects_is_given_a_name():
         ({"subjects": "adsl.xpt"}, "id"),
         ({"outcome": "y", "id": "id", "count": "n"}, "id"),
         ({"event": [">1", "<4"]}, "event"),
+        ({"merge": "arm=low,high"}, "merge"),
+        ({"merge": {"arm": ["low", "high"]}}, "merge"),
+        ({"merge": {"arm": {"active": []}}}, "merge"),
+        ({"earlier": "visit=1", "id": "id"}, "earlier"),
+        ({"earlier": "a:visit=1"}, "id"),
+        ({"assume": "Death=event"}, "reason"),
+        ({"assume": "Death", "reason": "r"}, "assume"),
+        ({"assume": "Death=exact", "reason": "r"}, "assume"),
+        ({"assume": "Death=imor(1)", "reason": "r"}, "assume"),
         ({"colour": "red"}, "colour"),
     ],
 )
@@ -94,9 +104,56 @@ def test_options_are_spelled_for_the_route():
 
 
 def test_columns_used_match_loosely_and_include_those_that_warn():
-    names = ["Y ", "ARM", "notes", "DTYPE", "AVISIT", "STUDYID", "id", "USUBJID"]
+    first = [f"c{i}" for i in range(limits.FIRST_COLUMNS)]
+    names = [*first, "Y ", "ARM", "notes", "DTYPE", "AVISIT", ".imp", "id", "USUBJID"]
     options = DataOptions.of(formula="y ~ arm")
-    assert columns_used(options, names) == ["Y ", "ARM", "DTYPE", "AVISIT", "USUBJID"]
+    assert columns_used(options, names) == [
+        *first,
+        "Y ",
+        "ARM",
+        "DTYPE",
+        "AVISIT",
+        ".imp",
+        "USUBJID",
+    ]
+    assert column_glanced_at(options, names) == [*first, "USUBJID"]
+
+
+def test_columns_used_include_those_of_the_design():
+    names = ["y", "a", "b", "v", "c", "w", "r", "g", "x", "other"]
+    options = DataOptions.of(
+        formula="y ~ 1",
+        id=["a", "b"],
+        earlier="before:v=1",
+        auxiliary=["before", "x"],
+        cluster="c",
+        weights="w",
+        reason="r",
+        by="g",
+    )
+    assert columns_used(options, names) == names[:-1]
+
+
+def test_mappings_and_their_texts_mean_the_same():
+    options = DataOptions.of(
+        formula="y ~ 1 + factor(site) + age",
+        id="id",
+        reason="why",
+        merge={"site": {"north": ["a", 'b, "c"'], "x=y": 3}},
+        earlier={"week:8": {"visit": [8, 9], "flag": None}, "base": "day<1"},
+        assume={"Death": "Non_Event", "a=b": "odds-ratio(0.5, 2)", None: ["mar"]},
+    )
+    assert options.as_keywords() == {
+        "formula": "y ~ 1",
+        "covariates": ["site", "age"],
+        "id": "id",
+        "categorical": ["site"],
+        "earlier": ["`week:8`:visit=8", "`week:8`:visit=9", "`week:8`:flag=", "base:day<1"],
+        "reason": "why",
+        "assume": ["Death=non-event", "a=b=odds-ratio(0.5,2)", "(blank)=mar"],
+        "merge": ['site:north=a,"b, ""c"""', "site:`x=y`=3"],
+    }
+    assert DataOptions.of(**options.as_keywords()) == options
 
 
 def test_options_import_without_numpy():

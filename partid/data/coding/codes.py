@@ -9,9 +9,13 @@ from partid.data.coding.levels import in_order
 from partid.data.values import Value, from_cell, listing
 from partid.errors import FitWarning, option
 
+# REDCap's missing data codes, which are HL7's null flavours.
+REDCAP_CODES = re.compile(r"ni|inv|unk|nask|asku|navu?|msk|np|qs|qi|trc|unc|der|[pn]inf|oth")
 MISSING_WORDS = re.compile(
-    r"[-–—?*_ ]+|n\.?[ade]\.?|nk|unk|null|ltfu|dk|.*\b(unknown|missing|lost|withdr[ae]wn?|refused"
-    r"|drop(ped)?[ -]?out|(do not|don't) know|no (data|answer)|unevaluable|non-?evaluable"
+    rf"{REDCAP_CODES.pattern}|.*\(({REDCAP_CODES.pattern}|na)\)|masked|invalid|"
+    r"[-–—?*_ ]+|n\.?[ade]\.?|nk|null|ltfu|dk|.*\b(unknown|missing|lost|withdr[ae]wn?|refused"
+    r"|drop(ped)?[ -]?out|(do not|don't) know|no (data|answer|information)|unavailable"
+    r"|unevaluable|non-?evaluable|not asked"
     r"|not (done|known|assessed|evaluable|evaluated|available|applicable|recorded|reported))\b.*"
 )
 _USUAL_CODE = re.compile(r"-[1789]|9|-?(77+|88+|9+[6-9]|99+\.9+)")

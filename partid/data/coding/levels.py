@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
-from partid.data.syntax import finite_number, number_text
+from partid.data.syntax import finite_number, is_at, number_text
 from partid.data.values import Value, from_text
 from partid.trial import Factor
 
@@ -88,6 +88,7 @@ def one_each(levels: int, people: int) -> bool:
 def interval(number: float, points: Sequence[float]) -> Value:
     """The interval that holds a number, numbered from 0. A cut point goes with the one above."""
     above = bisect.bisect_right(points, number)
+    above += above < len(points) and is_at(number, points[above])
     if above == 0:
         text = f"<{number_text(points[0])}"
     elif above == len(points):

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from partid.core.cells import EVENTS, MISSING, NON_EVENTS
-from partid.data.coding.codes import MISSING_WORDS, Scale, code_warnings, is_suspect
+from partid.data.coding.codes import MISSING_WORDS, REDCAP_CODES, Scale, code_warnings, is_suspect
 from partid.data.coding.levels import denies, in_order, plain_coding, spellings
 from partid.data.options import DataOptions
 from partid.data.syntax import Comparison, parse_comparison
@@ -158,7 +158,9 @@ class Outcome:
         return coding
 
     def _check_opposite(self, value: Value, side: _Side, kind: int) -> None:
-        """The one other level sounds like "not known", which "-" beside "+" is not."""
+        """The one other level sounds like "not known", unlike "-" beside "+" or NI beside I."""
+        if REDCAP_CODES.fullmatch(value.key) and side.names(Value(value.key.removeprefix("n"))):
+            return
         if not any(denies(value.key, v.key) or denies(v.key, value.key) for v in side.levels):
             raise PartidError(
                 f'The only other value of "{self._name}" is "{value.text}", which may mean "not '

@@ -17,7 +17,7 @@ from partid.data.formats.table import Column, Mask
 from partid.data.rows.columns import is_measurement, level_keys, texts_of, where_text, with_texts
 from partid.data.rows.kept import Kept
 from partid.data.rows.roles import Roles
-from partid.data.values import BLANK, Value, counted_people
+from partid.data.values import BLANK, Value, counted_people, listing
 from partid.errors import FitWarning, PartidError, option
 from partid.trial import Variable
 
@@ -116,6 +116,18 @@ def slope_warnings(each: Adjustment, people: Integers, roles: Roles) -> Iterator
             "covariate_imputed",
             f'"{each.name}" has no value for {counted_people(lacking)}. The pooled models give '
             f"them its mean, with an indicator of being without it. {valid}",
+        )
+
+
+def text_warnings(name: str, column: Column) -> Iterator[FitWarning]:
+    """Of a code among many numbers, for which they were all taken as levels."""
+    texts = [value for value in texts_of(column) if not _is_unknown(value)]
+    if texts and len(column.values) - len(texts) > max(FEW_LEVELS + 1, 2 * len(texts)):
+        yield FitWarning(
+            "possible_missing_code",
+            f'"{name}" holds {listing(v.text for v in texts)} among its numbers, so each number '
+            "was taken as a level. If such text means missing, say "
+            f"{option('missing', f'{name}={texts[0].text}')}.",
         )
 
 

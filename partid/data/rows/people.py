@@ -2,20 +2,21 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
 from partid.core.cells import Integers
-from partid.data.formats.measurements import chained
-from partid.data.formats.table import Block, Column, Mask, RowSource, name_key, numbered
+from partid.data.coding.arms import choose_arms
+from partid.data.formats.table import Block, Column, Mask, RowSource, name_key
 from partid.data.options import DataOptions
-from partid.data.rows.columns import filled, joint_codes, level_keys, where_text, with_texts
+from partid.data.rows.columns import filled, people_by, with_texts
+from partid.data.rows.imputations import Imputations
 from partid.data.rows.levelling import Levelling
-from partid.data.rows.roles import IMPUTATION, VISIT, Roles, among
+from partid.data.rows.roles import IMPUTATION, SURELY_STACKED, VISIT, Roles, among
+from partid.data.rows.roster import Roster, at_rows
 from partid.data.rows.tally import Tally
 from partid.data.rows.where import Filter, filters_of, passing
-from partid.data.values import BLANK, FILL_IN, counted_people, listing
+from partid.data.values import BLANK, counted_people, listing
 from partid.errors import FitWarning, PartidError, option
 from partid.trial import Account
 
@@ -23,6 +24,7 @@ from partid.trial import Account
 _ROW_NAMES = re.compile(
     rf"{VISIT.pattern}|{IMPUTATION}|param(cd|n)?|parcat\d+n?|anl\d+fl|ablfl|atptn?|aperiodc?"
     r"|aw(range|target|tdiff)|ady|avalc?|basetype"
+    f"|{SURELY_STACKED.pattern}"
 )
 # Names that may do so, or may be a person's month of enrolment.
 _DOUBTFUL_NAMES = re.compile(r"visit|imput|locf|(\b|_)(week|month|day|time|period|wave)(\b|_)")
@@ -34,60 +36,45 @@ class People:
     def __init__(
         self, table: RowSource, subjects: RowSource | None, roles: Roles, options: DataOptions
     ) -> None:
-        self._roles, self._id = roles, " with ".join(f'"{name}"' for name in roles.id)
-        self._table, self._subjects_table = table, subjects
+        self._roles, self._options = roles, options
         self._stated = _stated_kinds(roles, options)
-        self._data = _whole(table, roles)
-        self._subjects = _whole(subjects, roles) if subjects else None
-        files = [(self._subjects, subjects), (self._data, table)]
-        ids = (
-            Column.joined([_identifiers(b, name, t) for b, t in files if b and t])
-            for name in roles.id
-        )
-        parts = [numbered(value.identity for value in each.values)[each.codes] for each in ids]
-        person = joint_codes(parts, len(parts[0]))
-        self._size = int(person.max(initial=-1)) + 1
-        self._listed, self._person = np.split(person, [len(person) - len(self._data.rows)])
-        self._rows = self._sum(self._person, self._data.rows)
-        if subjects and self._subjects:
-            self._check_subjects(self._subjects, subjects)
+        self._roster = Roster(table, subjects, roles)
+        self._data = self._roster.data
         self._picks_people: list[str] = []
         self._picks_rows: list[str] = []
         self._excluded = 0
-        self._own_row = np.full(self._size, -1)
+        self._own_row = np.full(self._roster.size, -1)
         self._doubts: list[FitWarning] = []
+        # The people with several values of a column, which matters only if they are analysed.
+        self._conflicts: dict[str, Mask] = {}
 
     def count(self, filters: list[Filter], levelling: Levelling, tally: Tally) -> int:
         """Add everyone to the tally, and return the number of rows read."""
-        roles = self._roles
+        roles, roster = self._roles, self._roster
         included, picked = self._apply(filters)
-        picked &= included[self._person]
+        picked &= included[roster.person]
         own_row = self._own_row = self._one_row_each(picked, "where")
         self._note_kept(filters, included, picked)
         data = levelling.block(self._data)
-        subjects = self._subjects and levelling.block(self._subjects)
+        subjects = roster.subjects and levelling.block(roster.subjects)
         described = {
             name: levelling.column(name, self._earlier(name, filters, included))
             if name in roles.earlier
-            else self._factor(name, data, subjects, own_row, included)
+            else self._described(name, data, subjects, included)
             for name in roles.described
         }
-        others = {n: _at(data.columns[n], own_row) for n in (roles.outcome or "", *roles.watched)}
-        everyone = Block(others | described, np.ones_like(own_row), np.arange(self._size) + 1)
+        self._check_conflicts(described, data, included)
+        names = (roles.outcome or "", *roles.watched)
+        others = {name: at_rows(data.columns[name], own_row) for name in names}
+        everyone = Block(others | described, np.ones_like(own_row), np.arange(roster.size) + 1)
         tally.add(everyone.take(included & (own_row >= 0)))
         tally.add(everyone.take(included & (own_row < 0)), added=True)
         self._excluded = int((~included).sum())
         return int(self._data.rows.sum())
 
     def locate(self, name: str, places: Integers, rows: int) -> str:
-        """Where a column's values are for the people with these numbers, counted from 1."""
-        found = np.zeros(self._size, np.int64)
-        if self._subjects and self._subjects_table and self._in_subjects(name):
-            found[self._listed] = self._subjects.places
-            return self._subjects_table.locate(found[places - 1], rows)
-        found[self._person] = self._data.places
-        found = np.where(self._own_row < 0, found, self._data.places[self._own_row])
-        return self._table.locate(found[places - 1], rows)
+        """Where a column's values are, for the people at these places of the tally."""
+        return self._roster.locate(name, places, rows, self._own_row)
 
     def warnings(self, account: Account) -> Iterator[FitWarning]:
         """Say who was counted as missing, and who was left out."""
@@ -106,35 +93,30 @@ class People:
                 f"the conditions on {listing(self._picks_people)}, taken to describe people. If "
                 f"one describes a visit, name it in {option('visit_columns')}.",
             )
-        if self._picks_rows and self._subjects is None:
+        if self._picks_rows and self._roster.subjects is None:
             yield FitWarning(
                 "no_subjects_file",
                 "People who were randomised but have no row at all cannot be counted. If there "
                 f"are any, name the file of everyone with {option('subjects')}.",
             )
 
-    def _lines(self, people: Mask) -> str:
-        """Where the first of these people's rows are."""
-        rows = self._person == self._person[people[self._person]][0]
-        found = self._table.locate(self._data.places[rows], int(self._data.rows[rows].sum()))
-        return "the first is in " * int(people.sum() > 1) + found
-
     def _one_row_each(self, picked: Mask, argument: str) -> Integers:
         """Each person's one picked row, or -1."""
-        repeated = self._sum(self._person[picked], self._data.rows[picked]) > 1
+        roster = self._roster
+        repeated = roster.sum(self._data.rows * picked) > 1
         if repeated.any():
-            first = picked & (self._person == self._person[picked & repeated[self._person]][0])
-            lines = self._table.locate(self._data.places[first], int(self._data.rows[first].sum()))
+            imputations = Imputations(self._roles)
+            imputations.add(self._data.take(picked))
+            self._doubts += imputations.check()
             raise PartidError(
-                f"{self._id} has more than one row for {counted_people(int(repeated.sum()))}, as "
-                f"in {lines}. Pick one row for each with {option(argument)}, such as a visit and "
-                f"a parameter, or remove the duplicates. If it takes two columns to name a "
-                f"person, give both in {option('id')}.",
+                f"{roster.id} has more than one row for {counted_people(int(repeated.sum()))}, as "
+                f"in {roster.first_rows(picked & repeated[roster.person])}. Pick one row for each "
+                f"with {option(argument)}, such as a visit and a parameter, or remove the "
+                f"duplicates. If it takes two columns to name a person, give both in "
+                f"{option('id')}.",
                 "id" if argument == "where" else argument,
             )
-        row = np.full(self._size, -1)
-        row[self._person[picked]] = np.flatnonzero(picked)
-        return row
+        return roster.row_of(picked)
 
     def _earlier(self, name: str, filters: list[Filter], included: Mask) -> Column:
         """Each person's outcome at another visit."""
@@ -144,7 +126,7 @@ class People:
         for each in own:
             each.check()
             self._doubts += each.warnings()
-        row = self._one_row_each(picked & included[self._person], "earlier")
+        row = self._one_row_each(picked & included[self._roster.person], "earlier")
         if (row < 0).all():
             raise PartidError(
                 f'Nobody has a row for "{name}": it must meet the conditions of '
@@ -155,48 +137,30 @@ class People:
         outcome = self._roles.outcome or ""
         codes = self._roles.missing.get(outcome, [])
         return with_texts(
-            _at(self._data.columns[outcome], row),
+            at_rows(self._data.columns[outcome], row),
             lambda value: BLANK if value.is_na or any(map(value.matches, codes)) else value,
             [code.number for code in codes if code.number is not None],
         )
 
-    def _sum(self, person: Integers, weights: Integers | Mask) -> Integers:
-        return np.bincount(person, weights, self._size).astype(np.int64)
-
-    def _check_subjects(self, subjects: Block, table: RowSource) -> None:
-        rows = self._sum(self._listed, subjects.rows)
-        if repeated := int((rows > 1).sum()):
-            raise PartidError(
-                f"There is more than one row for {counted_people(repeated)} in "
-                f"{table.locate(subjects.places[rows[self._listed] > 1])}. "
-                f"{option('subjects')} must list everyone randomised, once each.",
-                "subjects",
-            )
-        if strangers := int((rows == 0).sum()):
-            raise PartidError(
-                f"{option('subjects')} lacks {counted_people(strangers)} found in "
-                f"{self._table.locate(self._data.places[rows[self._person] == 0])}. It must list "
-                f"everyone, with {self._id} spelled alike in both, leading zeros included. To "
-                f"analyse only some people, use {option('where')}.",
-                "subjects",
-            )
-
     def _apply(self, filters: list[Filter]) -> tuple[Mask, Mask]:
         """The people who are in the analysis, and the rows that are their visit."""
-        included, picked = np.ones(self._size, bool), np.ones(len(self._person), bool)
+        roster = self._roster
+        included, picked = np.ones(roster.size, bool), np.ones(len(roster.person), bool)
         unknown: list[str] = []
         for each in filters:
             if self._describes_people(each):
                 self._picks_people.append(each.name)
-                passes = each.passes(self._of_people(each.name, self._data, self._subjects))
-                if not self._in_subjects(each.name):
-                    unknown += [each.name] * (not passes[self._rows > 0].all())
-                    passes |= self._rows == 0
+                column, conflicts = roster.of_people(each.name, self._data, roster.subjects)
+                self._conflicts[each.name] = conflicts
+                passes = each.passes(column) | conflicts
+                if not roster.in_subjects(each.name):
+                    unknown += [each.name] * (not passes[roster.rows > 0].all())
+                    passes |= roster.rows == 0
                 included &= passes
             else:
                 self._picks_rows.append(each.name)
                 picked &= each.passes(self._data.columns[each.name])
-        if unknown and (absent := int((included & (self._rows == 0)).sum())):
+        if unknown and (absent := int((included & (roster.rows == 0)).sum())):
             raise PartidError(
                 f'"{unknown[0]}" picks people, but is not known for the '
                 f"{counted_people(absent)} with no row in the data. Add it to "
@@ -207,9 +171,11 @@ class People:
         return included, picked
 
     def _note_kept(self, filters: list[Filter], included: Mask, picked: Mask) -> None:
+        roster = self._roster
         for each in filters:
             if each.name in self._picks_people:
-                each.note_kept(self._of_people(each.name, self._data, self._subjects), included)
+                column = roster.of_people(each.name, self._data, roster.subjects)[0]
+                each.note_kept(column, included)
             else:
                 each.note_kept(self._data.columns[each.name], picked)
 
@@ -223,7 +189,7 @@ class People:
             return False
         if name == self._roles.outcome or _ROW_NAMES.fullmatch(name_key(name)):
             return False
-        kind = self._in_subjects(name) or self._kind_shown(picker)
+        kind = self._roster.in_subjects(name) or self._kind_shown(picker)
         if kind is None:
             raise PartidError(
                 f'Cannot tell from the data whether "{name}" describes a person or a visit. Say '
@@ -237,11 +203,11 @@ class People:
         """Whether the rows show that a column describes people. None if they leave doubt."""
         column = self._data.columns[picker.name]
         held = filled(column)
-        conflicts = self._agreed(column, held)[1]
-        in_part = (self._sum(self._person, held) > 0) & (self._sum(self._person, ~held) > 0)
-        varies, several = conflicts | in_part, self._rows > 1
-        passing = self._sum(self._person, self._data.rows * picker.passes(column))
-        never = (passing == 0) & (self._rows > 0)
+        conflicts = self._roster.agreed(column, held)[1]
+        in_part = (self._roster.sum(held) > 0) & (self._roster.sum(~held) > 0)
+        varies, several = conflicts | in_part, self._roster.rows > 1
+        passing = self._roster.sum(self._data.rows * picker.passes(column))
+        never = (passing == 0) & (self._roster.rows > 0)
         if not varies.any():
             return None if never.any() and _DOUBTFUL_NAMES.search(name_key(picker.name)) else True
         if not conflicts.any():
@@ -251,54 +217,29 @@ class People:
             if len({value.key for value in column.values if value.is_filled}) > 1:
                 return None
         # A flag with a slip in it seldom varies, and an age at each visit seldom crosses a limit.
-        sometimes = (passing > 0) & (passing < self._rows)
+        sometimes = (passing > 0) & (passing < self._roster.rows)
         doubtful = varies.sum() < several.sum() / 2 or sometimes.sum() < (never & several).sum()
         return None if doubtful and never.any() else False
 
-    def _in_subjects(self, name: str) -> bool:
-        return self._subjects is not None and name in self._subjects.columns
-
-    def _agreed(self, column: Column, held: Mask) -> tuple[Integers, Mask]:
-        """For each person, a row that holds a value (or -1), and whether their values differ."""
-        keys = level_keys(column)
-        row = np.full(self._size, -1)
-        row[self._person[held]] = np.flatnonzero(held)
-        return row, self._sum(self._person, held & (keys != keys[row[self._person]])) > 0
-
-    def _of_people(self, name: str, data: Block, subjects: Block | None) -> Column:
-        """A column with one value for each person, from whichever file has it."""
-        found = []
-        if subjects is not None and name in subjects.columns:
-            found.append(_at(subjects.columns[name], np.argsort(self._listed)))
-        if name in data.columns:
-            column = data.columns[name]
-            row, conflicts = self._agreed(column, filled(column))
-            if conflicts.any():
-                raise PartidError(
-                    f'"{name}" differs between the rows of '
-                    f"{counted_people(int(conflicts.sum()))} ({self._lines(conflicts)}), so it "
-                    "does not describe a person. Correct it, or use a column that holds the value "
-                    f"at randomisation. For the outcome at another visit, use {option('earlier')}.",
-                    "id",
-                )
-            # A person whose rows all say NA keeps that text, which may be a level.
-            row = np.where(
-                row >= 0, row, self._agreed(column, where_text(column, lambda v: v.is_na))[0]
-            )
-            found.append(_at(column, row))
-        return found[0] if len(found) == 1 else _reconciled(name, *found)
-
-    def _factor(
-        self, name: str, data: Block, subjects: Block | None, own_row: Integers, included: Mask
-    ) -> Column:
-        if name in data.columns and not self._in_subjects(name) and (own_row[included] >= 0).all():
-            column = data.columns[name]
-            if self._agreed(column, filled(column))[1].any():
-                return _at(column, own_row)
-        column = self._of_people(name, data, subjects)
-        absent = int((included & (self._rows == 0)).sum())
-        may_lack = name == self._roles.reason or name in self._roles.auxiliaries
-        if absent and not self._in_subjects(name) and not may_lack:
+    def _described(self, name: str, data: Block, subjects: Block | None, included: Mask) -> Column:
+        """Each person's value. One that changes between their rows comes from the picked one."""
+        roster, roles = self._roster, self._roles
+        column, conflicts = roster.of_people(name, data, subjects)
+        if roster.in_subjects(name):
+            self._conflicts[name] = self._conflicts.get(name, False) | conflicts
+            return column
+        if conflicts.any() and (self._own_row[included] >= 0).all():
+            return at_rows(data.columns[name], self._own_row)
+        if name == roles.reason:
+            # A long file may give a reason for each visit that was missed.
+            rows = np.arange(len(roster.person)) == self._own_row[roster.person]
+            said = roster.row_of(rows & filled(data.columns[name]))
+            both = Column.joined([column, at_rows(data.columns[name], said)])
+            column = both.take(np.arange(roster.size) + roster.size * (said >= 0))
+            conflicts = conflicts & (said < 0)
+        self._conflicts[name] = self._conflicts.get(name, False) | conflicts
+        absent = int((included & (roster.rows == 0)).sum())
+        if absent and name != roles.reason and name not in roles.auxiliaries:
             raise PartidError(
                 f'"{name}" is not known for the {counted_people(absent)} with no row '
                 f"in the data. Use a column that {option('subjects')} has, or add this one to it.",
@@ -306,48 +247,24 @@ class People:
             )
         return column
 
+    def _check_conflicts(self, described: dict[str, Column], data: Block, included: Mask) -> None:
+        for name, conflicts in self._conflicts.items():
+            people = conflicts & included
+            if people.any() and (people := people & self._in_arms(described, data, included)).any():
+                raise self._roster.conflict(name, people)
 
-def _at(column: Column, rows: Integers) -> Column:
-    """The values in these rows, and a blank for row -1."""
-    codes = np.append(column.codes, len(column.values))
-    return replace(column, values=chained([column.values, [BLANK]]), codes=codes).take(rows)
-
-
-def _reconciled(name: str, listed: Column, in_data: Column) -> Column:
-    both = Column.joined([listed, in_data])
-    held, keys = filled(both).reshape(2, -1), level_keys(both).reshape(2, -1)
-    differ = np.flatnonzero(held.all(axis=0) & (keys[0] != keys[1]))
-    pairs = set(zip(listed.codes[differ].tolist(), in_data.codes[differ].tolist(), strict=True))
-    for first, second in pairs:
-        one, other = listed.values[first], in_data.values[second]
-        if not (one.matches(other) or other.matches(one)):
-            raise PartidError(
-                f'The data and {option("subjects")} disagree about "{name}" for some people. '
-                "Correct one, or remove the column from one.",
-                "subjects",
-            )
-    size = len(listed.codes)
-    return both.take(np.arange(size) + size * (~held[0] & held[1]))
-
-
-def _whole(table: RowSource, roles: Roles) -> Block:
-    whole = Block.joined(list(table.blocks(roles.positions(table))))
-    if not len(whole.rows):
-        raise PartidError(f"There are no rows in {table.title}, only column names.", "data")
-    return whole.take(whole.rows > 0)
-
-
-def _identifiers(block: Block, name: str, table: RowSource) -> Column:
-    column = block.columns[name]
-    unusable = where_text(column, lambda value: not value.is_filled or value.is_spreadsheet_error)
-    if unusable.any():
-        rows = table.locate(block.places[unusable], int(block.rows[unusable].sum()))
-        raise PartidError(
-            f'"{name}" is missing in {rows}. '
-            f"Every row must say whose it is. {FILL_IN}, or remove those rows.",
-            "id",
-        )
-    return column
+    def _in_arms(self, described: dict[str, Column], data: Block, included: Mask) -> Mask:
+        """The people whom any row of either file puts in an arm that is compared."""
+        name = self._roles.treatment
+        if name is None or not self._options.treated:
+            return included
+        people = people_by(described[name], included.astype(np.int64))
+        levels = {value: number for value, number in people.items() if value.text}
+        keys = {arm.casefold() for arm in choose_arms(name, levels, self._options)}
+        inside = described[name].where(lambda value: value.key in keys)
+        if name in data.columns:
+            inside |= self._roster.sum(data.columns[name].where(lambda v: v.key in keys)) > 0
+        return inside
 
 
 def _stated_kinds(roles: Roles, options: DataOptions) -> dict[str, bool]:

@@ -1,39 +1,33 @@
 """Which column plays which part."""
 
-import difflib
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from itertools import combinations
+from itertools import islice
 from typing import Literal
 
 from partid.data import limits
 from partid.data.formats.table import RowSource, name_key
-from partid.data.mappings import Merge, parse_earlier, parse_merge
+from partid.data.mappings import Merge
 from partid.data.options import DataOptions
 from partid.data.syntax import (
     ONE_GROUP,
     Condition,
-    parse_condition,
-    parse_cut,
-    parse_where,
-    term_advice,
 )
-from partid.data.values import Value, from_text, listing, tidy
+from partid.data.values import Value, tidy
 from partid.errors import PartidError, option
 
 WIDE_COUNTS = ("non_events", "events", "missing")
-_WIDE_FACTORS = ("treatment", "instrument", "covariates")
-_MAY_SHARE = {
-    ("id", "cluster"),
-    ("instrument", "by"),
-    ("covariates", "by"),
-    ("covariates", "cluster"),
-    ("covariates", "weights"),
-    ("auxiliary", "reason"),
-}
+WIDE_FACTORS = ("treatment", "instrument", "covariates")
 IMPUTATION = "dtype"
 VISIT = re.compile(r"a?visit[ _.]?(n|no|num|number)?|week|time[ _.]?point|redcap_event_name")
+# The number of an imputation in SAS, mice, Stata and SPSS; then as tidied names have it.
+SURELY_STACKED = re.compile(
+    r"x?(_imputation_|\.imp|_mi_m|_mj|_imp_?|_mult_)|imputation_|\.imputation"
+)
+STACKED = re.compile(
+    rf"{SURELY_STACKED.pattern}|mi_m|imp(utation|ute)?[ _.]?(id|n|no|nr|num|number)?"
+)
 # Names for a person's identifier, the surest first.
 _IDENTIFIERS = (
     re.compile(r"usubjid"),
@@ -47,7 +41,7 @@ def wanted_names(options: DataOptions) -> list[str]:
     names = options.columns() + [ONE_GROUP] * (options.treatment == ONE_GROUP)
     if options.outcome:
         return names
-    return [*names, *_WIDE_FACTORS, *([] if options.count else WIDE_COUNTS)]
+    return [*names, *WIDE_FACTORS, *([] if options.count else WIDE_COUNTS)]
 
 
 def required_names(options: DataOptions) -> list[str]:
@@ -61,17 +55,18 @@ def columns_used(options: DataOptions, names: Iterable[str] | str) -> list[str]:
     """Those of a data frame's column names that `read_sample` may read."""
     wanted = {name_key(name) for name in wanted_names(options)}
     every = [names] if isinstance(names, str) else list(names)
-    if likely_id := _likely_id(every, options):
-        wanted.add(name_key(likely_id))
-    return [name for name in every if name_key(name) in wanted or _is_watched(name, options)]
+    wanted.update(map(name_key, column_glanced_at(options, every)))
+    return [name for name in every if name_key(name) in wanted or is_watched(name, options)]
 
 
-def column_glanced_at(options: DataOptions, names: Sequence[str]) -> str | None:
-    """The one of `columns_used` of which only the first rows are read, if there is one."""
-    likely_id = _likely_id(names, options)
-    if likely_id is None or among(likely_id, wanted_names(options)):
-        return None
-    return next(name for name in names if tidy(name) == likely_id)
+def column_glanced_at(options: DataOptions, names: Sequence[str]) -> list[str]:
+    """Those of `columns_used` of which only the first rows are read."""
+    first, wanted = (likely_id(names, options), *glanced(names, options)), wanted_names(options)
+    return [
+        name
+        for name in names
+        if tidy(name) in first and not among(name, wanted) and not is_watched(name, options)
+    ]
 
 
 @dataclass(frozen=True)
@@ -81,7 +76,8 @@ class Roles:
     `watched` columns are read only to warn of imputed values and of several rows a person. In a
     table of counts they are all the columns, since any may mark rows of totals.
     `implied` are those taken from a table of counts without being named.
-    `likely_id` is named like a person's identifier, where no `id` is given.
+    Where no `id` is given, `likely_id` is named like a person's identifier, and the first rows of
+    the `glanced` columns are searched for one by any name.
     `earlier` has the conditions for each column that is made from the outcome.
     """
 
@@ -92,6 +88,7 @@ class Roles:
     count: tuple[str, ...]
     id: tuple[str, ...]
     likely_id: str | None
+    glanced: tuple[str, ...]
     where: tuple[Condition, ...]
     watched: tuple[str, ...]
     implied: tuple[str, ...]
@@ -167,70 +164,22 @@ class Roles:
         return {name: positions[0] for name, positions in found.items() if positions}
 
 
-def find_roles(options: DataOptions, table: RowSource, subjects: RowSource | None) -> Roles:
-    """Match the options with the columns of the data and of the file of subjects."""
-    both = [table, subjects] if subjects else [table]
-    implied = _implied(options, table)
-    treatment = options.treatment or implied.get("treatment")
-    if treatment == ONE_GROUP and not any(each.find(ONE_GROUP) for each in both):
-        treatment = None
-    instrument = options.instrument or implied.get("instrument")
-    covariates = options.covariates or ((implied["covariates"],) if "covariates" in implied else ())
-    for name in options.id if subjects else ():
-        _named(name, "id", both[1:])
-    earlier = _earlier(options, both)
-
-    def named(argument: str, names: Iterable[str]) -> tuple[str, ...]:
-        return tuple(among(name, earlier) or _named(name, argument, both) for name in names)
-
-    def one(argument: str, name: str | None) -> str | None:
-        return name and named(argument, [name])[0]
-
-    roles = Roles(
-        outcome=options.outcome and _named(options.outcome, "outcome", [table]),
-        treatment=one("treatment", treatment),
-        instrument=one("instrument", instrument),
-        covariates=named("covariates", covariates),
-        count=tuple(
-            _named(name, "count", [table])
-            for name in options.count or (() if options.outcome else WIDE_COUNTS)
-        ),
-        id=tuple(_named(name, "id", [table]) for name in options.id),
-        likely_id=_likely_id(table.names, options),
-        where=tuple(
-            condition._replace(column=_named(condition.column, "where", both))
-            for condition in map(parse_where, options.where)
-        ),
-        watched=tuple(tidy(name) for name in table.names if _is_watched(name, options)),
-        implied=tuple(_named(name, role, [table]) for role, name in implied.items()),
-        auxiliaries=named("auxiliary", options.auxiliary),
-        cluster=named("cluster", options.cluster),
-        weights=one("weights", options.weights),
-        reason=one("reason", options.reason),
-        by=one("by", options.by),
-        earlier=earlier,
-    )
-    _check_distinct(roles)
-    _add_cuts(roles, options.cut)
-    _add_merges(roles, options.merge)
-    _add_missing(roles, options.missing)
-    _add_kinds(roles, options)
-    return roles
-
-
 def among(name: str, names: Iterable[str]) -> str | None:
     """The one of `names` that a user means by `name`."""
     loose = [each for each in names if name_key(each) == name_key(name)]
     return name if name in loose else next(iter(loose), None)
 
 
-def _is_watched(name: str, options: DataOptions) -> bool:
+def is_watched(name: str, options: DataOptions) -> bool:
+    """Whether a column is one of `Roles.watched`."""
     if options.count or not options.outcome:
         return bool(tidy(name))
-    return name_key(name) == IMPUTATION or VISIT.fullmatch(name_key(name)) is not None
+    key = name_key(name)
+    return key == IMPUTATION or any(usual.fullmatch(key) for usual in (VISIT, STACKED))
 
 
-def _likely_id(names: Sequence[str], options: DataOptions) -> str | None:
+def likely_id(names: Sequence[str], options: DataOptions) -> str | None:
+    """The column with a usual name for an identifier, where no `id` is given."""
     if options.id or options.count or not options.outcome:
         return None
     parts = (options.outcome, options.treatment, options.instrument, *options.covariates)
@@ -240,187 +189,14 @@ def _likely_id(names: Sequence[str], options: DataOptions) -> str | None:
     return next(found, None)
 
 
-def _implied(options: DataOptions, table: RowSource) -> dict[str, str]:
-    if options.outcome:
-        return {}
-    if not options.count and not all(table.find(name) for name in WIDE_COUNTS):
-        raise _unnamed("outcome", table)
-    for name in ("event", "non_event", "id"):
-        if getattr(options, name):
-            raise PartidError(
-                f"{option(name)} does not apply to a table with a column for each of non-events, "
-                "events and missing. Leave it out, or name the outcome.",
-                name,
-            )
-    named = {name_key(name) for name in (options.treatment, options.instrument) if name}
-    named |= {name_key(name) for name in (*options.covariates, options.by or "")}
-    return {
-        role: role
-        for role in _WIDE_FACTORS
-        if table.find(role) and not getattr(options, role) and role not in named
-    }
-
-
-def _unnamed(role: str, table: RowSource) -> PartidError:
-    return PartidError(
-        f"Name the {role} column with {option(role)}. The columns of {table.title} are "
-        f"{listing(filter(None, table.names))}.{_layout_advice(role, table)}",
-        role,
-    )
-
-
-def _named(name: str, argument: str, tables: Sequence[RowSource]) -> str:
-    for table in tables:
-        if positions := table.find(name):
-            return tidy(table.names[positions[0]])
-    absent = f'There is no column "{name}" in {" or ".join(table.title for table in tables)}.'
-    compared = parse_condition(name)
-    known = compared and any(table.find(compared.column) for table in tables)
-    if known and (advice := term_advice(name, argument)):
-        raise PartidError(absent + advice, argument)
-    names = {name_key(each): tidy(each) for table in tables for each in table.names if tidy(each)}
-    close = difflib.get_close_matches(name_key(name), names, n=1)
-    raise PartidError(
-        f"{absent} "
-        + (f'Did you mean "{names[close[0]]}"? ' if close else "")
-        + f"Set {option(argument)} to one of the columns: {listing(names.values()) or 'none'}."
-        + ("" if close else _layout_advice(argument, tables[0])),
-        argument,
-    )
-
-
-def _layout_advice(role: str, table: RowSource) -> str:
-    """What helps with a cross-table, whose first column R leaves without a name."""
-    if not table.names or tidy(table.names[0]):
-        return ""
-    return " The first column has no name: to use it, write one in the header." + (
-        f" If there is a column of counts for each outcome, name no outcome, and give "
-        f"{option('count')} the non-events, events and missing."
-        if role == "outcome"
-        else ""
-    )
+def glanced(names: Sequence[str], options: DataOptions) -> tuple[str, ...]:
+    """The first columns that play no part, where no `id` is given."""
+    if options.id or options.count or not options.outcome:
+        return ()
+    used = options.columns()
+    free = (tidy(name) for name in names if tidy(name) and not among(name, used))
+    return tuple(islice(free, limits.FIRST_COLUMNS))
 
 
 def _present(*names: str | None) -> tuple[str, ...]:
     return tuple(dict.fromkeys(filter(None, names)))
-
-
-def _earlier(options: DataOptions, tables: Sequence[RowSource]) -> dict[str, list[Condition]]:
-    made: dict[str, list[Condition]] = {}
-    for name, condition in map(parse_earlier, options.earlier):
-        if held := [table.title for table in tables if table.find(name)]:
-            raise PartidError(
-                f'{option("earlier")} makes a column "{name}", but {held[0]} has one already. '
-                "Give the new one another name.",
-                "earlier",
-            )
-        column = _named(condition.column, "earlier", tables[:1])
-        made.setdefault(among(name, made) or name, []).append(condition._replace(column=column))
-    return made
-
-
-def _check_distinct(roles: Roles) -> None:
-    parts = {
-        "outcome": [roles.outcome],
-        "treatment": [roles.treatment],
-        # Of several columns that name a person or a cluster together, one may be the site.
-        "id": roles.id if len(roles.id) == 1 else [],
-        "instrument": [roles.instrument],
-        "count": roles.count,
-        "covariates": roles.covariates,
-        "auxiliary": roles.auxiliaries,
-        "cluster": roles.cluster if len(roles.cluster) == 1 else [],
-        "weights": [roles.weights],
-        "reason": [roles.reason],
-        "by": [roles.by],
-    }
-    given = [(argument, name) for argument, names in parts.items() for name in names if name]
-    given += [("cluster", name) for name in roles.cluster if name == roles.outcome]
-    given += [("id", name) for name in roles.id if name == roles.outcome]
-    for (first, name), (second, other) in combinations(given, 2):
-        if name == other and (first, second) not in _MAY_SHARE:
-            raise PartidError(
-                f'The column "{name}" is given as {option(first)} and again as '
-                f"{option(second)}. A column can play only one part.",
-                second,
-            )
-    if unused := [name for name in roles.earlier if name not in roles.divisors]:
-        raise PartidError(
-            f'{option("earlier")} makes the column "{unused[0]}", but nothing uses it. Say '
-            f"{option('auxiliary', unused[0])} or, if that visit came before treatment, make it "
-            "a covariate.",
-            "earlier",
-        )
-
-
-def _add_merges(roles: Roles, merges: Iterable[str]) -> None:
-    for merge in map(parse_merge, merges):
-        name = among(merge.column, set(roles.described) - {roles.weights or ""})
-        if name is None:
-            raise PartidError(
-                f'{option("merge")} names "{merge.column}", which is no column of levels in this '
-                f"analysis. Those are {listing(roles.described) or 'none'}. To join outcomes, "
-                f"list them in {option('event')}.",
-                "merge",
-            )
-        roles.merges.setdefault(name, []).append(merge)
-
-
-def _add_kinds(roles: Roles, options: DataOptions) -> None:
-    for text in options.categorical:
-        if (name := among(text, (*roles.terms, *roles.factors))) is None:
-            raise _no_term("categorical", text)
-        roles.enters[name] = "levels"
-    for text in options.continuous:
-        if (name := among(text, roles.terms)) is None:
-            raise _no_term("continuous", text)
-        if roles.enters.get(name) == "levels" or name in roles.cuts or name in roles.merges:
-            raise PartidError(
-                f'"{name}" is named in {option("continuous")}, but is made into levels by '
-                f"factor(), {option('categorical')}, {option('cut')} or {option('merge')}. Keep "
-                "one.",
-                "continuous",
-            )
-        roles.enters[name] = "slope"
-
-
-def _no_term(argument: str, name: str) -> PartidError:
-    return PartidError(
-        f'{option(argument)} names "{name}", which is no covariate or auxiliary. Add it to the '
-        f"formula, {option('covariates')} or {option('auxiliary')}, or leave it out.",
-        argument,
-    )
-
-
-def _add_cuts(roles: Roles, cuts: Iterable[str]) -> None:
-    for text in cuts:
-        column, points = parse_cut(text)
-        name = among(column, set(roles.divisors) - {roles.weights or "", *roles.cluster})
-        if name is None:
-            fix = f'Add "{column}" to the formula, or to {option("covariates")}, or do not cut it.'
-            if among(column, [roles.outcome or ""]):
-                fix = f"To divide the outcome, say {option('event', f'>={points[0]:.15g}')}."
-            raise PartidError(
-                f"{option('cut', text)} must name the instrument or a covariate, or else a column "
-                f"of {option('auxiliary')} or {option('by')}. {fix}",
-                "cut",
-            )
-        if name in roles.cuts:
-            raise PartidError(
-                f'{option("cut")} names "{name}" twice. Name it once, with all its points, as in '
-                f"{option('cut', f'{column}=40,50')}.",
-                "cut",
-            )
-        roles.cuts[name] = points
-
-
-def _add_missing(roles: Roles, codes: Iterable[str]) -> None:
-    used = [roles.outcome] if roles.outcome else []
-    used += [*roles.described, *(condition.column for condition in roles.where)]
-    for text in codes:
-        condition = parse_condition(text)
-        name = None
-        if condition and condition.sign == "=":
-            name = among(condition.column, used)
-            text = condition.value if name else text
-        roles.missing.setdefault(name or roles.outcome or "", []).append(from_text(text))

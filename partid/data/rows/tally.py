@@ -8,8 +8,9 @@ from partid.data.coding.outcome import Outcome
 from partid.data.formats.table import Block, Column, name_key
 from partid.data.rows.columns import filled, texts_of
 from partid.data.rows.count_tables import Breakdown, add_to
+from partid.data.rows.imputations import Imputations
 from partid.data.rows.kept import Kept, Locate
-from partid.data.rows.roles import IMPUTATION, Roles
+from partid.data.rows.roles import IMPUTATION, VISIT, Roles
 from partid.data.values import Value, decimal_advice
 from partid.errors import PartidError, option
 
@@ -25,6 +26,7 @@ class Tally:
         self._parts: list[Kept] = []
         self._merge_at = limits.ROWS_APART
         self._spellings: dict[str, set[Value]] = {}
+        self.imputations = Imputations(roles)
         self.several_visits: set[str] = set()
         self.unused: dict[str, Breakdown] = {}
         self.visits: dict[str, str] = {}
@@ -38,6 +40,7 @@ class Tally:
         for name, column in columns.items():
             self._check_spellings(name, column)
         self._watch_visits(block)
+        self.imputations.add(block)
         each = [self._counts(name, block) for name in roles.count] or [np.ones(size, np.int64)]
         marks = [block.columns[name] for name in roles.watched if name_key(name) == IMPUTATION]
         part = Kept(
@@ -93,7 +96,7 @@ class Tally:
 
     def _watch_visits(self, block: Block) -> None:
         for name in () if self._roles.count else self._roles.watched:
-            if name_key(name) != IMPUTATION and name not in self.several_visits:
+            if VISIT.fullmatch(name_key(name)) and name not in self.several_visits:
                 for value in block.columns[name].values:
                     if value.text and self.visits.setdefault(name, value.key) != value.key:
                         self.several_visits.add(name)

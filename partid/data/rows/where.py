@@ -10,7 +10,7 @@ from partid.core.cells import Integers
 from partid.data.coding.codes import Scale, code_warnings
 from partid.data.formats.table import Block, Column, Mask
 from partid.data.rows.roles import Roles
-from partid.data.syntax import Condition, parse_comparison
+from partid.data.syntax import Condition, is_at, parse_comparison
 from partid.data.values import (
     Value,
     counted,
@@ -161,6 +161,8 @@ class Filter:
             found = self._na_as_blank = True
         elif (found := value.matches(named)) and value.number is not None:
             self._matched.setdefault(named, set()).add(value.identity)
+        elif not found and value.number is not None and named.number is not None:
+            found = _is_computed(value) and is_at(value.number, named.number)
         if found:
             self._unmet.discard(named)
         return found
@@ -183,6 +185,11 @@ class Filter:
 
     def _values(self) -> str:
         return "" if self._may_identify() else f" The values are {listing(sorted(self._examples))}."
+
+
+def _is_computed(value: Value) -> bool:
+    """Not a whole number, whose spelling may be part of a name, as in 007."""
+    return value.code is None and not (value.number or 0.0).is_integer()
 
 
 def filters_of(roles: Roles, earlier: str | None = None) -> list[Filter]:

@@ -1,0 +1,51 @@
+import numpy as np
+import pytest
+
+from tests.data.helpers import by_arm, people, read, refused, sampled
+
+PEOPLE = people(arms=("control", "drug"))
+ROW = np.arange(240)
+
+
+def sizes(sample):
+    return sorted(np.bincount(sample.rows.cluster, sample.rows.count))
+
+
+def test_columns_name_a_cluster_together_and_no_label_is_kept():
+    data = PEOPLE.assign(room=ROW // 120)
+    sample = sampled(data, "y ~ arm + ward", cluster=["ward", "room"])
+    assert sizes(sample) == [10] * 24
+    assert "ward-" not in repr(sample.trial)
+    assert by_arm(sample.trial) == by_arm(read(data, "y ~ arm"))
+
+
+def test_a_missing_cluster_is_one_more():
+    data = PEOPLE.assign(ward=PEOPLE.ward.mask(ROW < 6).mask(ROW // 6 == 1, "NA"), room=ROW % 2)
+    assert refused(data, "y ~ arm", cluster="ward")[0] == "incomplete"
+    kept = sampled(data, "y ~ arm", cluster=["ward", "room"], incomplete="level")
+    assert sizes(kept) == [12] + [19] * 12
+
+
+def test_an_arm_with_one_cluster_is_named():
+    data = PEOPLE.assign(ward=PEOPLE.ward.where(PEOPLE.arm == "control", "one"))
+    argument, message = refused(data, "y ~ arm", cluster="ward")
+    assert (argument, '"drug"' in message) == ("cluster", True)
+
+
+@pytest.mark.parametrize("keywords", [{"instrument": "ward"}, {"by": "ward"}, {"reason": "ward"}])
+def test_a_cluster_plays_no_part_that_would_keep_its_own_figures(keywords):
+    assert "one part" in refused(PEOPLE, "y ~ arm", cluster="ward", **keywords)[1]
+
+
+def test_weights_combine_with_counts_and_may_be_zero():
+    data = PEOPLE.assign(n=ROW % 3, w=PEOPLE.w * (ROW > 9))
+    rows = sampled(data, "y ~ arm", count="n", weights="w").rows
+    assert rows.count.sum() == data.n.sum()
+    assert rows.weight @ rows.count == pytest.approx(data.n @ data.w)
+
+
+@pytest.mark.parametrize("weight", [-1, None, "heavy", np.inf])
+def test_a_bad_weight_is_refused_with_its_row(weight):
+    data = PEOPLE.assign(w=[1] * 40 + [weight] + [2] * 199)
+    argument, message = refused(data, "y ~ arm", weights="w", incomplete="drop")
+    assert (argument, "row 41 " in message) == ("weights", True)
