@@ -1,11 +1,12 @@
 """What is kept of each simulated fit, and its means over the runs with their simulation errors."""
 
 import math
+from dataclasses import replace
 from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from partid.core.cells import Cells, Floats
+from partid.core.cells import MISSING, Cells, Floats
 from partid.core.effects import effect_of, equal_tailed
 from partid.core.posterior import Sampling
 from partid.families.base import Estimator
@@ -30,7 +31,9 @@ class Measures(NamedTuple):
         cls, model: Estimator, cells: Cells, sampling: Sampling, level: float, psi: float
     ) -> Self:
         """Fit `model` to a table whose true risk difference is `psi`."""
-        posterior = model.fit(Trial.of_cells(cells), sampling)
+        if (trial := trial_for(model, cells)) is None:
+            return cls(psi)
+        posterior = model.fit(trial, sampling)
         found = cls(psi, warned=bool(posterior.warnings))
         if posterior.risks is not None:
             low, high = equal_tailed(effect_of(posterior.risks), level)
@@ -48,6 +51,18 @@ class Measures(NamedTuple):
     def covered(self) -> Any:
         """Whether the interval holds the truth."""
         return (self.low <= self.psi) & (self.psi <= self.high)
+
+
+def trial_for(model: Estimator, cells: Cells) -> Trial | None:
+    """A simulated or expected table as `model` takes it, or None if it cannot.
+
+    Standardised figures need whole people, and an observed outcome in each arm.
+    """
+    if model.takes == "cells":
+        return Trial.of_cells(cells)
+    counts = np.rint(cells.counts).astype(np.int64)
+    observed = counts[..., :MISSING].any(axis=(1, 2, 3)).all()
+    return Trial.of_cells(replace(cells, counts=counts)) if observed else None
 
 
 def mean(name: str, values: Floats) -> dict[str, float]:

@@ -9,8 +9,8 @@ from partid.core.posterior import Sampling
 from partid.errors import option
 from partid.families.base import Estimator
 from partid.families.offers import notable_shift
+from partid.studies.measures import trial_for
 from partid.support import digits
-from partid.trial import Trial
 
 _DRAWS_FOR_AN_SD = 10_000
 
@@ -46,18 +46,22 @@ def prior_shifts(
             if (shift := _notable_shift(model, cells, seed))
         }
         if shifts:
+            advice = "Check the type I error too, with the true difference at the margin."
+            if model.twin and next(iter(expected.values())).levels > 1:
+                twins = option("models", "pooled")
+                advice = f"Compare with its twin, whose prior is once on each arm: {twins}."
             yield (
                 f"The prior drives the result of {name} at "
                 f"{digits.listed([f'{size:,}' for size in shifts])} people: it alone moves the "
                 f"risk difference by up to {max(shifts.values(), key=abs):+.2g}, which is large "
                 "beside its uncertainty, and so changes the chance of a conclusion. It weighs most "
-                "where events are rare or the arms are unequal. Compare with a lighter prior, as "
-                f"in {option('models', 'mar+prior(0.5,0.5,0.5,0.5)')}."
+                f"where events are rare or the arms are unequal. {advice}"
             )
 
 
 def _notable_shift(model: Estimator, cells: Cells, seed: int) -> float:
-    trial = Trial.of_cells(cells)
+    if (trial := trial_for(model, cells)) is None:
+        return 0.0
     posterior = model.fit(trial, Sampling(_DRAWS_FOR_AN_SD, seed))
     if posterior.risks is None or (posterior.evidence and posterior.evidence.contradicted):
         return 0.0

@@ -225,3 +225,32 @@ def test_impossible_assumptions(options, argument, named):
 def test_a_figure_of_an_unknown_format_is_refused():
     with refused("path", "plan.gif", ".svg"):
         plan(figure="plan.gif")
+
+
+def test_a_pooled_model_has_the_floor_of_its_twin():
+    models = ["sat-or-1", "pooled-sat-or-1", "sat-or-1-pos", "pooled-sat-or-1-pos"]
+    results = plan(instrument_strength=3, models=models, sizes=100, runs=1)
+    bounds = results[["bound_low", "bound_high"]].to_numpy()
+    assert np.isfinite(bounds).all()
+    assert_allclose(bounds[1::2], bounds[::2], atol=1e-4)
+
+
+def test_a_refuted_pooled_model_has_no_floor():
+    invalid = {"instrument_strength": 2, "instrument_effect": 10}
+    row = plan(**invalid, models="pooled-sat-or-1", sizes=3000, runs=2).iloc[0]
+    assert row["contradicted"] == 1
+    assert row[["floor_width", "bound_low"]].isna().all()
+
+
+def test_a_trial_with_nobody_observed_in_an_arm_has_no_pooled_interval():
+    results = plan(models=["mar", "pooled-mar"], missing=(0, 0.9999), sizes=10, runs=3)
+    assert results["width"].isna().tolist() == [False, True]
+    assert results["coverage"][1] == 0
+    assert len(warned(results, "3 of 3")) == 1
+
+
+def test_thin_cells_are_pointed_to_the_pooled_twins():
+    rare = {"control_risk": 0.02, "treated_risk": 0.02, "treated_share": 0.75, "runs": 1}
+    results = plan(**rare, instrument_strength=2, models="mar", sizes=50)
+    assert warned(results, 'models="pooled"')
+    assert not warned(plan(**rare, models="mar", sizes=50), "models=")
