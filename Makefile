@@ -14,7 +14,7 @@ DEBIAN_BENCH := jags r-cran-rjags
 # The extra whose rpy2 suits this R.
 R_EXTRA = $(shell Rscript -e 'stopifnot(getRversion() >= "4.6")' >/dev/null 2>&1 && echo r46 || echo r)
 
-.PHONY: reference demo check test lint docs bench calibrate floors pictures demo-setup docs-setup test-setup
+.PHONY: reference demo check test lint docs bench calibrate coverage floors pictures demo-setup docs-setup test-setup
 
 demo: demo-setup
 	$(BIN)/partid demo --out reports
@@ -48,6 +48,10 @@ bench: test-setup
 
 calibrate: demo-setup
 	$(BIN)/python -m benchmarks.calibrate
+
+# Of the pooled models' intervals, in simulated trials.
+coverage: demo-setup
+	$(BIN)/python -m benchmarks.coverage
 
 # The tests, with each dependency at the lowest version that pyproject.toml allows.
 floors:
