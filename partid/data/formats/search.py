@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from partid.data.formats.table import name_key
 from partid.data.options import DataOptions
+from partid.data.syntax import ONE_GROUP
 from partid.data.values import listing
 from partid.errors import PartidError, option
 
@@ -39,7 +40,8 @@ class Search:
     def empty_may_be_person(self) -> bool:
         """Whether a person may have nothing in their row: in one group, with no identifier."""
         options = self.options
-        return bool(options.outcome) and not (options.treatment or options.id or options.count)
+        one_group = bool(options.outcome) and options.treatment in (None, ONE_GROUP)
+        return one_group and not (options.id or options.count)
 
     def header(self, rows: Sequence[Sequence[object]]) -> int:
         """The position of the header among the first rows, of which there must be some."""

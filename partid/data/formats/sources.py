@@ -132,7 +132,7 @@ def open_table(data: object, search: Search, stack: ExitStack) -> RowSource:
         title = "the data frame" if search.argument == "data" else "the subjects' frame"
         return screened(frame_table(data, title, search), search)
     catalogs = []
-    if path := getattr(search.options, "catalog", None):
+    if path := search.options.catalog:
         content, digest = _catalog(path, search, stack)
         search, catalogs = replace(search, catalog=content), [SourceFile(path, digest)]
     stored = _Stream(source, title, search, hashed=True)
@@ -200,7 +200,7 @@ def _read(stream: _Stream, title: str, search: Search) -> RowSource:
 
 def _check_options(search: Search, title: str, reader: str | None) -> None:
     options = search.options
-    if getattr(options, "catalog", None) and reader not in _OF_SAS and options.subjects is None:
+    if options.catalog and reader not in _OF_SAS and options.subjects is None:
         raise PartidError(
             f"{option('catalog')} goes with a SAS data set, and {title} is not one. Leave it out.",
             "catalog",

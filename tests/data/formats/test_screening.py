@@ -3,6 +3,7 @@
 import csv
 import io
 
+import pandas as pd
 import polars as pl
 import pytest
 
@@ -152,3 +153,30 @@ def test_a_nul_matters_only_in_a_value_that_is_used(tmp_path):
     assert "Line 6 " in refusal(path, "y ~ arm + age")
     wiped = as_text([HEADER, *changed(PEOPLE, 4, "age", "@" * 30)]).replace("@", "\0")
     assert "damaged" in refusal(written(tmp_path, wiped), "y ~ arm")
+
+
+def test_the_empty_rows_of_a_lone_outcome_are_missing(source):
+    trial = read(source([row[3:] for row in PEOPLE[:-1]], ["y"]), "y ~ 1")
+    assert (by_arm(trial), codes(trial)) == ([[6, 6, 5]], [])
+
+
+def test_blank_lines_of_a_lone_outcome_are_missing_and_a_last_one_is_doubted(tmp_path):
+    trial = read(written(tmp_path, "y\n0\n\n1\n\n"), "y ~ 1")
+    assert (by_arm(trial), codes(trial)) == ([[1, 1, 2]], ["empty_rows"])
+
+
+def test_an_empty_row_in_one_group_is_counted_with_a_warning(source):
+    trial = read(source([*PEOPLE[:4], EMPTY, *PEOPLE[4:]]), "y ~ 1")
+    assert (by_arm(trial), codes(trial)) == ([[6, 6, 7]], ["empty_rows"])
+
+
+def test_in_one_group_a_word_alone_removes_nobody():
+    data = pd.DataFrame({"state": ["NY"] * 11 + ["SD"], "y": [0, 1] * 6})
+    trial = read(data, "y ~ 1")
+    assert (by_arm(trial), codes(trial)) == ([[6, 6, 0]], [])
+    assert "UNK" in refusal(data.assign(y=["UNK", *data.y[1:]]), "y ~ 1")
+
+
+def test_in_one_group_a_total_is_left_out(source):
+    trial = read(source([*PEOPLE, ["Total", None, None, 6]]), "y ~ 1")
+    assert (by_arm(trial), codes(trial)) == ([[6, 6, 6]], ["rows_not_data"])

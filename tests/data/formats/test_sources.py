@@ -4,6 +4,7 @@ import hashlib
 import sys
 import zipfile
 import zlib
+from pathlib import Path
 
 import openpyxl
 import pandas as pd
@@ -207,3 +208,33 @@ def test_a_transport_file_in_cp1252(path):
 def test_parquet_without_pyarrow_says_what_to_install(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "pyarrow", None)
     assert "pip install pyarrow" in refusal(written(tmp_path, b"PAR1\x15\x04"))
+
+
+CATALOG = Path(__file__).parents[2] / "cases" / "formats.sas7bcat.gz"
+
+
+def formatted(path, **changes):
+    data = sample(arm=sample().arm + 1.0, y=2 - sample().y).assign(**changes)
+    formats = {"arm": "ARMF8.", "y": "YNF.", "site": "$SITEF."}
+    pyreadstat.write_xport(data, path, variable_format=formats)
+    return path
+
+
+def test_a_format_catalogue_gives_the_labels(path):
+    trial = read(formatted(path), catalog=CATALOG)
+    assert (trial.counts.tolist(), trial.arms, trial.event) == (COUNTS, ("Placebo", "Drug"), "yes")
+    assert trial.instrument.levels == ("North", "South")
+    assert trial.sources[1].sha256 == hashlib.sha256(CATALOG.read_bytes()).hexdigest()
+
+
+def test_a_format_that_may_be_of_ranges_labels_nothing(path):
+    trial = read(formatted(path, site=list("abcababbbb")), catalog=CATALOG)
+    assert (trial.instrument.levels, codes(trial)) == (("a", "b", "c"), ["labels_absent"])
+
+
+def test_a_catalogue_that_does_not_go_with_the_data(path):
+    WRITERS["xpt 8"](path)
+    assert "ARMF" in refusal(path, catalog=CATALOG)
+    assert "not a SAS format catalogue" in refusal(path, catalog=path)
+    assert "`catalog`" in refusal(CATALOG)
+    assert "`catalog`" in refusal(sample(), catalog=CATALOG)
