@@ -1,11 +1,12 @@
-"""The one door from R into Python: ASCII JSON in, ASCII JSON out, and nothing raised.
+"""The one door from R into Python: ASCII JSON and bytes in, ASCII JSON out, and nothing raised.
 
-reticulate and rpy2 both corrupt NA and lose exceptions, so only one string crosses either way.
+reticulate and rpy2 both corrupt NA and lose exceptions, so only text and bytes cross.
 Every release keeps a request's "version" and a reply's "error" as they are, so that any two
 halves can report that they do not match.
 """
 
 import json
+import os
 import sys
 import traceback
 import warnings
@@ -17,11 +18,15 @@ from partid.version import __version__
 _LONGEST_R_STRING = 2**31 - 1
 
 
-def call(text: str) -> str:
-    """Answer {"version", "operation", "arguments"} with {"value" or "error", "warnings"}."""
+def call(text: str, *parts: Any) -> str:
+    """Answer {"version", "operation", "arguments"} with {"value" or "error", "warnings"}.
+
+    `parts` are the bytes of the long vectors among the arguments. The request's "environment" has
+    variables as R now has them, empty if unset, and "progress" says whether to show that.
+    """
     with spelling("r"), warnings.catch_warnings(record=True) as caught:
         try:
-            reply = _answer(json.loads(text))
+            reply = _answer(json.loads(text), parts)
         except PartidError as error:
             reply = _failure("input", str(error), error.argument)
         except Exception:
@@ -33,7 +38,7 @@ def call(text: str) -> str:
         return answer
 
 
-def _answer(request: dict[str, Any]) -> dict[str, Any]:
+def _answer(request: dict[str, Any], parts: tuple[Any, ...]) -> dict[str, Any]:
     if request["version"] != __version__:
         return _failure(
             "setup",
@@ -43,9 +48,18 @@ def _answer(request: dict[str, Any]) -> dict[str, Any]:
             f"of version {request['version']}. Then restart R.",
         )
     from partid.r.operations import OPERATIONS
-    from partid.r.wire import to_r
+    from partid.r.wire import from_r, to_r
+    from partid.support.insulation import insulation
+    from partid.support.progress import shown
 
-    return {"value": to_r(OPERATIONS[request["operation"]](**request["arguments"]))}
+    for name, value in request.get("environment", {}).items():
+        if value:
+            os.environ[name] = value
+        else:
+            os.environ.pop(name, None)
+    arguments = from_r(request["arguments"], parts)
+    with insulation(), shown(request.get("progress")):
+        return {"value": to_r(OPERATIONS[request["operation"]](**arguments))}
 
 
 def _failure(kind: str, message: str, argument: str | None = None) -> dict[str, Any]:

@@ -40,8 +40,11 @@ def run_script(script: str, arguments: Sequence[str]) -> NoReturn:
     library = Path(rinterface.evalr("tempdir()")[0]) / "partid-library"
     install_embedded(library)
 
-    def transport(request: Any) -> Any:
-        return rinterface.StrSexpVector([bridge.call(request[0])])
+    def transport(request: Any, *parts: Any) -> Any:
+        # rpy2 gives a raw vector no buffer of its own, and would copy it byte by byte.
+        ffi, raw = rinterface.openrlib.ffi, rinterface.openrlib.RAW
+        copies = (ffi.buffer(raw(part.__sexp__._cdata), len(part))[:] for part in parts)
+        return rinterface.StrSexpVector([bridge.call(request[0], *copies)])
 
     # R's copy of this function lives only as long as Python holds it.
     closure = rinterface.rternalize(transport)

@@ -1,5 +1,6 @@
 """Installing the R package that ships beside this code, bound to this Python."""
 
+import json
 import os
 import shutil
 import subprocess
@@ -8,6 +9,7 @@ import tempfile
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from importlib.metadata import PackageNotFoundError, distribution
 from pathlib import Path
 
 from partid.errors import PartidError, option
@@ -94,7 +96,21 @@ def _bound_copy(folder: Path) -> Path:
         each.chmod(0o755)
     (folder / "inst").mkdir(exist_ok=True)
     (folder / "inst" / "interpreter").write_bytes(os.fsencode(sys.executable) + b"\n")
+    if source := installed_from():
+        (folder / "inst" / "source").write_text(f"{source}\n", encoding="utf-8")
     return folder
+
+
+def installed_from() -> str | None:
+    """Where pip got this package, as pip takes it, for an environment that reticulate manages."""
+    try:
+        origin = json.loads(distribution("partid").read_text("direct_url.json") or "{}")
+    except PackageNotFoundError:
+        return None
+    if vcs := origin.get("vcs_info"):
+        return f"{vcs['vcs']}+{origin['url']}@{vcs['commit_id']}"
+    url: str | None = origin.get("url")
+    return url
 
 
 def _install(

@@ -32,6 +32,13 @@ checked_text <- function(value, argument) {
   as.vector(value)
 }
 
+checked_switch <- function(value, argument) {
+  if (!isTRUE(value) && !isFALSE(value)) {
+    abort("`", argument, "` must be TRUE or FALSE.", argument = argument)
+  }
+  isTRUE(value)
+}
+
 # The one of `choices` that `value` names, in any letter case and with - for _.
 checked_choice <- function(value, choices, argument) {
   key <- function(text) chartr("-", "_", tolower(trimws(as_utf8(text))))

@@ -1,5 +1,5 @@
-# A data frame as plain values for Python: its distinct rows, with each column as
-# levels, codes and a mask of what is missing.
+# A data frame as plain values for Python: the columns that are used, each as its distinct values,
+# a code for every row, and a mask of what is missing.
 
 plain_data <- function(data, options, argument) {
   if (is_text(data)) {
@@ -24,48 +24,32 @@ plain_data <- function(data, options, argument) {
     }
     plain_column(column, names[i], argument)
   })
-  row <- row_numbers(lapply(columns, `[[`, "codes"), nrow(data))
-  first <- !duplicated(row)
   list(
-    columns = lapply(columns, function(column) {
-      codes <- column$codes[first]
-      column$codes <- I(pmax(codes - 1L, 0L))
-      c(column, list(missing = I(codes == 0L)))
-    }),
-    rows = I(tabulate(row, sum(first))),
-    names = I(names),
+    columns = columns, names = I(names),
     omitted = length(attr(data, "na.action", exact = TRUE))
   )
 }
 
-# A likely identifier is searched for repeats in its first rows alone. With the rest
-# blank, equal rows still cross as one. It plays no part, so its type is never refused.
+# A likely identifier is searched for repeats in its first rows alone. It plays no part, so its
+# type is never refused.
 first_cells <- function(column, first, rows) {
   cells <- tryCatch(plain_cells(column, "", "data"), partid_error = function(error) NA)
   cells[replace(seq_len(rows), seq_len(rows) > first, NA), drop = TRUE]
 }
 
-# Equal rows get one number, in order of first appearance.
-row_numbers <- function(codes, rows) {
-  row <- rep(1L, rows)
-  for (column in codes) {
-    key <- row * (max(column, 0) + 1) + column
-    row <- match(key, unique(key))
-  }
-  row
-}
-
-# Here `codes` count from 1, and are 0 where the value is missing.
 plain_column <- function(column, name, argument) {
   cells <- plain_cells(column, name, argument)
   values <- if (is.factor(cells)) levels(cells) else unique(cells)
   values <- values[!is.na(values)]
+  codes <- if (is.factor(cells)) match(levels(cells), values)[cells] else match(cells, values)
+  missing <- is.na(codes)
   c(
     list(
       name = name,
       type = if (is.factor(cells)) "factor" else typeof(cells),
-      values = I(values),
-      codes = match(cells, values, nomatch = 0L)
+      values = packed(values),
+      codes = packed(replace(codes - 1L, missing, 0L)),
+      missing = packed(missing)
     ),
     if (inherits(column, c("haven_labelled", "labelled"))) value_labels(column)
   )
@@ -76,8 +60,8 @@ plain_cells <- function(column, name, argument) {
     # Without its package, the bits of such a column would be read as doubles.
     loadNamespace("bit64")
   }
-  if (inherits(column, c("Date", "POSIXt", "integer64"))) {
-    column <- as.character(column)
+  if (inherits(column, written_classes)) {
+    column <- as_written(column)
   }
   known <- c("logical", "integer", "double", "character")
   if (!typeof(column) %in% known || NCOL(column) != 1) {
@@ -88,6 +72,23 @@ plain_cells <- function(column, name, argument) {
     )
   }
   if (is.factor(column)) column else as.vector(unclass(column))
+}
+
+written_classes <- c("Date", "POSIXt", "integer64")
+
+# Dates and times as Python writes them, each on its own clock. as.character() depends on R's
+# version and on the other values, and drops fractions of a second.
+as_written <- function(values) {
+  if (!inherits(values, "POSIXt")) {
+    return(as.character(values))
+  }
+  times <- as.POSIXct(values)
+  whole <- floor(as.numeric(times))
+  micro <- round((as.numeric(times) - whole) * 1e6)
+  text <- format(.POSIXct(whole + micro %/% 1e6, attr(times, "tzone")), "%Y-%m-%d %H:%M:%S")
+  fraction <- which(micro %% 1e6 > 0)
+  text[fraction] <- sprintf("%s.%06d", text[fraction], as.integer(micro[fraction]))
+  sub(" 00:00:00$", "", text)
 }
 
 value_labels <- function(column) {
@@ -101,6 +102,18 @@ value_labels <- function(column) {
   )
 }
 
+#' The example trial: acupuncture for chronic headache
+#'
+#' A table of counts, for illustration only: the age groups are partid's own, and age is not known
+#' to be a valid instrument. A response is over 35% improvement in headache at one year.
+#'
+#' @return A data frame of `group`, `age_group`, `response` (`"yes"`, `"no"` or `NA`) and the
+#'   number of people, `n`.
+#' @source Vickers et al., BMJ 2004;328:744; data released with Trials 2006;7:15 (CC BY 2.0). The
+#'   author asks to be contacted before analyses of them are published.
+#' @examples
+#' if (partid_available()) partid_example_counts()
+#' @export
 partid_example_counts <- function() {
   counts <- call_python("example")
   counts$age_group <- factor(counts$age_group, unique(counts$age_group))

@@ -1,7 +1,40 @@
 # Setting up the Python core from R.
 
-install_partid <- function(source, envdir = NULL, python = NULL) {
+#' Set up the Python core
+#'
+#' `install_partid()` makes a Python environment, installs the core into it, and binds this package
+#' to it. It is needed once, and not at all if the package came from `partid install-r`.
+#' `partid_available()` starts Python and says whether the core can be used.
+#'
+#' One R process holds one Python. partid uses the first of these:
+#' 1. The one that reticulate has already started.
+#' 2. The one that you require, by `RETICULATE_PYTHON`, `RETICULATE_PYTHON_ENV`,
+#'    `reticulate::use_virtualenv()` or its like. The core must be installed there. If you ask for
+#'    reticulate's own environment, by `RETICULATE_PYTHON=managed`, partid adds the source that it
+#'    was installed from to that environment's requirements.
+#' 3. The one that this package is bound to.
+#' 4. That of the `partid` command on the `PATH`.
+#'
+#' @param source The path of partid's folder or wheel, or the URL of its git repository, which may
+#'   end in `@tag`. It must be the same version as this package. partid is not on PyPI; its
+#'   dependencies are fetched from there.
+#' @param envdir The environment's folder. The default is inside `tools::R_user_dir("partid")`,
+#'   where later installations of this package also look.
+#' @param python The Python to make it from: 3.11 or later, with a shared library. The default is
+#'   the first on the `PATH` that is recent enough.
+#' @param rpy2 Whether to install rpy2 too, in a release that suits this R. Only `partid run-r` and
+#'   a cross-check from Python need it. It is under the GPL, and may need a compiler.
+#' @return `install_partid()` gives the path of the environment's Python, invisibly.
+#'   `partid_available()` gives `TRUE` or `FALSE`.
+#' @examples
+#' partid_available()
+#' \dontrun{
+#' install_partid("~/src/partid")
+#' }
+#' @export
+install_partid <- function(source, envdir = NULL, python = NULL, rpy2 = FALSE) {
   requirement <- pip_requirement(if (!missing(source)) source)
+  wanted <- if (checked_switch(rpy2, "rpy2")) with_rpy2(requirement) else requirement
   envdir <- if (is.null(envdir)) default_environment() else checked_text(envdir, "envdir")
   # R's own library path can make a Python load another Python's shared library.
   restore <- set_variables(c(LD_LIBRARY_PATH = NA, PYTHONPATH = NA, PYTHONHOME = NA))
@@ -12,13 +45,13 @@ install_partid <- function(source, envdir = NULL, python = NULL) {
   }
   core <- environment_python(normalizePath(envdir))
   message("Installing ", requirement, " into ", envdir)
-  run_python(core, "-m", "pip", "install", requirement)
+  run_python(core, "-m", "pip", "install", wanted)
   if (!is_new) {
     # pip keeps what it has where the version number is the same.
     run_python(core, "-m", "pip", "install", "--force-reinstall", "--no-deps", requirement)
   }
   check_core_version(core)
-  bind_python(core)
+  bind_python(core, requirement)
   invisible(core)
 }
 
@@ -48,6 +81,15 @@ pip_requirement <- function(source) {
     "`source` must be the path of partid's folder or wheel, or the URL of its git repository.",
     argument = "source"
   )
+}
+
+# No one release of rpy2 serves both R 4.2 and R 4.6, so partid has an extra for each.
+with_rpy2 <- function(requirement, version = getRversion()) {
+  extra <- if (version >= "4.6") "[r46]" else "[r]"
+  if (file.exists(requirement)) {
+    return(paste0(requirement, extra))
+  }
+  paste0("partid", extra, " @ ", requirement)
 }
 
 make_environment <- function(envdir, python) {
@@ -105,12 +147,12 @@ check_core_version <- function(core) {
   }
 }
 
-bind_python <- function(core) {
+bind_python <- function(core, requirement) {
   if (file.access(dirname(binding_file()), 2) == 0) {
     writeLines(core, binding_file())
+    writeLines(requirement, source_file())
   }
-  forced <- Sys.getenv("RETICULATE_PYTHON")
-  if (!identical(if (nzchar(forced)) forced else bound_python(), core)) {
+  if (!c(required_python(), bound_python(), "")[1] %in% c(core, "managed")) {
     message("Installed. To use it, put RETICULATE_PYTHON=", core, " in .Renviron and restart R.")
   } else if (isNamespaceLoaded("reticulate") && reticulate::py_available(initialize = FALSE)) {
     message("Installed. Restart R to use it, as Python is already running.")

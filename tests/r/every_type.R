@@ -2,12 +2,19 @@
 # the summary beside it.
 library(partid)
 
+with_a_comma <- "--comma" %in% commandArgs()
+if (with_a_comma) {
+  options(OutDec = ",")
+  invisible(suppressWarnings(Sys.setlocale("LC_NUMERIC", "de_DE.ISO-8859-1")))
+}
+
 as_labelled <- function(text) {
   labels <- rev(unique(text[!is.na(text)]))
   haven::labelled(as.double(match(text, labels)), stats::setNames(seq_along(labels), labels))
 }
 types <- list(
-  double = as.double, integer = as.integer, logical = as.logical, character = identity,
+  double = function(text) partid:::with_decimal_point(as.double(text)),
+  integer = as.integer, logical = as.logical, character = identity,
   latin1 = function(text) iconv(text, "UTF-8", "latin1"),
   factor = function(text) factor(text, c("unused", rev(unique(text)))),
   labelled = as_labelled
@@ -17,11 +24,12 @@ frames <- list(identity, tibble::as_tibble, data.table::as.data.table)
 write_summary <- function(data, name) {
   fit <- fit_partid(
     `résultat` ~ arm | site, data,
-    models = c("mar", "sat-or-1", "heckman"), bias = "negative", draws = 800, seed = 2^40 + 1
+    models = c("mar", "sat-or-1", "heckman", partid_model(bias = odds_ratio_bias(1 / 3, 1.5))),
+    bias = "negative", level = 0.875, draws = 800, seed = 2^40 + 1
   )
   table <- as.data.frame(fit)
   doubles <- vapply(table, is.double, TRUE)
-  table[doubles] <- lapply(table[doubles], sprintf, fmt = "%.17g")
+  table[doubles] <- lapply(table[doubles], function(x) chartr(",", ".", sprintf("%.17g", x)))
   utils::write.csv(table, paste0(name, ".out"), row.names = FALSE)
   writeLines(unique(fit$counts$instrument), paste0(name, ".levels"), useBytes = TRUE)
 }
@@ -35,3 +43,5 @@ for (i in seq_along(types)) {
   write_summary(frames[[i %% 3 + 1]](list2DF(lapply(text, types[[i]]))), type)
 }
 write_summary("données.csv", "données")
+stopifnot(identical(c(sprintf("%.1f", 0.5), getOption("OutDec")) == c("0,5", ","),
+                    rep(with_a_comma, 2)))

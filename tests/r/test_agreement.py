@@ -16,6 +16,7 @@ pytestmark = needs_r
 
 COUNTS = [[[20, 15, 24], [29, 12, 8], [46, 18, 14]], [[14, 19, 15], [30, 35, 5], [30, 33, 14]]]
 SEED = 2**40 + 1
+MODELS = ["mar", "sat-or-1", "heckman", f"odds-ratio({1 / 3},1.5)"]
 # The sites' order by code point is neither a dictionary's nor their order in the data.
 WORDS = (("no", "yes"), ("placebo", "médicament"), ("élan", "NA", "Zürich"))
 NUMBERS = ((0, 1), (0, 1), (10, 2, 33))
@@ -50,7 +51,7 @@ def assert_same(table, expected):
 
 @pytest.fixture(scope="module")
 def fits():
-    options = {"models": ["mar", "sat-or-1", "heckman"], "bias": "negative", "draws": 800}
+    options = {"models": MODELS, "bias": "negative", "level": 0.875, "draws": 800}
     return {
         case: partid.fit_partid(trial(case), "résultat ~ arm | site", seed=SEED, **options)
         for case in CASES
@@ -69,17 +70,26 @@ def test_the_command_line_agrees_with_python(fits, folder):
         assert fit.counts[["non_events", "events", "missing"]].sum().tolist() == [169, 132, 80]
         done = partid_command(
             f"fit '{folder / case}.csv' --outcome résultat --treatment arm --instrument site "
-            f"--model mar --model sat-or-1 --model heckman --bias negative --draws 800 "
+            f"--model {' --model '.join(MODELS)} --bias negative --level 0.875 --draws 800 "
             f"--seed {SEED} --json"
         )
         assert_same(pd.DataFrame(json.loads(done.stdout)["summary"]), fit.summary())
 
 
-@pytest.mark.parametrize("locale", ["C.UTF-8", "C"])
+@pytest.fixture(scope="module")
+def locales(tmp_path_factory):
+    """A folder with a locale whose decimal mark is a comma."""
+    folder = tmp_path_factory.mktemp("locales")
+    succeeded(run(["localedef", "-i", "de_DE", "-f", "ISO-8859-1", "./de_DE.ISO-8859-1"], folder))
+    return folder
+
+
+@pytest.mark.parametrize(("locale", "mark"), [("C.UTF-8", "--comma"), ("C", "--point")])
 @pytest.mark.parametrize("route", ROUTES)
-def test_r_agrees_with_python(route, locale, fits, folder, library):
+def test_r_agrees_with_python(route, locale, mark, fits, folder, library, locales):
     script = shutil.copy(Path(__file__).with_name("every_type.R"), folder)
-    succeeded(run([*ROUTES[route], script], folder, R_LIBS=library, LC_ALL=locale))
+    variables = {"R_LIBS": library, "LC_ALL": locale, "LOCPATH": f"{locales}:/usr/lib/locale"}
+    succeeded(run([*ROUTES[route], script, mark], folder, **variables))
     for case, fit in fits.items():
         assert_same(pd.read_csv(folder / f"{case}.out"), fit.summary())
         levels = (folder / f"{case}.levels").read_text(encoding="utf-8").splitlines()

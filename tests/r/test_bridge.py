@@ -10,7 +10,7 @@ import pandas as pd
 from partid import __version__
 from partid.r import bridge
 from partid.r.operations import OPERATIONS
-from partid.r.wire import to_r
+from partid.r.wire import from_r, to_r
 
 
 def ask(operation, **arguments):
@@ -37,6 +37,22 @@ def test_each_column_keeps_its_type_its_gaps_and_its_bits():
     assert sent["integer"] == {"$": "integer", "values": [1, 2, 2**31 - 1]}
     assert sent["logical"] == {"$": "logical", "values": [True, None, False]}
     assert sent["character"] == {"$": "character", "values": ["NA", None, "é"]}
+
+
+def test_a_long_column_of_text_goes_as_codes():
+    column = pd.Series(["NA", None, "é"] * 50)
+    sent = to_r(pd.DataFrame({"text": column}))["values"]["text"]
+    assert sent["values"] == ["NA", None, "é"]
+    assert np.frombuffer(base64.b64decode(sent["codes"]), "<i4").tolist() == [1, 2, 3] * 50
+
+
+def test_bytes_from_r_take_their_places():
+    doubles = np.array([0.1 + 0.2, 5e-324, -np.inf])
+    parts = [doubles.tobytes(), "é\0\0NA\0".encode(), b""]
+    kinds = ("double", "character", "character")
+    got = from_r({"a": [{"$": kind, "part": i} for i, kind in enumerate(kinds)]}, parts)["a"]
+    assert got[0].tobytes() == doubles.tobytes()
+    assert got[1:] == [["é", "", "NA"], []]
 
 
 def test_faults_and_warnings_come_back_as_values(monkeypatch):

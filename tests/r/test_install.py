@@ -68,7 +68,7 @@ def test_halves_of_different_versions_say_so(library, tmp_path):
 def test_reticulate_bound_to_another_python_says_so(library, tmp_path):
     other = bare_python(tmp_path)
     code = f'reticulate::use_python("{other}", TRUE); os <- reticulate::import("os")\n{SETUP_ERROR}'
-    message = succeeded(run_script("reticulate", code, tmp_path, R_LIBS=library))
+    message = succeeded(run_script("reticulate", code, tmp_path, R_LIBS=library, PYTHONPATH=""))
     assert f"using the Python at {other}" in message
     assert f"set up with {sys.executable}" in message
 

@@ -62,7 +62,8 @@ test_that("labels arrive as they are, in any encoding", {
   people$z <- odd[match(people$z, c("a", "b"))]
   expect_warning(fit <- quick_fit(people), "kept as a level", class = "partid_warning")
   expect_identical(unique(fit$counts$instrument), odd)
-  spellings <- c("Z\u00fcrich", iconv("Z\u00fcrich", "UTF-8", "latin1"), "Z\xfcrich")
+  spellings <- c("Z\u00fcrich", iconv("Z\u00fcrich", "UTF-8", "latin1"), rep("Z\xfcrich", 2))
+  Encoding(spellings)[4] <- "UTF-8"
   people$z <- ifelse(people$z == "NA", "Bern", rep_len(spellings, nrow(people)))
   expect_identical(unique(quick_fit(people)$counts$instrument), c("Bern", "Z\u00fcrich"))
 })
@@ -92,6 +93,8 @@ test_that("named options keep every value, and doubles every bit", {
   expect_refusal(quick_fit(people, where = c(site = "p", "q")), "where")
   people$z <- ifelse(people$z == "a", 39.9, 40)
   expect_cells(quick_fit(people, cut = list(z = 40)))
+  expect_cells(quick_fit(people, cut = list(z = stats::quantile(people$z, 1))))
+  expect_refusal(quick_fit(people, where = list(site = NULL)), "where")
   people$y[is.na(people$y)] <- 99L
   expect_cells(quick_fit(people, missing = c(NA, 99)))
   expect_identical(quick_fit(people, missing = 99, level = 0.1 + 0.7)$level, 0.1 + 0.7)
@@ -108,4 +111,20 @@ test_that("a formula is never evaluated, and variables outside the data are not 
   expect_refusal(quick_fit(people, y ~ x + stop("run")), "formula")
   expect_error(quick_fit(people, y ~ x | w), "\"w\"", class = "partid_error_input")
   expect_error(quick_fit(people[0, ]), "no rows", class = "partid_error_input")
+})
+
+test_that("a message gives the rows of the user's frame", {
+  people$x[c(37, 150)] <- NA
+  expect_error(quick_fit(people), "rows 37 and 150", class = "partid_error_input")
+})
+
+test_that("a date-time is written on its own clock, whatever the other values are", {
+  midnight <- as.POSIXct("2024-03-01", tz = "Pacific/Auckland")
+  expect_identical(
+    as_written(midnight + c(0, 3600, 0.25, 59.9999999, NA)),
+    c("2024-03-01", "2024-03-01 01:00:00", "2024-03-01 00:00:00.250000", "2024-03-01 00:01:00", NA)
+  )
+  later <- cbind(people[1:20, ], seen_at = midnight + 0.5)
+  people <- rbind(cbind(people, seen_at = midnight), later)
+  expect_cells(quick_fit(people, where = list(seen_at = midnight)))
 })
