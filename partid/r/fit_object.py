@@ -1,56 +1,62 @@
 """A fit as the plain list that R users keep with saveRDS().
 
-It holds whatever R shows without Python. The list is a stored format: add parts freely, but to
-change or remove one, raise the format's version here and in R/fit_object.R, and convert older
-lists there.
+It holds whatever R shows without Python. The list is a stored format, spelled out here so that no
+change to a class in memory can alter it. To change it, raise the version here and add a step to
+R/migrations.R.
 """
 
-from dataclasses import asdict
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from partid.core.cells import MISSING
 from partid.core.effects import EFFECTS, Effect, effect_of
 from partid.display.text import fit_text
 from partid.results import storage, tables
-from partid.results.record import Record
+from partid.results.record import Comparison, Record
+from partid.trial import Trial
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+
+_CODING = ("event", "instrument", "control", "treated")
 
 
 def fit_object(record: Record) -> dict[str, Any]:
-    """The parts of an R `partid_fit`."""
+    """The parts of an R `partid_fit`. `models`, and each effect, have the rows of the summary."""
     trial, settings = record.trial, record.settings
-    warnings = [asdict(warning) for warning in record.warnings]
+    effects = EFFECTS[:1] if trial.is_one_group else EFFECTS
+    warnings = [(warning.code, warning.message) for warning in record.warnings]
     return {
         "format_version": FORMAT_VERSION,
         "level": settings.level,
         "seed": float(settings.seed) if float(settings.seed) == settings.seed else np.nan,
         "method": settings.method,
         "n_draws": settings.draws,
-        "coding": asdict(trial.words),
+        "coding": {name: getattr(trial.words, name) for name in _CODING},
         "counts": tables.counts_table(trial),
         "models": _models(record),
-        "effects": {effect: _effect(record, effect) for effect in EFFECTS},
-        "draws": {
-            result.name: tables.draws_table(record, result.name)
-            for _, result in record.rows()
-            if result.risks is not None
-        },
+        "effects": {effect: _effect(record, effect) for effect in effects},
+        "draws": _draws(record),
         "warnings": pd.DataFrame(warnings, columns=["code", "message"]),
         "json": storage.dumps(record),
+        "arms": np.array(trial.arms, dtype=object),
+        "by": trial.design.by,
+        "n_missing": np.int64(_missing(trial)),
     }
 
 
 def _models(record: Record) -> pd.DataFrame:
-    words = record.trial.words
     return pd.DataFrame(
-        [
-            (each.name, each.spec, each.model.describe(words), comparison.why_excluded(each) or "")
-            for comparison, each in record.rows()
-        ],
-        columns=["model", "spec", "assumption", "fault"],
+        {
+            "model": result.name,
+            "spec": result.spec,
+            "assumption": result.model.describe(record.trial.words),
+            "fault": comparison.why_excluded(result) or "",
+            **record.keys(comparison),
+        }
+        for comparison, result in record.rows()
     )
 
 
@@ -65,3 +71,21 @@ def _effect(record: Record, effect: Effect) -> dict[str, Any]:
         "sd": np.array(spreads),
         "text": fit_text(record, effect),
     }
+
+
+def _draws(record: Record) -> dict[str, pd.DataFrame]:
+    """Each model's draws, in the comparisons where it could be computed."""
+    computed: dict[str, list[Comparison]] = {}
+    for comparison, result in record.rows():
+        if result.risks is not None:
+            computed.setdefault(result.name, []).append(comparison)
+    return {
+        name: tables.draws_table(replace(record, comparisons=tuple(comparisons)), name)
+        for name, comparisons in computed.items()
+    }
+
+
+def _missing(trial: Trial) -> int:
+    """Everyone with no outcome, of whom the counts hold some as events or non-events."""
+    recoded = (each for each in trial.design.reasons if each.assumed in ("event", "non-event"))
+    return int(trial.totals[:, MISSING].sum()) + sum(sum(each.people) for each in recoded)

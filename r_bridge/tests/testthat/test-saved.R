@@ -20,7 +20,36 @@ test_that("a fit of format 1 is still computed with", {
   expect_match(readLines(path, warn = FALSE), "sampleSelection", all = FALSE)
 })
 
-test_that("a fit of a later format is refused", {
+test_that("a fit of format 1 is brought to what Python would now make of it", {
+  skip_without_core()
+  ours <- checked_fit(saved)
+  theirs <- partid_load(partid_save(saved, tempfile()))
+  expect_identical(names(ours), names(theirs))
+  # The words may have changed since, and the text of the saved fit has.
+  figures <- function(fit) {
+    fit$effects <- lapply(fit$effects, `[`, c("table", "sd"))
+    fit$models$assumption <- NULL
+    fit[names(fit) != "json"]
+  }
+  expect_equal(figures(ours), figures(theirs))
+  expect_identical(checked_fit(theirs), theirs)
+  skip_if_not_installed("generics")
+  expect_equal(generics::tidy(saved), generics::tidy(theirs))
+  expect_identical(generics::glance(saved), generics::glance(theirs))
+  expect_equal(partid_risks(saved)$estimate[1], mean(partid_draws(saved, "mar")$risk_control))
+})
+
+test_that("the step from format 1 marks what was excluded or not computed", {
+  saved$models$fault[4] <- "not computed"
+  saved$draws$heckman <- NULL
+  table <- as.data.frame(saved, effect = "odds_ratio")
+  expect_identical(table$usable, c(TRUE, TRUE, TRUE, FALSE))
+  expect_identical(table$median[3:4], c(stats::median(saved$draws[[3]]$odds_ratio), NA))
+})
+
+test_that("a fit of a later format, or of none, is refused", {
   saved$format_version <- saved$format_version + 1000L
   expect_refusal(print(saved), "fit", "Upgrade")
+  saved$format_version <- NULL
+  expect_refusal(coef(saved), "fit", "damaged")
 })
