@@ -9,7 +9,7 @@ DEBIAN_DEMO := python3 python3-venv libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz
 DEBIAN_TEST := $(DEBIAN_DEMO) git python3-dev chromium poppler-utils \
 	fonts-noto-cjk r-base-core r-base-dev libtirpc-dev pandoc qpdf r-cran-data.table \
 	r-cran-generics r-cran-haven r-cran-jsonlite r-cran-knitr r-cran-lintr r-cran-posterior \
-	r-cran-reticulate r-cran-rmarkdown r-cran-survey r-cran-testthat r-cran-tibble
+	r-cran-reticulate r-cran-rmarkdown r-cran-survey r-cran-testthat r-cran-tibble r-cran-roxygen2 locales
 DEBIAN_BENCH := jags r-cran-rjags
 # The extra whose rpy2 suits this R.
 R_EXTRA = $(shell Rscript -e 'stopifnot(getRversion() >= "4.6")' >/dev/null 2>&1 && echo r46 || echo r)
@@ -33,6 +33,11 @@ lint: test-setup
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	Rscript -e 'found <- lintr::lint_dir("."); print(found); quit(status = length(found) > 0)'
+
+# The R package's help pages and NAMESPACE, which are committed.
+.PHONY: r-help
+r-help: test-setup
+	RETICULATE_PYTHON="$(CURDIR)/$(BIN)/python" scripts/r-help
 
 docs: docs-setup
 	$(BIN)/python scripts/build_site.py

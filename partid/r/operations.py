@@ -14,6 +14,7 @@ from partid.analyses.registry import analysis_table
 from partid.data import DataOptions, columns_used, frame_from_columns
 from partid.data.limits import FIRST_ROWS
 from partid.data.rows.roles import column_glanced_at
+from partid.display.text import fit_text
 from partid.errors import refuse_unknown
 from partid.fitting import crosscheck
 from partid.fitting.choice import checked_settings
@@ -21,6 +22,7 @@ from partid.fitting.example import example_counts
 from partid.fitting.loop import with_crosscheck
 from partid.fitting.options import DATA_OPTIONS, OPTIONS
 from partid.fitting.request import Request
+from partid.r.declared import declared, figure_kinds
 from partid.r.fit_object import fit_object
 from partid.results import storage, tables
 
@@ -55,16 +57,19 @@ def _intervals(fit: str, effect: str, level: object) -> pd.DataFrame:
     return table[["conf_low", "conf_high"]]
 
 
-def _crosscheck(fit: str, answer: dict[str, Any]) -> dict[str, Any]:
+def _crosscheck_request(fit: str, treated: object) -> dict[str, Any]:
+    return crosscheck.request(storage.loads(fit).comparison(treated).trial)
+
+
+def _crosscheck(fit: str, treated: object, answer: dict[str, Any]) -> dict[str, Any]:
     record = storage.loads(fit)
-    comparison = record.comparison()
-    check = crosscheck.compare(comparison.trial, answer)
+    check = crosscheck.compare(record.comparison(treated).trial, answer)
     figures = dict.fromkeys(("estimate", "se", "r_estimate", "r_se"), float)
     return {
         "verdict": check.verdict,
         "table": pd.DataFrame(map(asdict, check.rows)).astype(figures),
         "text": str(check),
-        "fit": fit_object(with_crosscheck(record, None, check)),
+        "fit": fit_object(with_crosscheck(record, treated, check)),
     }
 
 
@@ -131,11 +136,16 @@ def _drawn(save: Callable[[str], object], path: str | None) -> dict[str, Any] | 
 
 OPERATIONS: dict[str, Callable[..., Any]] = {
     "ready": lambda: True,
+    "declared": declared,
+    "figure_kinds": figure_kinds,
     "example": example_counts,
     "columns": _columns,
     "fit": _fit,
+    "text": lambda fit, **options: fit_text(storage.loads(fit), **options),
     "intervals": _intervals,
-    "crosscheck_request": lambda fit: crosscheck.request(storage.loads(fit).trial),
+    "risks": lambda fit: tables.risks_table(storage.loads(fit)),
+    "subgroup_differences": lambda fit: tables.differences_table(storage.loads(fit)),
+    "crosscheck_request": _crosscheck_request,
     "crosscheck": _crosscheck,
     "analysis": _analysis,
     "report": _report,

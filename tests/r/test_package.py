@@ -4,18 +4,19 @@ import inspect
 import re
 import shutil
 import sys
-from dataclasses import fields
 
 import pytest
 
 from partid import __version__
-from partid.analyses import ANALYSES
-from partid.analyses.tipping import TIPPING_OPTIONS
+from partid.analyses.options import ANALYSIS_OPTIONS
+from partid.analyses.registry import ANALYSES
 from partid.core.assumptions import BIASES, INSTRUMENTS
-from partid.fitting.request import OPTIONS
-from partid.r.fit_object import FORMAT_VERSION
+from partid.display.figures import _OF_FITS, KINDS
+from partid.fit import Fit
+from partid.fitting.options import OPTIONS
 from partid.report.options import ReportOptions
 from partid.studies.planning import plan_trial
+from partid.support.declared import options_of
 from tests.r.running import needs_r, run, succeeded
 from tests.trials import ROOT
 
@@ -32,28 +33,73 @@ def documented(topic):
     return {name for item in items for name in re.findall(r"\w+", item.replace("\\code", ""))}
 
 
+def arguments(function):
+    """Those that an exported function names, as its help page shows them."""
+    pages = "".join(page.read_text(encoding="utf-8") for page in PACKAGE.glob("man/*.Rd"))
+    usage = re.search(rf"^{function}\((.*?)\)$", pages, re.M | re.S)[1]
+    return {part.split("=")[0].strip() for part in usage.split(",")}
+
+
+def exported():
+    return set(re.findall(r"export\((\w+)\)", source("NAMESPACE")))
+
+
+@needs_r
+def test_the_help_pages_and_namespace_are_current():
+    succeeded(run(["scripts/r-help", "--check"], ROOT, RETICULATE_PYTHON=sys.executable))
+
+
 @pytest.mark.parametrize(
     ("topic", "own", "options"),
     [
         ("fit_partid", {"data"}, OPTIONS),
-        ("partid_report", {"fit", "path"}, [field.name for field in fields(ReportOptions)]),
+        ("partid_report", {"fit", "path"}, options_of(ReportOptions)),
         ("partid_plan_trial", {"x"}, inspect.signature(plan_trial).parameters),
-        ("partid_tipping_point", {"fit", *(f"partid_{n}" for n in ANALYSES)}, TIPPING_OPTIONS),
+        ("partid_tipping_point", {"fit"}, ANALYSIS_OPTIONS),
     ],
 )
 def test_r_has_the_options_of_python(topic, own, options):
     assert documented(topic) == own | set(options)
 
 
+@pytest.mark.parametrize("name", ANALYSES)
+def test_r_has_every_analysis_and_passes_on_any_option(name):
+    assert f"partid_{name}" in exported()
+    named = arguments(f"partid_{name}")
+    assert {"fit", "..."} <= named <= {"fit", "...", *ANALYSES[name].options}
+
+
+def test_r_has_every_table_of_a_fit():
+    methods = inspect.getmembers(Fit, inspect.isfunction)
+    tables = {name for name, method in methods if "DataFrame" in str(inspect.signature(method))}
+    assert {"risks", "summary"} < tables
+    assert {f"partid_{name}" for name in tables - {"summary"}} <= exported()
+
+
+def test_r_has_every_kind_of_plot():
+    kinds = re.search(r"\\item\{kind\}(.*?)\n\n", source("man/plot.partid_fit.Rd"), re.S)[1]
+    assert re.findall(r'"(\w+)"', kinds) == list(KINDS)
+    # R draws the intervals itself, and hands every other kind to Python with its options.
+    own = re.search(r"plot_intervals <- function\((.*?)\) \{", source("R/plot.R"), re.S)[1]
+    styles = {"main", "xlab", "xlim", "col"}
+    assert set(re.findall(r"(\w+) = ", own)) == {*_OF_FITS["intervals"].options, *styles}
+
+
 def test_r_has_every_assumption():
-    exported = set(re.findall(r"\w+_(?:instrument|bias)\b", source("NAMESPACE")))
-    kinds = (*INSTRUMENTS, *BIASES)
-    assert exported == {re.sub(r"\B([A-Z])", r"_\1", kind.__name__).lower() for kind in kinds}
+    constructors = {
+        f"{kind.keyword.replace('-', '_')}_{part}": kind
+        for part, kinds in (("instrument", INSTRUMENTS), ("bias", BIASES))
+        for kind in kinds
+    }
+    assert {name for name in exported() if name.endswith(("_instrument", "_bias"))} == {
+        *constructors
+    }
+    for name, kind in constructors.items():
+        assert re.search(rf'{name} <- function[^}}]*"{kind.keyword}"', source("R/models.R"))
 
 
-def test_the_halves_have_one_version_and_one_format():
+def test_the_halves_have_one_version():
     assert f"\nVersion: {__version__}\n" in source("DESCRIPTION")
-    assert f"fit_format <- {FORMAT_VERSION}L" in source("R/fit_object.R")
 
 
 @needs_r

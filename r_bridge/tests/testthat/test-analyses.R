@@ -8,6 +8,20 @@ test_that("the tipping point takes its options, and is MAR at an odds ratio of 1
   expect_refusal(partid_tipping_point(fit, event_is = "nice"), "event_is")
 })
 
+test_that("the verdict, the tipping table and the tipping point's model take their options", {
+  fit <- quick_fit(formula = y ~ x)
+  verdict <- function(...) unlist(partid_verdict(fit, ...)[c("model", "code", "side")])
+  expect_equal(verdict("mar", -0.3), c(model = "mar", code = "holds", side = "above"))
+  expect_equal(verdict("sat", 0.2), c(model = "sat", code = "inconclusive", side = "spans"))
+  expect_refusal(partid_verdict(fit, primry = "sat"), "primry", "primary")
+  people <- partid_tipping_table(fit, margin = 0.1)
+  expect_equal(people$estimate,
+               (58 + people$events_treated) / 126 - (28 + people$events_control) / 122)
+  expect_identical(nrow(people), 24L * 19L)
+  expect_length(unique(people$conclusion[people$conf_low > 0.1]), 1)
+  expect_refusal(partid_tipping_point(fit, model = "none"), "model")
+})
+
 test_that("the other analyses arrive as typed data frames", {
   fit <- quick_fit(models = c("sat", "sat-or-normal"))
   familiar <- partid_familiar_analyses(fit)
@@ -38,6 +52,14 @@ test_that("the report takes its options", {
   expect_refusal(partid_report(fit, path, titel = "x"), "titel")
   expect_refusal(partid_report(fit, path, primary = "heckman"), "primary")
   expect_refusal(partid_report(fit), "path")
+})
+
+test_that("SOURCE_DATE_EPOCH dates a report, though it is set after Python starts", {
+  fit <- quick_fit(formula = y ~ x, models = "mar")
+  restore <- set_variables(c(SOURCE_DATE_EPOCH = "400000000"))
+  on.exit(restore())
+  path <- partid_report(fit, tempfile(fileext = ".html"))
+  expect_match(readLines(path, warn = FALSE), "1982-09-04|4 September 1982", all = FALSE)
 })
 
 test_that("the cross-check goes into the fit, or names what it lacks", {

@@ -33,13 +33,13 @@ test_that("errors are classed, and name the argument as R spells it", {
 
 test_that("warnings are classed by their code, and kept in the fit", {
   tally <- stats::aggregate(list(n = rep(1, nrow(people))), lapply(people, addNA), sum)
-  observed <- list()
+  raised <- list()
   fit <- withCallingHandlers(quick_fit(tally), partid_warning = function(warning) {
-    observed <<- c(observed, list(warning))
+    raised <<- c(raised, list(warning))
     invokeRestart("muffleWarning")
   })
-  expect_identical(vapply(observed, conditionMessage, ""), fit$warnings$message)
-  expect_s3_class(observed[[match("count_not_used", fit$warnings$code)]],
+  expect_identical(vapply(raised, conditionMessage, ""), fit$warnings$message)
+  expect_s3_class(raised[[match("count_not_used", fit$warnings$code)]],
                   "partid_warning_count_not_used")
   expect_match(fit$warnings$message, "count = \"n\"", fixed = TRUE, all = FALSE)
 })

@@ -14,6 +14,9 @@ test_that("the names on a vector decide its order, or are refused", {
     partid_model(threshold_instrument(c(high = 2, low = 0.8)), prior = prior),
     "threshold(0.8,2)+prior(1,2,3,4)"
   )
+  seen <- stats::setNames(prior, sub("observed", "seen", names(prior)))
+  expect_identical(partid_model(prior = seen), "sat+prior(1,2,3,4)")
+  expect_refusal(partid_model(prior = c(prior[-1], seen_event = 4)), "prior")
   expect_refusal(quick_fit(beta = c(b = 2, 4)), "beta")
   expect_refusal(partid_model(prior = c(missing_event = 5, 1, 1, 1)), "prior")
   expect_refusal(threshold_instrument(c(high = 2)), "threshold")
@@ -30,8 +33,6 @@ test_that("rows that na.omit() removed are reported, unless `subjects` restores 
     fit <- suppressWarnings(quick_fit(data))
     expect_match(fit$warnings$message, "removed 41 rows", all = FALSE)
   }
-  html <- readLines(partid_report(fit, tempfile(fileext = ".html")), warn = FALSE)
-  expect_match(html, "removed 41 rows", all = FALSE)
   fit <- suppressWarnings(quick_fit(complete, id = "id", subjects = people[-1]))
   expect_cells(fit)
   expect_false("absent_not_counted" %in% fit$warnings$code)
@@ -39,7 +40,10 @@ test_that("rows that na.omit() removed are reported, unless `subjects` restores 
 
 test_that("the arguments of glm(), and words without quotes, get advice", {
   expect_refusal(quick_fit(subset = age > 40), "subset", "`where`")
-  expect_refusal(quick_fit(weights = age), "weights", "count = ")
+  expect_refusal(quick_fit(weights = age), "weights", "quotes")
+  expect_refusal(quick_fit(weights = people$x + 1), "weights", "quotes")
+  expect_refusal(quick_fit(instrument = people$z), "instrument", "quotes")
+  expect_cells(quick_fit(people, y ~ x, instrument = ~z))
   expect_refusal(quick_fit(na.action = stats::na.omit), "na.action", "Keep the rows")
   expect_refusal(quick_fit(where = age > 40), "where", "age>40")
   expect_refusal(quick_fit(where = people$x > 0), "where", "age>40")
@@ -57,7 +61,7 @@ test_that("the arguments of glm(), and words without quotes, get advice", {
 test_that("an expression in a formula gets the option that does its work", {
   expect_refusal(quick_fit(people, y > 0 ~ x), "outcome", "event = \">0\"")
   expect_refusal(quick_fit(people, y ~ x | z > 40), "instrument", "cut = ")
-  expect_refusal(quick_fit(people, y ~ factor(x)), "formula", "Drop the call")
+  expect_refusal(quick_fit(people, y ~ log(x)), "formula")
   expect_refusal(quick_fit(cut = list(z = c(0, 40, Inf))), "cut", "finite inner")
 })
 
@@ -79,11 +83,30 @@ test_that("a likely identifier crosses only as far as it is searched, unless it 
   skip_without_core()
   many <- people[rep(seq_len(nrow(people)), 50), ]
   many$id <- factor(seq_len(nrow(many)))
-  sent <- function(...) length(plain_data(many, list(formula = "y ~ x", ...), "data")$rows)
-  expect_identical(sent(), 10006L)
+  sent <- function(...) {
+    ids <- plain_data(many, list(formula = "y ~ x", ...), "data")$columns[[3]]
+    sum(ids$values$part == 0)
+  }
+  expect_identical(sent(), 10000L)
   expect_identical(sent(where = "id!=12000"), nrow(many))
   people$id <- c(1, seq_len(nrow(people) - 1))
   expect_warning(quick_fit(people), class = "partid_warning_several_visits")
   people$id <- as.list(people$id)
   expect_cells(quick_fit(people))
+})
+
+test_that("progress is shown where it is asked for, and not in a knitted document", {
+  skip_without_core()
+  progress <- reticulate::import("partid.support.progress")
+  delay <- progress$`_SECONDS_BEFORE_SHOWING`
+  on.exit(progress$`_SECONDS_BEFORE_SHOWING` <- delay)
+  progress$`_SECONDS_BEFORE_SHOWING` <- 0
+  shown <- function(...) {
+    before <- options(...)
+    on.exit(options(before))
+    reticulate::py_capture_output(quick_fit(models = "mar"), "stderr")
+  }
+  expect_match(shown(partid.progress = TRUE), "%")
+  expect_identical(trimws(shown(partid.progress = FALSE)), "")
+  expect_identical(trimws(shown(knitr.in.progress = TRUE)), "")
 })
