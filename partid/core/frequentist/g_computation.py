@@ -8,10 +8,10 @@ from scipy.special import stdtr, stdtrit
 
 from partid.core.cells import EVENTS, Floats
 from partid.core.effects import contrast
-from partid.core.frequentist.result import Adjusted
+from partid.core.frequentist.result import Adjusted, rounding_variance
 from partid.core.logits import expit, logit_of
 from partid.core.pooled.deletion import Units, deletion
-from partid.core.pooled.design import Designs, level_count
+from partid.core.pooled.design import Design, Designs, level_count
 from partid.core.pooled.limits import check_size
 from partid.core.pooled.regression import Regression, regress
 from partid.core.pooled.rows import Rows
@@ -25,6 +25,7 @@ FEWEST_A_COEFFICIENT, ENOUGH_A_COEFFICIENT = 5, 20
 _FLAT_SD = 1000.0
 """A prior that leaves the maximum where it is, and finite under separation or aliasing."""
 _CERTAIN = 1e-3
+_ALIASED = "the effect of the arm cannot be told from that of the covariates"
 
 
 class _Predictions(NamedTuple):
@@ -52,16 +53,19 @@ def g_computation(rows: Rows, level: float, *, designed: bool) -> Adjusted:
     varies = [np.ptp(rows.outcome[rows.arm == arm]) > 0 for arm in range(rows.arms)]
     if not any(varies):
         return _left_out("outcomes do not vary, so there is no standard error")
-    fit = regress(Designs.of(rows).baseline, events, weights, _FLAT_SD)
+    design = Designs.of(rows).baseline
+    if rows.covariates and _is_aliased(design, signs):
+        return _left_out(_ALIASED)
+    fit = regress(design, events, weights, _FLAT_SD)
     if np.abs(events - expit(fit.logits)).max() < _CERTAIN:
         return _left_out("the regression predicts every outcome, so there is no standard error")
     predictions = _predictions(rows, fit)
     response = signs @ predictions.responses
-    # The part of the estimate's variance that only the prior limits.
+    # The variance that only the prior limits: the arms may meet only where outcomes are certain.
     if fit.precisions @ response**2 > 1:
-        return _left_out("the covariates determine the arm, so their effects cannot be told apart")
+        return _left_out(_ALIASED)
     covariance = _jackknife(rows, fit, predictions) if designed else _ye(rows, predictions)
-    if not (variance := signs @ covariance @ signs) > 0:
+    if not (variance := signs @ covariance @ signs) > rounding_variance(people):
         return _left_out("the robust variance is not positive")
     note = ""
     if not all(varies):
@@ -88,6 +92,14 @@ def _coefficients(rows: Rows) -> int:
         level_count(term) - 1 if term.values is None else 1 + int(np.isnan(term.values).any())
         for term in rows.covariates
     )
+
+
+def _is_aliased(design: Design, signs: Floats) -> bool:
+    """Whether the covariates determine the arm: its contrast then has the prior's variance."""
+    terms = np.zeros(design.columns)
+    terms[design.intercepts] = signs
+    information = design.information(np.ones(design.rows)) + np.eye(design.columns) / _FLAT_SD**2
+    return bool(terms @ np.linalg.solve(information, terms) > _FLAT_SD)
 
 
 def _predictions(rows: Rows, fit: Regression) -> _Predictions:

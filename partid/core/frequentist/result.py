@@ -36,3 +36,8 @@ class Adjusted:
         return cls(
             analysis, control, treated, float(effect_of(risks)), low, high, p_value, "", note
         )
+
+
+def rounding_variance(people: float) -> float:
+    """A risk's variance under this, a millionth of what one event would give, is rounding error."""
+    return 1e-6 / people**2

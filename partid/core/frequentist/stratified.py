@@ -3,7 +3,7 @@
 import numpy as np
 
 from partid.core.cells import EVENTS, Floats
-from partid.core.frequentist.result import Adjusted
+from partid.core.frequentist.result import Adjusted, rounding_variance
 from partid.core.frequentist.score import (
     critical_value,
     stratified_interval,
@@ -33,8 +33,7 @@ def stratified_analyses(rows: Rows, level: float) -> tuple[Adjusted, ...]:
     p_value, estimate = two_sided(stratified_score(events, people)), risks[1] - risks[0]
     score = Adjusted.of(SCORE, risks, stratified_interval(events, people, level), p_value, note)
     variance = _sato_variance(events, people, estimate)
-    # Under a millionth of what one event would give is rounding error.
-    if variance < 1e-6 / people.sum() ** 2 or not (events * (people - events)).any():
+    if variance < rounding_variance(people.sum()) or not (events * (people - events)).any():
         why = "outcomes do not vary within any arm of a stratum, so there is no standard error"
         return score, Adjusted(MANTEL_HAENSZEL, left_out=why)
     reach = critical_value(level) * np.sqrt(variance)

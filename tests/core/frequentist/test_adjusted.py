@@ -154,12 +154,20 @@ def test_a_stratum_with_one_arm_is_counted_in_a_note():
     ("counts", "computed"),
     [
         ([[[[20, 9, 0]], [[0, 0, 0]]], [[[0, 0, 0]], [[8, 20, 0]]]], set()),
+        ([[[[40, 0, 0]], [[0, 0, 0]]], [[[0, 0, 0]], [[30, 2, 0]]]], set()),
         ([[[30, 0, 4]], [[25, 0, 3]]], {"stratified_miettinen_nurminen"}),
         ([[[30, 0, 0]], [[0, 25, 0]]], {"stratified_miettinen_nurminen"}),
         ([[[[20, 0, 0]], [[0, 20, 0]]]] * 2, {"stratified_miettinen_nurminen"}),
         ([[[0, 0, 4]], [[0, 0, 3]]], set()),
     ],
-    ids=["strata are arms", "no events", "arm decides", "stratum decides", "nobody observed"],
+    ids=[
+        "strata are arms",
+        "and one has no events",
+        "no events",
+        "arm decides",
+        "stratum decides",
+        "nobody observed",
+    ],
 )
 def test_what_cannot_be_estimated_is_left_out_with_a_reason(counts, computed):
     found = {name: each for name, each in of_counts(counts).items() if "missing" not in name}
