@@ -106,6 +106,13 @@ def checked_whole(name: str, value: object, least: int, most: int) -> int:
     return int(exact)
 
 
+def checked_switch(name: str, value: object) -> bool:
+    """True or false."""
+    if value not in (True, False):
+        raise PartidError(f"{option(name)} must be true or false, but is {value!r}.", name)
+    return bool(value)
+
+
 def checked_choice(name: str, value: object, choices: Sequence[Choice]) -> Choice:
     """The one of `choices` that `value` names, in any letter case and with - for _."""
     for choice in choices:

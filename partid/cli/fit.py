@@ -75,7 +75,7 @@ def fit(
     request.check_primary(layout.primary)
     check_outputs([csv, save, *reports], inputs=[file, *request.other_files])
     for path in reports:
-        check_report_path(path)
+        check_report_path(path, layout)
 
     record = request.run(file)
     written = write_reports(record, reports, layout) if reports else []

@@ -3,15 +3,9 @@
 from dataclasses import dataclass
 
 from partid.data.options import DataOptions
-from partid.errors import PartidError, option
+from partid.errors import checked_switch
 from partid.results.settings import Settings
 from partid.support.declared import declare, options_of
-
-
-def _switch(name: str, value: object) -> bool:
-    if value not in (True, False):
-        raise PartidError(f"{option(name)} must be true or false, but is {value!r}.", name)
-    return bool(value)
 
 
 @dataclass(frozen=True)
@@ -19,7 +13,7 @@ class Checks:
     """What is run beside the models."""
 
     crosscheck: bool = declare(
-        None, "Check the Heckman maximum against R's sampleSelection.", False, check=_switch
+        None, "Check the Heckman maximum against R's sampleSelection.", False, check=checked_switch
     )
 
 

@@ -22,7 +22,7 @@ _PLAN_KEYS = ("format_version", "out", "analysis")
 _REPORT_KEYS = options_of(ReportOptions)
 _ANALYSIS_KEYS = ("name", "data", "formats", *OPTIONS, *_REPORT_KEYS)
 _PATH_KEYS = ("data", *(name for name, each in (OPTIONS | _REPORT_KEYS).items() if each.path))
-_FORMATS = ("html", "pdf", "json", "csv")
+_FORMATS = ("html", "pdf", "json", "csv", "docx")
 _FILE_NAME = re.compile(r"\w([\w .-]{0,98}\w)?")
 
 

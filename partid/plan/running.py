@@ -9,7 +9,7 @@ from partid.data import read_sample
 from partid.errors import PartidError
 from partid.fitting.loop import chosen
 from partid.plan.reading import Analysis, Plan
-from partid.report.index import IndexEntry, write_index
+from partid.report.index import IndexEntry, index_entry, write_index
 from partid.report.trial_report import write_reports
 from partid.results import storage
 from partid.results.export import write_csv
@@ -73,7 +73,7 @@ def _run(plan: Plan, analysis: Analysis) -> Outcome:
         elif file.suffix == ".csv":
             write_csv(summary_table(record), file)
     links = tuple(file.name for file in files)
-    entry = IndexEntry(analysis.name, links, record=record, options=analysis.layout)
+    entry = index_entry(analysis.name, links, record, analysis.layout)
     warnings = tuple(each.message for each in record.warnings)
     return Outcome(analysis.name, tuple(files), warnings, entry=entry)
 

@@ -1,33 +1,58 @@
 """The command line that repeats a fit."""
 
 import shlex
+from collections.abc import Iterator, Mapping
 from dataclasses import asdict
 
 from partid.errors import option, spelling
+from partid.report.options import ReportOptions
 from partid.results.record import Record
 from partid.results.settings import Settings
+
+_WIDTH = 86
 
 
 def repeat_command(record: Record) -> str:
     """`partid fit ...` for a POSIX shell. Data frames are named DATA.csv and SUBJECTS.csv."""
+    return " ".join(_fit_parts(record))
+
+
+def report_command(record: Record, options: ReportOptions) -> str:
+    """The same with this report, in lines that can be copied from a printed page."""
+    first, *parts = _fit_parts(record)
+    parts += ["--report report.html", *_flags(_changed(options, ReportOptions()))]
+    lines = [first]
+    for part in parts:
+        if len(f"{lines[-1]} {part}") > _WIDTH:
+            lines.append(" ")
+        lines[-1] += f" {part}"
+    return " \\\n".join(lines)
+
+
+def _fit_parts(record: Record) -> list[str]:
+    # The data's file, if they have one, is listed before any other.
     files = [source.name for source in record.trial.sources]
-    # The subjects' file is listed after the data's, if they have one.
-    if files[-1:] == [record.reading.get("subjects")] and len(files) == 1:
+    if files and files[0] == record.reading.get("subjects") and files.count(files[0]) == 1:
         files = []
-    words = ["partid", "fit", files[0] if files else "DATA.csv"]
-    usual = asdict(Settings(seed=-1))
-    changed = {
-        name: list(value) if name == "models" else _text(value)
-        for name, value in asdict(record.settings).items()
-        if value != usual[name]
+    settings = {
+        name: list(value) if name == "models" and isinstance(value, tuple) else _text(value)
+        for name, value in _changed(record.settings, Settings(seed=-1)).items()
     }
-    with spelling("cli"):
-        for name, values in {**record.reading, **changed}.items():
-            for value in values if isinstance(values, list) else [values]:
-                words += [option(name), value]
-    if any(each.crosscheck for each in record.comparisons):
-        words.append("--crosscheck")
-    return shlex.join(words)
+    checked = {"crosscheck": True} if any(each.crosscheck for each in record.comparisons) else {}
+    start = shlex.join(["partid", "fit", files[0] if files else "DATA.csv"])
+    return [start, *_flags({**record.reading, **settings, **checked})]
+
+
+def _changed(given: ReportOptions | Settings, usual: ReportOptions | Settings) -> dict[str, object]:
+    return {name: value for name, value in asdict(given).items() if value != getattr(usual, name)}
+
+
+def _flags(options: Mapping[str, object]) -> Iterator[str]:
+    for name, values in options.items():
+        with spelling("cli"):
+            flag = option(name)
+        for value in values if isinstance(values, list) else [values]:
+            yield flag if value is True else f"{flag} {shlex.quote(str(value))}"
 
 
 def _text(value: object) -> str:

@@ -1,104 +1,111 @@
-"""Who was in the trial, and who is missing."""
+"""Who took part, and who is missing."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
-from partid.core.cells import CONTROL, EVENTS, MISSING, TREATED, Integers
-from partid.core.posterior import Words
-from partid.report.parts import Table, isolated
-from partid.results.record import Record
+from partid.core.cells import CONTROL, EVENTS, MISSING, Integers
+from partid.report.tree import Table, isolated
+from partid.report.wording import people, recoded_reasons, trial_words
 from partid.results.tables import COUNT_COLUMNS, count_rows
 from partid.support import digits
-from partid.trial import Trial
+from partid.trial import Factor, Trial
 
 MOST_ROWS = 300
+_OUTCOMES = ["Non-events", "Events", "Missing"]
 
 
-def filters_text(record: Record) -> str:
-    """The conditions that picked the rows; empty if there are none."""
-    return ", ".join(map(isolated, record.reading.get("where", [])))
-
-
-def trial_words(trial: Trial) -> Words:
-    """The trial's phrases, safe to set in an English sentence whatever their script."""
-    words = replace(
-        trial,
-        outcome=isolated(trial.outcome),
-        treatment=trial.treatment and isolated(trial.treatment),
-        arms=tuple(map(isolated, trial.arms)),
-    ).words
-    event = words.event.removesuffix(trial.event) + isolated(trial.event)
-    return replace(words, event=event, instrument=isolated(words.instrument))
+def arm_labels(trial: Trial) -> dict[int, str]:
+    """Each arm's number and name, in the order to show them: the control last."""
+    if trial.is_one_group:
+        return {CONTROL: "Everyone"}
+    words = trial_words(trial)
+    if len(trial.arms) == 2:
+        return {1: f"Treated: {words.treated}", CONTROL: f"Control: {words.control}"}
+    treated = {arm: isolated(level) for arm, level in enumerate(trial.arms) if arm != CONTROL}
+    return treated | {CONTROL: f"{isolated(trial.arms[CONTROL])} (control)"}
 
 
 def arms_table(trial: Trial) -> Table:
     """The people, events and missing of each arm."""
-    words, totals = trial_words(trial), trial.counts.sum(axis=(1, 2))
     rows = [
         [
             label,
             f"{counts.sum():,}",
-            _with_share(counts[MISSING], counts.sum()),
+            with_share(counts[MISSING], counts.sum()),
             f"{counts[:MISSING].sum():,}",
-            _with_share(counts[EVENTS], counts[:MISSING].sum()),
+            with_share(counts[EVENTS], counts[:MISSING].sum()),
         ]
-        for label, counts in (
-            (f"Treated: {words.treated}", totals[TREATED]),
-            (f"Control: {words.control}", totals[CONTROL]),
-        )
+        for arm, label in arm_labels(trial).items()
+        for counts in [trial.totals[arm]]
     ]
-    return Table(
-        "", ["Arm", "People", "Outcome missing", "Observed", "Events among observed"], rows
-    )
+    columns = ["People", "Outcome missing", "Observed", "Events among observed"]
+    return Table("", ["Group" if trial.is_one_group else "Arm", *columns], rows, _notes(trial))
 
 
-def cells_table(trial: Trial) -> Table:
-    """Every cell, with the arms side by side. A very long table gives way to its margins."""
+def cells_table(trial: Trial) -> Table | None:
+    """Every cell, or None if each arm is one. A very long table gives way to its margins."""
     factors = [*trial.covariates, *filter(None, [trial.instrument])]
-    cells = list(count_rows(trial))
+    if not factors:
+        return None
+    cells, arms = list(count_rows(trial)), arm_labels(trial)
     counts = np.array([[cell[name] for name in COUNT_COLUMNS] for cell in cells])
-    counts = counts.reshape(2, -1, 3).swapaxes(0, 1)
+    counts = counts.reshape(len(arms), -1, 3)[list(arms)].swapaxes(0, 1)
     levels = [
         [*cell["covariates"].values(), cell["instrument"]][: len(factors)]
         for cell in cells[: len(counts)]
     ]
-    names, note = [factor.name for factor in factors], ""
-    rows = [[*labels, *_both_arms(pair)] for labels, pair in zip(levels, counts, strict=True)]
-    if len(rows) > MOST_ROWS and len(factors) > 1:
-        note = (
-            f"The {len(rows):,} combinations of levels are too many to print, so each variable is "
+    headings, notes = [factor.name for factor in factors], _notes(trial)
+    parts = list(zip(levels, counts, strict=True))
+    if len(parts) * (len(arms) if len(arms) > 2 else 1) > MOST_ROWS and len(factors) > 1:
+        notes.append(
+            f"The {len(parts):,} combinations of levels are too many to print, so each variable is "
             "shown alone. The fit's table of counts holds them all."
         )
-        names, rows = ["Variable", "Level"], list(_margins(trial, np.array(levels), counts))
-    names = names or [""]
-    total = ["All", *[""] * (len(names) - 1), *_both_arms(counts.sum(axis=0))]
-    rows = [*rows, total] if factors else [total]
+        headings, parts = ["Variable", "Level"], list(_margins(factors, np.array(levels), counts))
+    parts.append((["All", *[""] * (len(headings) - 1)], counts.sum(axis=0)))
+    groups: list[str] = []
+    if len(arms) > 2:
+        headings = [*headings, "Arm"]
+        rows = [
+            [*labels, label, *_outcomes(arm)]
+            for labels, each in parts
+            for label, arm in zip(arms.values(), each, strict=True)
+        ]
+    else:
+        rows = [[*labels, *(x for arm in each for x in _outcomes(arm))] for labels, each in parts]
+        if len(arms) == 2:
+            groups = [*[""] * len(headings), *["Treated"] * 3, *["Control"] * 3]
     return Table(
-        "The counts from which every result is computed.",
-        [*names, *["Non-events", "Events", "Missing"] * 2],
+        "The people in each cell.",
+        [*headings, *_OUTCOMES * (2 if groups else 1)],
         rows,
-        note=note,
-        labels=len(names),
-        strong=[len(rows) - 1] if factors else [],
-        groups=[*[""] * len(names), *["Treated"] * 3, *["Control"] * 3],
+        notes,
+        labels=len(headings),
+        strong=range(len(rows) - len(rows) // len(parts), len(rows)),
+        groups=groups,
     )
 
 
-def _margins(trial: Trial, levels: np.ndarray, counts: Integers) -> Iterator[list[str]]:
-    for j, factor in enumerate([*trial.covariates, *filter(None, [trial.instrument])]):
-        for level in factor.display:
-            yield [factor.name, level, *_both_arms(counts[levels[:, j] == level].sum(axis=0))]
-
-
-def _both_arms(counts: Integers) -> list[str]:
-    return [
-        text
-        for arm in (counts[TREATED], counts[CONTROL])
-        for text in (*(f"{n:,}" for n in arm[:MISSING]), _with_share(arm[MISSING], arm.sum()))
-    ]
-
-
-def _with_share(part: int, whole: int) -> str:
+def with_share(part: int, whole: int) -> str:
+    """A count, with its percentage."""
     return f"{part:,} ({digits.share(part, whole)})" if whole else "0"
+
+
+def _notes(trial: Trial) -> list[str]:
+    notes = ["Counts are not weighted."] if trial.design.weights else []
+    if recoded := sum(sum(each.people) for each in recoded_reasons(trial)):
+        notes.append(f"The observed include {people(recoded)} whose outcome is assumed.")
+    return notes
+
+
+def _margins(
+    factors: list[Factor], levels: np.ndarray, counts: Integers
+) -> Iterator[tuple[list[str], Integers]]:
+    for j, factor in enumerate(factors):
+        for level in factor.display:
+            yield [factor.name, level], counts[levels[:, j] == level].sum(axis=0)
+
+
+def _outcomes(arm: Integers) -> list[str]:
+    return [*(f"{n:,}" for n in arm[:MISSING]), with_share(arm[MISSING], arm.sum())]

@@ -1,34 +1,54 @@
 """The page that lists a plan's analyses."""
 
 import datetime
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
 from pathlib import Path, PurePath
-from typing import Any
 from urllib.parse import quote
 
-from partid.report.counts import filters_text, trial_words
-from partid.report.findings import findings_of, tipping_of
 from partid.report.options import ReportOptions
 from partid.report.output import write
-from partid.report.parts import isolated
-from partid.report.warnings import flags
+from partid.report.subject import Subject
+from partid.report.tree import Document, Node, Phrase, Section, Span, paragraph, section, strong
+from partid.report.warnings import grave_warnings
+from partid.report.wording import counted, filters_text, names, who_is_missing
 from partid.results.record import Record
 from partid.support.files import PathLike
 
 
 @dataclass(frozen=True)
 class IndexEntry:
-    """One analysis: its `record` and `options`, or the `error` that stopped it.
-
-    `files` are its reports, as paths from the index's folder.
-    """
+    """One analysis: what `index_entry` says of it, or the `error` that stopped it."""
 
     name: str
-    files: Sequence[PathLike] = ()
-    record: Record | None = None
-    options: ReportOptions = field(default_factory=ReportOptions)
+    content: tuple[Node, ...] = ()
     error: str | None = None
+
+
+def index_entry(
+    name: str, files: Sequence[PathLike], record: Record, options: ReportOptions
+) -> IndexEntry:
+    """An analysis's verdict, and links to its `files`, which are paths from the index's folder."""
+    subject = Subject(record, options)
+    grave = "; ".join(each.label for each in grave_warnings(subject))
+    warnings = counted(len(record.warnings), "warning") if record.warnings else "No warnings"
+    links = [
+        (" · " * bool(place), Span(PurePath(file).name, link=quote(PurePath(file).as_posix())))
+        for place, file in enumerate(files)
+    ]
+    grounds = subject.paragraphs(
+        lambda case: (
+            subject.headline_of(case) * (not subject.is_unanimous)
+            if subject.has_several_arms
+            else case.verdict.grounds
+        )
+    )
+    content = (
+        paragraph(*_analysed(subject), role="note"),
+        section(paragraph(subject.headline, role="headline"), *grounds, role="findings"),
+        paragraph((warnings, grave and (" (", strong(grave), ")"), "."), links),
+    )
+    return IndexEntry(name, content)
 
 
 def write_index(
@@ -38,21 +58,38 @@ def write_index(
     date: datetime.date | str | None = None,
 ) -> Path:
     """Write a page with each analysis's headline and links, or the reason that it failed."""
-    context = {"title": title, "entries": [_shown(entry) for entry in entries]}
-    return write("index.html", context, [path], ReportOptions.of(date=date))[0]
+    listed = list(entries)
+    failed = sum(entry.error is not None for entry in listed)
+    opening = paragraph(
+        (
+            counted(len(listed), "analysis", "analyses"),
+            (", of which ", strong(f"{failed} failed")) if failed else None,
+            ".",
+        ),
+        "Each stands alone: no interval is adjusted for the number of analyses."
+        * (len(listed) > 1),
+    )
+    sections = (
+        Section(
+            entry.content or (paragraph(strong("Failed."), entry.error, role="failure"),),
+            heading=entry.name,
+            anchor=f"analysis-{number}",
+        )
+        for number, entry in enumerate(listed, 1)
+    )
+    return write(Document(title, (opening, *sections)), [path], ReportOptions.of(date=date))[0]
 
 
-def _shown(entry: IndexEntry) -> dict[str, Any]:
-    links = [(PurePath(file).name, quote(PurePath(file).as_posix())) for file in entry.files]
-    shown = {"name": entry.name, "links": links, "error": entry.error, "record": entry.record}
-    if entry.record is None or entry.error is not None:
-        return shown | {"record": None}
-    tipping = tipping_of(entry.record.comparison(), entry.options)
-    return shown | {
-        "words": trial_words(entry.record.trial),
-        "filters": filters_text(entry.record),
-        "people": f"{entry.record.trial.counts.sum():,}",
-        "covariates": [isolated(factor.name) for factor in entry.record.trial.covariates],
-        "findings": findings_of(entry.record.comparison(), entry.options, tipping),
-        "flags": flags(entry.record),
-    }
+def _analysed(subject: Subject) -> Iterator[Phrase]:
+    trial, words = subject.trial, subject.words
+    yield who_is_missing(trial)
+    if filters := filters_text(subject.record):
+        yield "They are from the rows with ", strong(filters), "."
+    if trial.design.covariates:
+        yield f"Standardised over {names(each.name for each in trial.design.covariates)}."
+    if trial.instrument:
+        yield f"Instrument: {words.instrument}."
+    yield f"Event: {words.event}."
+    if not trial.is_one_group:
+        yield f"Treated: {words.treated}. Control: {words.control}."
+    yield subject.record.caveat

@@ -1,18 +1,18 @@
 """A team's logo, embedded in the report."""
 
+import base64
 import io
 from pathlib import Path
 from xml.etree import ElementTree
 
 from partid.errors import PartidError, option
-from partid.report.parts import data_url
 
 MOST_BYTES = 5_000_000
 _SIGNATURES = {b"\x89PNG\r\n\x1a\n": "image/png", b"\xff\xd8\xff": "image/jpeg"}
 
 
-def logo_url(path: Path) -> str:
-    """The picture as a data: URL. Its kind is read from its content, not its name."""
+def read_logo(path: Path) -> tuple[str, bytes]:
+    """The picture's media type, which is read from its content and not its name, and its bytes."""
     try:
         if not path.is_file():
             raise _refusal(path, "there is no such file")
@@ -24,9 +24,14 @@ def logo_url(path: Path) -> str:
     for signature, kind in _SIGNATURES.items():
         if content.startswith(signature):
             _check_bitmap(path, content)
-            return data_url(kind, content)
+            return kind, content
     _check_svg(path, content)
-    return data_url("image/svg+xml", content)
+    return "image/svg+xml", content
+
+
+def data_url(kind: str, content: bytes) -> str:
+    """A URL that holds `content` itself."""
+    return f"data:{kind};base64,{base64.b64encode(content).decode()}"
 
 
 def _check_bitmap(path: Path, content: bytes) -> None:

@@ -1,19 +1,58 @@
 """A fit as a notebook shows it."""
 
-from partid.display.design import account_text
-from partid.report.counts import arms_table, trial_words
-from partid.report.estimates import brief_table
+from partid.display.design import account_text, design_sentences
+from partid.display.marks import marked, marks_note
+from partid.report import numbers
+from partid.report.counts import arms_table
+from partid.report.tables import stacked, without_empty_columns
 from partid.report.templating import fragment
-from partid.results.record import Record
+from partid.report.tree import Table, paragraph, strong
+from partid.report.wording import NO_SUPPORT, psi_caption, trial_words
+from partid.results.record import Comparison, Record
+from partid.results.tables import summary_rows
+from partid.support import digits
 
 
 def notebook_html(record: Record) -> str:
     """An HTML fragment: the coding, the table of models and the warnings. It has no stylesheet."""
-    trial = record.trial
-    context = {
-        "record": record,
-        "words": trial_words(trial),
-        "account": account_text(trial.account),
-        "tables": [arms_table(trial), brief_table(record.comparison())],
-    }
-    return fragment("notebook.html", context)
+    trial, words = record.trial, trial_words(record.trial)
+    models = stacked({record.label(each): _models(each) for each in record.comparisons})
+    content = [
+        paragraph(record.caveat, role="caveat") if record.caveat else None,
+        paragraph(
+            strong("Event:"),
+            f"{words.event}.",
+            (strong("Instrument:"), f" {words.instrument}.") if trial.instrument else None,
+            *design_sentences(record),
+            account_text(trial.account),
+        ),
+        arms_table(trial),
+        without_empty_columns(models),
+        paragraph(f"Seed {record.settings.seed}.", role="note"),
+        *(paragraph(strong("Warning:"), warning.message) for warning in record.warnings),
+    ]
+    return fragment(each for each in content if each)
+
+
+def _models(comparison: Comparison) -> Table:
+    rows = [
+        [
+            marked(comparison, result),
+            numbers.estimate(row),
+            numbers.interval(row),
+            digits.probability(row["prob_positive"], result.effective_draws),
+            "empty" if result.has_empty_bounds else numbers.bounds(row),
+            digits.rate(row["acceptance_rate"], row["rate_is_upper_limit"]),
+            digits.bayes_factor(row["log_bayes_factor"]),
+            row["status"],
+        ]
+        for result, row in summary_rows(comparison)
+    ]
+    columns = ["Model", "Mean", f"{digits.percent(comparison.settings.level)} interval", "P(Ψ > 0)"]
+    has_factors = any(row[-2] != digits.NOT_APPLICABLE for row in rows)
+    return Table(
+        psi_caption(comparison.trial),
+        [*columns, "Bounds", "Acceptance rate", "Bayes factor", "Status"],
+        rows,
+        [marks_note(comparison, comparison.results), NO_SUPPORT * has_factors],
+    )

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, Literal, Self
 
 from partid.analyses.options import Conclusion
-from partid.errors import PartidError, checked_choice, option, refuse_unknown
+from partid.errors import PartidError, checked_choice, checked_switch, option, refuse_unknown
 from partid.support.declared import checked, declare, options_of, redeclare
 
 
@@ -51,9 +51,9 @@ def _path(name: str, value: object) -> Path:
 
 
 def _logo(name: str, value: object) -> Path:
-    from partid.report.logo import logo_url
+    from partid.report.logo import read_logo
 
-    logo_url(path := _path(name, value))
+    read_logo(path := _path(name, value))
     return path
 
 
@@ -89,6 +89,9 @@ class ReportOptions:
     )
     margin: float = redeclare(Conclusion, "margin")
     event_is: Literal["good", "bad"] | None = redeclare(Conclusion, "event_is")
+    full: bool = declare(
+        None, "Add the statistical appendix to the report.", False, check=checked_switch
+    )
 
     @classmethod
     def of(cls, **given: Any) -> Self:

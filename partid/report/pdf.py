@@ -7,10 +7,8 @@ import platform
 import sys
 from collections.abc import Iterator
 from importlib import import_module
-from typing import Any
 
 from partid.errors import PartidError
-from partid.report.paging import well_paged
 
 _INSTALL = {
     "debian": "sudo apt-get install libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0",
@@ -50,14 +48,8 @@ def pdf_bytes(html: str) -> bytes:
     import weasyprint
 
     fetcher = weasyprint.URLFetcher(allowed_protocols={"data"})
-    images: dict[str, Any] = {}
-
-    def lay_out(css: str) -> Any:
-        page = html.replace("</head>", f"<style>{css}</style></head>", 1)
-        return weasyprint.HTML(string=page, url_fetcher=fetcher).render(cache=images)
-
     with _rare_collections():
-        return bytes(well_paged(lay_out).write_pdf(pdf_tags=True))
+        return bytes(weasyprint.HTML(string=html, url_fetcher=fetcher).write_pdf(pdf_tags=True))
 
 
 @contextlib.contextmanager

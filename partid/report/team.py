@@ -12,10 +12,12 @@ import jinja2
 from jinja2 import nodes
 
 from partid.errors import PartidError, option
+from partid.report.outline import section_names
 from partid.support.resources import shipped_folder
 
 TEAM_FILE = "report.html"
 OURS = "partid/report.html"
+_SECTION_BLOCK = '{% block NAME %}{{ partid_block("NAME", self) }}{% endblock %}'
 _CSS_URL = re.compile(r"""(?:url\(|@import\s*(?=["']))\s*["']?([^"')\s]+)""", re.IGNORECASE)
 
 
@@ -33,9 +35,21 @@ class _TeamLoader(jinja2.FileSystemLoader):
         return source, path, is_current
 
 
+class _OurLoader(jinja2.FileSystemLoader):
+    """Gives our report.html a block for each section, so that no template lists them."""
+
+    def get_source(
+        self, environment: jinja2.Environment, template: str
+    ) -> tuple[str, str, Callable[[], bool]]:
+        source, path, is_current = super().get_source(environment, template)
+        if template == TEAM_FILE:
+            source += "".join(_SECTION_BLOCK.replace("NAME", name) for name in section_names())
+        return source, path, is_current
+
+
 def loader(team_folder: Path | None = None) -> jinja2.BaseLoader:
     """Our templates under "partid/", and the team's under their own names."""
-    ours = jinja2.PrefixLoader({"partid": jinja2.FileSystemLoader(shipped_folder("templates"))})
+    ours = jinja2.PrefixLoader({"partid": _OurLoader(shipped_folder("templates"))})
     if team_folder is None:
         return ours
     return jinja2.ChoiceLoader([ours, _TeamLoader(team_folder, encoding="utf-8-sig")])
@@ -51,6 +65,22 @@ def block_names() -> list[str]:
     ]
 
 
+def wanted_blocks(folder: Path) -> set[str]:
+    """The blocks that a team's templates fill, or show by `self.name()`."""
+    environment = jinja2.Environment(loader=loader(folder))
+    names: set[str] = set()
+    with mistakes_explained(folder):
+        for name in _files(environment, TEAM_FILE, set()):
+            tree = _parsed(environment, name)
+            names |= {block.name for block in tree.find_all(nodes.Block) if block.body}
+            names |= {
+                each.attr
+                for each in tree.find_all(nodes.Getattr)
+                if isinstance(each.node, nodes.Name) and each.node.name == "self"
+            }
+    return names
+
+
 def check_team_folder(folder: Path) -> None:
     """Refuse templates that do not parse, or that hold something which would never be shown."""
     environment = jinja2.Environment(loader=loader(folder))
@@ -61,7 +91,7 @@ def check_team_folder(folder: Path) -> None:
                 f"{TEAM_FILE} that holds the blocks to override.",
                 "templates",
             )
-        _check_includes(environment, TEAM_FILE, set())
+        _files(environment, TEAM_FILE, set())
         for node in _parsed(environment, TEAM_FILE).body:
             if problem := _never_shown(node):
                 raise _mistake(f"{folder / TEAM_FILE}, line {node.lineno}", problem)
@@ -123,7 +153,8 @@ def _parsed(environment: jinja2.Environment, name: str) -> nodes.Template:
     return environment.parse(source, name, path)
 
 
-def _check_includes(environment: jinja2.Environment, name: str, visited: set[str]) -> None:
+def _files(environment: jinja2.Environment, name: str, visited: set[str]) -> set[str]:
+    """This template and the team's others that it uses, each compiled to find its mistakes."""
     visited.add(name)
     environment.get_template(name)
     for node in _parsed(environment, name).find_all((nodes.Include, nodes.Extends)):
@@ -131,7 +162,8 @@ def _check_includes(environment: jinja2.Environment, name: str, visited: set[str
         if isinstance(target, nodes.Const) and not getattr(node, "ignore_missing", False):
             name = str(target.value)
             if name not in visited and not name.startswith("partid/"):
-                _check_includes(environment, name, visited)
+                _files(environment, name, visited)
+    return visited
 
 
 def _never_shown(node: nodes.Node) -> str | None:

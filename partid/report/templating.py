@@ -1,8 +1,8 @@
-"""Filling a template. Every value is escaped, so users' text stays text."""
+"""A report's tree as HTML. Every value is escaped, so users' text stays text."""
 
 import re
-from collections.abc import Mapping
-from functools import cache
+from collections.abc import Iterable, Mapping
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -11,48 +11,50 @@ from jinja2.sandbox import SandboxedEnvironment
 from markupsafe import Markup
 
 from partid.report import team
-from partid.report.logo import logo_url
+from partid.report.logo import data_url, read_logo
 from partid.report.options import ReportOptions, default_date
+from partid.report.tree import Document, Paragraph, Section, Table, printable
 from partid.version import __version__
 
 _LONG_WORD = Markup('<span class="anywhere">%s</span>')
 _HEADING = re.compile(r'<h2 id="([^"]+)"[^>]*>(.*?)</h2>', re.DOTALL)
-# Control characters, marks that reverse the text after them, and the halves of characters that
-# stand for a file name's undecodable bytes.
-_UNPRINTABLE = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\u202a-\u202e\ud800-\udfff]")
+_ENTRIES = "<!-- entries -->"
 
 
-def render(template: str, context: Mapping[str, Any], options: ReportOptions) -> str:
-    """A page from one of our templates that extend base.html, such as "report.html".
-
-    `context["title"]` is the title unless `options` sets one. The contents list every
-    `<h2 id="...">` of the page.
-    """
+def render(document: Document, options: ReportOptions) -> str:
+    """One self-contained page. Its contents list every `<h2 id="...">`, a team's own too."""
+    named = (node for node in document.walk() if isinstance(node, Section) and node.block)
     values = {
-        **context,
-        "title": options.title or context["title"],
+        **(document.variables or {}),
+        "title": options.title or document.title,
         "author": options.author,
-        "logo": logo_url(options.logo) if options.logo else None,
+        "logo": data_url(*read_logo(options.logo)) if options.logo else None,
         "date": (options.date or default_date()).isoformat(),
         "paper": options.paper,
         "version": __version__,
+        # The prefix keeps these clear of the names that a team's template sets.
+        "partid_document": document,
+        "partid_sections": {section.block: section for section in named},
     }
-    if options.templates is None or template != team.TEAM_FILE:
-        return _with_contents(_ours().get_template(f"partid/{template}"), values)
+    if document.variables is None:
+        return _with_contents(_ours().get_template("partid/base.html"), values)
+    if options.templates is None:
+        return _with_contents(_ours().get_template(team.OURS), values)
     with team.mistakes_explained(options.templates):
-        html = _with_contents(_environment(options.templates).get_template(template), values)
+        html = _with_contents(_environment(options.templates).get_template(team.TEAM_FILE), values)
     team.check_self_contained(html, options.templates)
     return html
 
 
-def fragment(template: str, context: Mapping[str, Any]) -> str:
-    """One of our templates that is not a whole page."""
-    return _ours().get_template(f"partid/{template}").render(context)
+def fragment(content: Iterable[Paragraph | Table]) -> str:
+    """HTML that is part of a notebook's page."""
+    return _ours().get_template("partid/notebook.html").render(content=content)
 
 
 def _with_contents(template: jinja2.Template, values: Mapping[str, Any]) -> str:
-    headings = _HEADING.findall(template.render(values, contents=[]))
-    return template.render(values, contents=[(name, Markup(text)) for name, text in headings])
+    page = template.render(values)
+    entries = (f'<li><a href="#{name}">{text}</a></li>' for name, text in _HEADING.findall(page))
+    return page.replace(_ENTRIES, "\n".join(entries))
 
 
 @cache
@@ -71,6 +73,7 @@ def _environment(team_folder: Path | None) -> jinja2.Environment:
         keep_trailing_newline=True,
     )
     environment.filters["breakable"] = _breakable
+    environment.filters["svg_url"] = partial(data_url, "image/svg+xml")
     return environment
 
 
@@ -83,4 +86,4 @@ def _breakable(text: object, longest: int) -> Markup:
 def _printable(value: object) -> object:
     if value is None:
         return ""
-    return _UNPRINTABLE.sub("\ufffd", value) if type(value) is str else value
+    return printable(value) if type(value) is str else value

@@ -1,19 +1,51 @@
 """The report of one fit."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
+from dataclasses import replace
+from importlib import import_module
 from pathlib import Path
 
 from partid.report.options import ReportOptions
-from partid.report.output import check_report_path, write
+from partid.report.outline import LEFT_TO_TEAMS, ONLY_IN_FULL, OUTLINE
+from partid.report.output import check_report_path, is_word, write
+from partid.report.subject import Subject
+from partid.report.team import wanted_blocks
+from partid.report.tree import Document, Section
 from partid.results.record import Record
 from partid.support.files import PathLike
+from partid.support.progress import progress_bar
 
 
 def write_reports(record: Record, paths: Iterable[PathLike], options: ReportOptions) -> list[Path]:
-    """Write the report to each path, as HTML or PDF by its suffix. The analyses run once."""
-    from partid.report.content import report_content
+    """Write the report to each path, in the format of its suffix. The analyses run once."""
+    targets = [check_report_path(path, options) for path in paths]
+    if not targets:
+        return []
+    wanted: set[str] = set()
+    if options.templates and not all(map(is_word, targets)):
+        wanted = wanted_blocks(options.templates)
+    with progress_bar(2, "Report") as bar:
+        document = report_of(record, options, wanted)
+        bar.update()
+        own = tuple(
+            each
+            for name, each in zip(OUTLINE, document.content, strict=True)
+            if options.full or name not in ONLY_IN_FULL
+        )
+        return write(document, targets, options, for_word=replace(document, content=own))
 
-    targets = [check_report_path(path) for path in paths]
-    return (
-        write("report.html", report_content(record, options), targets, options) if targets else []
-    )
+
+def report_of(record: Record, options: ReportOptions, wanted: Collection[str] = ()) -> Document:
+    """All that the report says, as a tree. `wanted` names parts of the appendix to be added."""
+    subject, sections = Subject(record, options), []
+    left_out = {*LEFT_TO_TEAMS, *(() if options.full else {*ONLY_IN_FULL} - {*wanted})}
+    with progress_bar(len(OUTLINE), "Sections") as bar:
+        for name in OUTLINE:
+            built = None
+            if name not in left_out:
+                built = import_module(f"partid.report.sections.{name}").build(subject)
+            sections.append(replace(built or Section(), block=name))
+            bar.update()
+    findings = {"headline": subject.headline}
+    variables = {"level": subject.level, "words": subject.words, "findings": findings}
+    return Document(subject.title, tuple(sections), variables)

@@ -2,67 +2,90 @@
 
 from dataclasses import dataclass
 
-from partid.results.record import Record
+from partid.report.subject import Subject
 
 
 @dataclass(frozen=True)
-class Flag:
+class Grave:
     """A grave warning, in a few words for a reader who may stop at page one."""
 
     label: str
     text: str
 
 
-_UNCOUNTED = Flag("People may be uncounted", "Those with no row were not counted as missing.")
-_MISREAD = Flag("Check the data", "A row or a value may not have been read as it was meant.")
+_UNCOUNTED = Grave("People may be uncounted", "Those with no row were not counted as missing.")
+_MISREAD = Grave("Check the data", "A row or a value may not have been read as it was meant.")
 _GRAVE = {
-    "contradicted": Flag(
+    "contradicted": Grave(
         "Contradicted assumption",
-        "The data refute what some models assume of the instrument. Do not use those models.",
+        "The data refute what some models assume of the instrument.",
     ),
-    "imputed_values": Flag(
+    "imputed_values": Grave(
         "Imputed outcomes",
         "Some outcomes counted as observed were imputed, so more people are missing than is shown.",
     ),
-    "prior_shift": Flag(
+    "prior_shift": Grave(
         "The prior moves the estimate", "Compare it with the standard analyses, which use no prior."
     ),
-    "thin_cells": Flag(
+    "thin_cells": Grave(
         "Thin cells",
-        "The groups are so small that the prior drives the results.",
+        "The cells are so small that the prior drives the primary model.",
     ),
     "absent_not_counted": _UNCOUNTED,
-    "nothing_missing": Flag("Nothing missing", "Check that everyone randomised is in the data."),
+    "nothing_missing": Grave("Nothing missing", "Check that everyone randomised is in the data."),
     "several_visits": _MISREAD,
     "count_not_used": _MISREAD,
     "possible_totals": _MISREAD,
     "possible_missing_code": _MISREAD,
     "possibly_cut_short": _MISREAD,
     "where_unmatched": _MISREAD,
-    "no_events": Flag("No events", "Nobody who was observed had the event. Check the coding."),
-    "only_events": Flag(
+    "possible_notes": _MISREAD,
+    "rows_not_data": _MISREAD,
+    "empty_rows": _MISREAD,
+    "auxiliary_is_outcome": Grave("Check the auxiliaries", "One may be the outcome itself."),
+    "no_events": Grave("No events", "Nobody who was observed had the event. Check the coding."),
+    "only_events": Grave(
         "Only events", "Everybody who was observed had the event. Check the coding."
     ),
-    "incomplete_dropped": Flag(
+    "incomplete_dropped": Grave(
         "People left out", "Rows that lack an arm, an instrument or a covariate were dropped."
     ),
-    "few_draws": Flag("Too few draws", "The ends of the intervals are not reliable."),
-    "crosscheck_disagrees": Flag(
+    "few_clusters": Grave("Few clusters", "The intervals may be too narrow."),
+    "poor_overlap": Grave("Poor overlap", "The arms hold different kinds of people."),
+    "subgroup_left_out": Grave("Subgroup left out", "It could not be fitted."),
+    "few_draws": Grave("Too few draws", "The ends of the intervals are not reliable."),
+    "crosscheck_disagrees": Grave(
         "Programs disagree", "R and partid differ on the Heckman model. Do not rely on it."
     ),
 }
+# Their words would be false if they held of only some of the arms.
+_OF_EVERYONE = {"nothing_missing", "no_events", "only_events"}
 
 
-def flags(record: Record) -> list[Flag]:
-    """One flag for each kind of grave warning, the gravest first."""
-    codes = {warning.code for warning in record.warnings}
-    return list(dict.fromkeys(flag for code, flag in _GRAVE.items() if code in codes))
+def grave_warnings(subject: Subject) -> list[Grave]:
+    """Each kind that bears on the verdict, once, the gravest first."""
+    codes = _grave_codes(subject)
+    return list(dict.fromkeys(grave for code, grave in _GRAVE.items() if code in codes))
 
 
-def warning_list(record: Record) -> list[tuple[str | None, str]]:
-    """Every warning as (its flag's label if it is grave, its message), the grave ones first."""
+def warning_list(subject: Subject) -> list[tuple[str | None, str]]:
+    """Every warning as (its label if it is grave, its message), the grave ones first."""
+    codes = _grave_codes(subject)
     labelled = [
-        (_GRAVE[warning.code].label if warning.code in _GRAVE else None, warning.message)
-        for warning in record.warnings
+        (_GRAVE[warning.code].label if warning.code in codes else None, warning.message)
+        for warning in subject.record.warnings
     ]
     return sorted(labelled, key=lambda warning: warning[0] is None)
+
+
+def _grave_codes(subject: Subject) -> set[str]:
+    """A subgroup's own warnings, and those about the prior of another model, are not grave."""
+    cases = subject.cases
+    of_pairs = [{warning.code for warning in case.comparison.warnings} for case in cases]
+    codes = set().union(*of_pairs) - (_OF_EVERYONE - set.intersection(*of_pairs))
+    codes |= {warning.code for warning in subject.trial.warnings}
+    if not any(case.lead.model.takes == "cells" for case in cases):
+        codes.discard("thin_cells")
+    if not any(case.comparison.prior_shift(case.lead) for case in cases):
+        codes.discard("prior_shift")
+    return codes & _GRAVE.keys()

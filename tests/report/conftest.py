@@ -1,9 +1,8 @@
 import pytest
 
-from partid.fitting.example import example_record
-from partid.report.content import report_content
-from partid.report.options import ReportOptions
-from tests.report.fits import FRAGILE, awkward_fit, awkward_options, fit
+from partid.fitting.example import TITLE, example_record
+from partid.report.trial_report import report_of
+from tests.report.fits import FRAGILE, awkward_fit, awkward_options, dated, fit
 
 
 @pytest.fixture(scope="session")
@@ -12,15 +11,15 @@ def example():
 
 
 @pytest.fixture(scope="session")
-def example_content(example):
-    return report_content(example, ReportOptions.of(date="2025-01-31"))
+def example_report(example):
+    return report_of(example, dated(title=TITLE, event_is="good"))
 
 
 @pytest.fixture(scope="session")
-def small_content():
-    return report_content(fit(FRAGILE), ReportOptions.of(date="2025-01-31"))
+def small_report():
+    return report_of(fit(FRAGILE), dated())
 
 
 @pytest.fixture(scope="session")
-def awkward_content():
-    return report_content(awkward_fit(), awkward_options())
+def awkward_report():
+    return report_of(awkward_fit(), awkward_options())

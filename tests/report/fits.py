@@ -2,22 +2,24 @@
 
 import html
 import re
+from importlib import import_module
 
 import pandas as pd
 import pytest
+from matplotlib.text import Text
 from pypdf import PdfReader
 
 from partid.fitting.request import Request
 from partid.report.options import ReportOptions
 from partid.report.pdf import pdf_problem
+from partid.report.subject import Subject
+from partid.report.tree import Bullets, Paragraph, Picture, Section, Table, walk
 
 needs_pdf = pytest.mark.skipif(pdf_problem() is not None, reason="Pango is not installed")
 
 # Each arm is a list of (non-events, events, missing), one for each level of the instrument.
 FRAGILE = [(500, 200, 300)], [(220, 480, 300)]
 ROBUST = [(160, 30, 10)], [(40, 150, 10)]
-NULL = [(70, 70, 30)], [(71, 69, 30)]
-WEAK = [(70, 55, 60)], [(52, 73, 60)]
 COMPLETE = [(100, 50, 0)], [(60, 90, 0)]
 INSTRUMENTED = [(50, 20, 40), (70, 30, 10)], [(35, 40, 35), (45, 55, 10)]
 FALSE_INSTRUMENT = [(180, 10, 10), (30, 130, 40)], [(150, 40, 10), (10, 150, 40)]
@@ -51,7 +53,50 @@ def awkward_fit():
 
 
 def awkward_options():
-    return ReportOptions.of(title=f"Title {MARKUP}", author=f"Unit {MARKUP}", date="2025-01-31")
+    return dated(title=f"Title {MARKUP}", author=f"Unit {MARKUP}")
+
+
+def dated(**options):
+    return ReportOptions.of(date="2025-01-31", **options)
+
+
+def built(name, record, **options):
+    """One section of the report, without the cost of the others."""
+    return import_module(f"partid.report.sections.{name}").build(Subject(record, dated(**options)))
+
+
+def nodes(parent, kind):
+    return [node for node in walk(parent.content) if isinstance(node, kind)]
+
+
+def block(report, name):
+    (found,) = (each for each in nodes(report, Section) if each.block == name)
+    return found
+
+
+def text_of(parent):
+    """All that a reader could see or hear of a report or a section."""
+    parts = []
+    for node in walk(parent.content):
+        if isinstance(node, Table):
+            cells = [cell for row in node.rows for cell in row]
+            parts += [node.caption, *node.groups, *node.columns, *node.bands.values(), *cells]
+            parts.append(node.note)
+        elif isinstance(node, Picture):
+            parts += [node.caption, node.alt, *drawn_words(node)]
+        elif isinstance(node, Section):
+            parts.append(node.heading or "")
+        elif isinstance(node, Paragraph | Bullets):
+            parts += map(str, getattr(node, "items", [node]))
+    return " ".join(parts)
+
+
+def drawn_words(picture):
+    return [text.get_text() for text in picture.chart.figure.findobj(Text) if text.get_visible()]
+
+
+def figures_in(text):
+    return [float(each.replace(",", "")) for each in re.findall(r"-?\d[\d,]*\.?\d*", text)]
 
 
 def visible_text(page):
@@ -62,3 +107,12 @@ def visible_text(page):
 
 def pdf_pages(path):
     return [" ".join(page.extract_text().split()) for page in PdfReader(path).pages]
+
+
+def page_one_words(page, title="Missing-data analysis: y"):
+    """Counted from what is drawn, with the title, the date and the footer."""
+    text = text_of(page)
+    for picture in nodes(page, Picture):
+        text = text.replace(picture.alt, "Figure 1.")
+    text += f" {title} 2025-01-31 Made with partid 1.0 Page 1 of 6"
+    return len(re.findall(r"\S*\w\S*", text))

@@ -5,9 +5,8 @@ import shutil
 import pytest
 from playwright.sync_api import sync_playwright
 
-from partid.report.options import ReportOptions
 from partid.report.output import write
-from tests.report.fits import awkward_options
+from tests.report.fits import awkward_options, dated
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 SIDEWAYS = """() => [document.documentElement, ...document.querySelectorAll(".table, pre")]
@@ -22,10 +21,10 @@ def browser():
         yield playwright.chromium.launch(executable_path=CHROMIUM)
 
 
-@pytest.mark.parametrize("content", ["example_content", "awkward_content"])
+@pytest.mark.parametrize("content", ["example_report", "awkward_report"])
 def test_no_error_no_request_and_no_sideways_scroll(browser, tmp_path, request, content):
-    options = awkward_options() if content == "awkward_content" else ReportOptions.of()
-    (path,) = write("report.html", request.getfixturevalue(content), [tmp_path / "a.html"], options)
+    options = awkward_options() if content == "awkward_report" else dated()
+    (path,) = write(request.getfixturevalue(content), [tmp_path / "a.html"], options)
     page, messages, requests = browser.new_page(), [], []
     page.on("console", lambda message: messages.append(message.text))
     page.on("pageerror", lambda error: messages.append(str(error)))

@@ -10,6 +10,7 @@ from partid.errors import spelling
 from partid.report.options import ReportOptions
 from partid.report.output import check_report_path
 from partid.report.templating import render
+from partid.report.tree import Document
 
 SVG = '<svg xmlns="http://www.w3.org/2000/svg" width="9" height="9"/>'
 
@@ -41,6 +42,7 @@ def test_none_is_the_default_and_choices_take_any_case():
         ("logo", 3),
         ("logo", "absent.png"),
         ("templates", "absent"),
+        ("full", "no"),
     ],
 )
 def test_a_bad_option_is_named_as_the_user_types_it(name, value):
@@ -75,7 +77,7 @@ def test_the_date(monkeypatch):
 )
 def test_a_logo_is_embedded_by_its_content(tmp_path, content, kind):
     (tmp_path / "logo.dat").write_bytes(content)
-    page = render("base.html", {"title": "T"}, ReportOptions.of(logo=tmp_path / "logo.dat"))
+    page = render(Document("T", ()), ReportOptions.of(logo=tmp_path / "logo.dat"))
     assert f'<img class="logo" src="data:image/{kind};base64,' in page
 
 
@@ -98,7 +100,7 @@ def test_a_logo_that_would_not_show_is_refused(tmp_path, content, cause):
 
 @pytest.mark.parametrize(
     ("name", "cause"),
-    [("a.docx", r"\.html or \.pdf"), ("a", r"\.html or \.pdf"), ("no/a.html", "no folder")],
+    [("a.doc", r"\.pdf or \.docx"), ("a", r"\.pdf or \.docx"), ("no/a.html", "no folder")],
 )
 def test_a_path_that_cannot_take_a_report(tmp_path, name, cause):
     with pytest.raises(PartidError, match=cause):

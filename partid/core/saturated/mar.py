@@ -34,7 +34,7 @@ class Mar:
         """What the model assumes."""
         return (
             f"Missing at random: {words.event} is as common among those who are missing as among "
-            "similar participants in the same arm who were observed."
+            f"similar participants{' in the same arm' * (words.arms > 1)} who were observed."
         )
 
     def check(self, cells: Cells) -> None:

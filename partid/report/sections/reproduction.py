@@ -1,32 +1,37 @@
-"""What is needed to repeat a report: the input, the settings, the versions and the command."""
+"""What is needed to repeat a report: the command, the input, the settings and the versions."""
 
 import hashlib
 import json
-import shlex
-from dataclasses import asdict
 from importlib.metadata import version
 
-from partid.errors import option, spelling
-from partid.report.command import repeat_command
-from partid.report.options import ReportOptions
-from partid.report.parts import Table
-from partid.results.record import Record
+from partid.report.command import report_command
+from partid.report.subject import Subject
+from partid.report.tree import Code, Section, Table, paragraph, section
 from partid.results.tables import count_rows
 from partid.support import digits
 from partid.trial import Trial
 
-_COMMAND_WIDTH = 86
+_FRAMES = {"DATA.csv": "the data frame", "SUBJECTS.csv": "the subjects' frame"}
 
 
-def report_command(record: Record, options: ReportOptions) -> str:
-    """The command that repeats the fit and this report. It names no report file of the user's."""
-    usual = asdict(ReportOptions())
-    words = ["--report", "report.html"]
-    with spelling("cli"):
-        for name, value in asdict(options).items():
-            if value != usual[name]:
-                words += [option(name), str(value)]
-    return _wrapped([*shlex.split(repeat_command(record)), *words])
+def build(subject: Subject) -> Section:
+    """The command, and the record of the analysis."""
+    command = report_command(subject.record, subject.options)
+    files = {source.name for source in subject.trial.sources}
+    frames = [
+        f"{frame} is saved as {name}"
+        for name, frame in _FRAMES.items()
+        if name in command.split() and name not in files
+    ]
+    saved = f", once {digits.listed(frames)}" * bool(frames)
+    return section(
+        paragraph(f"This command repeats the fit and this report{saved}."),
+        Code(command),
+        _record_table(subject),
+        heading="Repeating this analysis",
+        anchor="reproduction",
+        role="small-print",
+    )
 
 
 def counts_checksum(trial: Trial) -> str:
@@ -37,9 +42,8 @@ def counts_checksum(trial: Trial) -> str:
     return hashlib.sha256(json.dumps([coding, instrument, cells]).encode()).hexdigest()
 
 
-def provenance_table(record: Record) -> Table:
-    """The input's checksum, the seed, the settings and the versions."""
-    settings = record.settings
+def _record_table(subject: Subject) -> Table:
+    record, settings = subject.record, subject.record.settings
     numbers = {
         "prior": settings.prior,
         "t": settings.threshold,
@@ -48,6 +52,7 @@ def provenance_table(record: Record) -> Table:
         "κ": (settings.kappa,),
     }
     inputs = [["Input", f"{each.name}, SHA-256 {each.sha256}"] for each in record.trial.sources]
+    models = [_model(name, each.spec) for name, each in subject.models.items()]
     rows = [
         *(inputs or [["Input", "A data frame"]]),
         ["Counts", f"SHA-256 {counts_checksum(record.trial)}"],
@@ -58,30 +63,15 @@ def provenance_table(record: Record) -> Table:
             f"{digits.percent(settings.level)} intervals",
         ],
         ["Settings", "; ".join(f"{name} = {_numbers(each)}" for name, each in numbers.items())],
-        ["Models", "; ".join(_model(result.name, result.spec) for _, result in record.rows())],
+        *([["Models", "; ".join(models)]] if subject.options.full else []),
         ["Fitted with", ", ".join(f"{name} {each}" for name, each in record.versions.items())],
         ["Drawn with", f"matplotlib {version('matplotlib')}"],
     ]
-    if check := record.comparisons[0].crosscheck:
+    if check := subject.crosscheck:
         rows.append(
             ["Cross-check", f"R {check.r_version}, sampleSelection {check.package_version}"]
         )
     return Table("The record of this analysis.", ["Item", "Value"], rows, prose=[1])
-
-
-def _wrapped(words: list[str]) -> str:
-    """Lines joined by backslashes, so that the command can be copied from a printed page."""
-    options = [""]
-    for word in words:
-        if word.startswith("--"):
-            options.append("")
-        options[-1] += f" {shlex.quote(word)}"
-    lines = [options[0].lstrip()]
-    for text in options[1:]:
-        if len(lines[-1] + text) > _COMMAND_WIDTH:
-            lines.append(" ")
-        lines[-1] += text
-    return " \\\n".join(lines)
 
 
 def _numbers(values: tuple[float, ...]) -> str:

@@ -1,37 +1,58 @@
 """The Heckman model's section: its maximum, its tests and the cross-check against R."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 from partid.core.heckman import ChiSquareTest, HeckmanMaximum
 from partid.families.heckman_terms import coefficient_labels
-from partid.report.parts import Table
+from partid.report.subject import Case, Subject
+from partid.report.tree import Node, Section, Table, paragraph, section
+from partid.report.wording import psi_name
 from partid.results.crosscheck import Crosscheck
 from partid.results.record import Comparison
 from partid.support import digits
 
 _NO_VALUE = "no value"
+_UNCHECKED = "No cross-check against R's sampleSelection was run for this fit."
+_ONLY_COMPUTATION = "This tests the computation, not the model's assumptions."
 
 
-@dataclass(frozen=True)
-class HeckmanSection:
-    """`comparison` is None unless R ran."""
-
-    sentences: tuple[str, ...]
-    coefficients: Table
-    comparison: Table | None
-
-
-def heckman_section(record: Comparison) -> HeckmanSection | None:
-    """None where the fit has no Heckman maximum."""
-    maximum = record.heckman_mle
-    if maximum is None:
+def build(subject: Subject) -> Section | None:
+    """Its tests. The full report adds its coefficients."""
+    if not subject.has_heckman:
         return None
-    return HeckmanSection(
-        (" ".join(_tests(maximum)), *_posteriors(record)),
-        _coefficients(record, maximum),
-        _comparison(record.crosscheck) if record.crosscheck else None,
+    return section(
+        paragraph(
+            "The Heckman selection model ties being observed to having the event through two "
+            "normal errors with correlation ρ. That shape, more than the data, is what gives it a "
+            "single answer."
+        ),
+        *subject.paragraphs(lambda case: " ".join(_sentences(case.comparison))),
+        *(node for case in subject.cases for node in _details(case, full=subject.options.full)),
+        heading="The Heckman model",
+        anchor="heckman",
     )
+
+
+def _sentences(comparison: Comparison) -> Iterator[str]:
+    if comparison.heckman_mle is None:
+        return
+    yield from _tests(comparison.heckman_mle)
+    yield from _posteriors(comparison)
+    if check := comparison.crosscheck:
+        yield (
+            f"The maximum was checked against sampleSelection {check.package_version} in R "
+            f"{check.r_version}. Verdict: {check.verdict}. {check.explanation} {_ONLY_COMPUTATION}"
+        )
+    else:
+        yield _UNCHECKED
+
+
+def _details(case: Case, *, full: bool) -> Iterator[Node]:
+    maximum, check = case.comparison.heckman_mle, case.comparison.crosscheck
+    if maximum and full:
+        yield _coefficients(case, maximum)
+    if check and (full or check.verdict != "agree"):
+        yield _comparison(case, check)
 
 
 def _tests(maximum: HeckmanMaximum) -> Iterator[str]:
@@ -58,9 +79,9 @@ def _test(test: ChiSquareTest) -> str:
     return f"χ² = {test.statistic:,.2f} on {degrees} ({p_value})"
 
 
-def _posteriors(record: Comparison) -> Iterator[str]:
-    for result in record.results:
-        if not result.model.assumes.shape or result.risks is None:
+def _posteriors(comparison: Comparison) -> Iterator[str]:
+    for result in comparison.results:
+        if result.model.assumes.shape != "selection model" or result.risks is None:
             continue
         found = result.diagnostics
         checks = [
@@ -68,21 +89,26 @@ def _posteriors(record: Comparison) -> Iterator[str]:
             for key, label in (("r_hat", "R-hat"), ("pareto_k", "Pareto k"))
             if key in found
         ]
-        exclusion = record.why_excluded(result)
+        exclusion = comparison.why_excluded(result)
         yield (
             f"The interval shown for {result.name} comes from its posterior, not from the maximum. "
             f"Its {len(result.risks):,} draws are worth about "
             f"{float(format(found['effective_draws'], '.2g')):,.0f} independent ones"
             + (f" ({', '.join(checks)})." if checks else ".")
-            + (f" The model is {exclusion}, so page one excludes it." if exclusion else "")
+            + (f" The model is {exclusion}, so it is excluded." if exclusion else "")
         )
 
 
-def _coefficients(record: Comparison, maximum: HeckmanMaximum) -> Table:
+def _coefficients(case: Case, maximum: HeckmanMaximum) -> Table:
+    comparison = case.comparison
     rows = [
         [term, _value(estimate), digits.fixed(error)][: 2 if maximum.at_boundary else 3]
         for term, estimate, error in zip(
-            [*coefficient_labels(record.trial), "Correlation, ρ", "Risk difference, Ψ"],
+            [
+                *coefficient_labels(comparison.trial),
+                "Correlation, ρ",
+                f"{psi_name(comparison.trial).capitalize()}, Ψ",
+            ],
             [*maximum.selection, *maximum.outcome, maximum.rho, maximum.psi],
             [*maximum.selection_se, *maximum.outcome_se, maximum.rho_se, maximum.psi_se],
             strict=True,
@@ -98,10 +124,10 @@ def _coefficients(record: Comparison, maximum: HeckmanMaximum) -> Table:
     if any(row[1] == _NO_VALUE for row in rows):
         notes.append("A term with no value is infinite, or not determined by the data.")
     columns = ["Term", "Estimate", "Standard error"][: len(rows[0])]
-    return Table("The Heckman model at its maximum likelihood.", columns, rows, " ".join(notes))
+    return Table(case.caption("The Heckman model at its maximum likelihood."), columns, rows, notes)
 
 
-def _comparison(check: Crosscheck) -> Table:
+def _comparison(case: Case, check: Crosscheck) -> Table:
     has_errors = any(row.se is not None or row.r_se is not None for row in check.rows)
     rows = [
         [
@@ -116,10 +142,10 @@ def _comparison(check: Crosscheck) -> Table:
     ]
     width = 5 if has_errors else 3
     return Table(
-        f"Both programs' maxima for a table of {check.people:,} people.",
+        case.caption(f"Both programs' maxima for a table of {check.people:,} people."),
         ["Term", "partid", "R", "partid", "R"][:width],
         [row[:width] for row in rows],
-        note=check.scaling or "",
+        [check.scaling or ""],
         groups=["", "Estimate", "Estimate", "Standard error", "Standard error"][:width],
     )
 

@@ -1,0 +1,1 @@
+"""One module for each section of a fit's report. `partid.report.outline` gives their order."""

@@ -1,0 +1,67 @@
+"""Why outcomes are missing, and what was assumed of each reason."""
+
+from partid.display import figures
+from partid.report.counts import arm_labels
+from partid.report.subject import Subject
+from partid.report.tree import Picture, Section, Table, isolated, paragraph, section
+from partid.report.wording import reason_names, recoded_reasons
+from partid.trial import Reason
+
+
+def build(subject: Subject) -> Section | None:
+    """The participant flow, for a fit with `reason` and in any full report."""
+    trial = subject.trial
+    flow = "Participant flow: who was analysed, and whose outcome was observed."
+    if not trial.design.reasons:
+        if not subject.options.full:
+            return None
+        picture = Picture(figures.flow_chart(trial), flow)
+        return section(picture, heading="Participant flow", anchor="reasons")
+    recoded = recoded_reasons(trial)
+    return section(
+        paragraph(
+            f"The reasons are those of the column {isolated(str(trial.design.reason))}.",
+            f"People with {reason_names(recoded)} were given an outcome before any model was "
+            "fitted (a composite strategy). They count as observed, so they also move what "
+            "missing at random implies for the others."
+            if recoded
+            else None,
+        ),
+        _table(subject),
+        Picture(figures.flow_chart(trial), flow),
+        heading="Reasons for missing outcomes",
+        anchor="reasons",
+    )
+
+
+def assumed_text(reason: Reason) -> str:
+    """What was assumed of a reason, to follow "taken as"."""
+    return {
+        None: "following each model",
+        "event": "events",
+        "non-event": "non-events",
+        "mar": "missing at random",
+        "reference": "losing the effect of treatment (jump to reference)",
+        "positive": "at least as likely to have the event as if missing at random",
+        "negative": "at most as likely to have the event as if missing at random",
+    }.get(reason.assumed, f"following the assumption {reason.assumed}")
+
+
+def _table(subject: Subject) -> Table:
+    trial = subject.trial
+    arms = arm_labels(trial)
+    if len(trial.arms) == 2:
+        arms = dict(zip(arms, ("Treated", "Control"), strict=True))
+    reasons = trial.design.reasons
+    rows = [
+        [isolated(each.name), *(f"{each.people[arm]:,}" for arm in arms), assumed_text(each)]
+        for each in reasons
+    ]
+    rows.append(["All", *(f"{sum(each.people[arm] for each in reasons):,}" for arm in arms), ""])
+    return Table(
+        "People without an observed outcome, by reason.",
+        ["Reason", *arms.values(), "Taken as"],
+        rows,
+        prose=[len(arms) + 1],
+        strong=[len(reasons)],
+    )

@@ -1,0 +1,110 @@
+"""Page two: Ψ under every model, each beside its pooled twin."""
+
+from collections.abc import Iterator
+
+from partid.analyses.twins import disagreements
+from partid.display import figures
+from partid.display.marks import excluded_rows, marked, marks_note
+from partid.report import numbers
+from partid.report.subject import Case, Subject
+from partid.report.tables import without_empty_columns
+from partid.report.tree import Phrase, Picture, Section, Table, emphasis, paragraph, section
+from partid.report.wording import NO_SUPPORT, NOT_ADJUSTED, psi_caption, psi_name
+from partid.results.record import Result
+from partid.results.tables import summary_row
+from partid.support import digits
+
+_NO_TWIN = [digits.NOT_APPLICABLE] * 3
+
+
+def build(subject: Subject) -> Section:
+    """One table, why any twins differ, and the same as a figure."""
+    pairs = {case: _pairs(case) for case in subject.cases}
+    has_twins = any(twin for each in pairs.values() for twin in each.values())
+    margin = subject.question.margin
+    return section(
+        paragraph(*_opening(subject, has_twins=has_twins)),
+        without_empty_columns(
+            subject.table(lambda case: _table(subject, case, pairs[case], has_twins=has_twins))
+        ),
+        *subject.paragraphs(lambda case: " ".join(disagreements(case.shown, margin))),
+        *_pictures(subject, has_twins=has_twins),
+        heading="Results under each model",
+        anchor="results",
+    )
+
+
+def _pairs(case: Case) -> dict[Result, Result | None]:
+    """Each model with its twin. A model that is shown as a twin has no row of its own."""
+    beside = set(case.twins.values())
+    return {each: case.twins.get(each) for each in case.shown.results if each not in beside}
+
+
+def _opening(subject: Subject, *, has_twins: bool) -> Iterator[Phrase]:
+    if subject.trial.is_one_group:
+        yield "The risk, Ψ, is the share of everyone who had the event, the missing included."
+    else:
+        yield (
+            "The risk difference, Ψ, is the share with the event if everyone were treated, less "
+            "the share if everyone were a control: 0.10 is 10 percentage points."
+        )
+    yield f"The {subject.level} ", emphasis("credible interval"), " holds Ψ with that probability,"
+    yield "given the model and its prior."
+    if has_twins:
+        yield (
+            "The models of Daly-Grafstein and Gustafson's paper give each cell its own prior, so "
+            "more cells can narrow an interval with no new information. A ",
+            emphasis("pooled twin"),
+            " makes the same assumption, with that prior once on "
+            f"{'the group' if subject.trial.is_one_group else 'each arm'}.",
+        )
+    role = "the primary model" if subject.options.primary else "missing at random"
+    yield f"Page one leads with {role}, {subject.cases[0].lead.name}."
+    yield NOT_ADJUSTED * subject.has_several_arms
+
+
+def _table(
+    subject: Subject, case: Case, pairs: dict[Result, Result | None], *, has_twins: bool
+) -> Table:
+    comparison, rows = case.shown, []
+    for result, twin in pairs.items():
+        row = summary_row(comparison, result)
+        chance = digits.probability(row["prob_positive"], result.effective_draws)
+        mean, interval, rate = _cells(case, result)
+        factor = digits.bayes_factor(row["log_bayes_factor"])
+        rows.append([marked(comparison, result), mean, interval, chance, rate, factor])
+        if has_twins:
+            rows[-1] += _cells(case, twin) if twin else _NO_TWIN
+            rows[-1][-2] += " †" * bool(twin and comparison.why_excluded(twin))
+    interval = f"{subject.level} interval"
+    own = ["Model", "Mean", interval, "P(Ψ > 0)", "Accepted", "Bayes factor"]
+    has_factors = any(row[len(own) - 1] != digits.NOT_APPLICABLE for row in rows)
+    return Table(
+        psi_caption(case.trial),
+        own + ["Mean", interval, "Accepted"] * has_twins,
+        rows,
+        [marks_note(comparison, [*pairs, *filter(None, pairs.values())]), NO_SUPPORT * has_factors],
+        faint=excluded_rows(comparison, pairs),
+        groups=["", *["The model itself"] * 5, *["Its pooled twin"] * 3] * has_twins,
+    )
+
+
+def _cells(case: Case, result: Result) -> list[str]:
+    row = summary_row(case.shown, result)
+    return [
+        numbers.estimate(row),
+        "not computed" if result.status == "not_computed" else numbers.interval(row),
+        digits.rate(row["acceptance_rate"], row["rate_is_upper_limit"]),
+    ]
+
+
+def _pictures(subject: Subject, *, has_twins: bool) -> Iterator[Picture]:
+    if subject.has_several_arms and not subject.options.full:
+        return
+    margin = subject.question.margin
+    for case in subject.cases:
+        if has_twins:
+            chart = figures.twins_chart(case.shown, margin)
+        else:
+            chart = figures.intervals_chart([case.shown], margin=margin)
+        yield Picture(chart, case.caption(f"The {psi_name(case.trial)} under each model."))

@@ -1,0 +1,141 @@
+"""What it would take to change the conclusion: in people, and in odds ratios."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from partid.analyses.tipping_result import Tipping, ratio_text
+from partid.display import figures
+from partid.families.offers import HasTipping
+from partid.report import numbers
+from partid.report.subject import Case, Subject
+from partid.report.tree import Node, Picture, Section, Table, paragraph, section
+from partid.report.wording import assumed_reasons, psi_name
+from partid.support import digits
+
+_COUNTS_SHOWN = 5
+_MARKS = {"above": " ▲", "spans": "", "below": " ▼"}
+
+
+def build(subject: Subject) -> Section | None:
+    """With several arms, the default report has the sentences alone."""
+    if not any(case.can_tip for case in subject.cases):
+        return None
+    drawn = subject.options.full or not subject.has_several_arms
+    return section(
+        paragraph(
+            "A tipping point is a set of outcomes for the missing at which the conclusion changes. "
+            "Whether it is plausible is a matter of judgement, not of statistics.",
+            "It moves only those whose reason has no assumption of its own."
+            if assumed_reasons(subject.trial)
+            else None,
+        ),
+        section(*_in_people(subject, drawn=drawn), heading="In people"),
+        section(*_in_odds_ratios(subject, drawn=drawn), heading="In odds ratios"),
+        heading="Tipping point",
+        anchor="tipping-point",
+    )
+
+
+def _in_people(subject: Subject, *, drawn: bool) -> Iterator[Node]:
+    yield from subject.paragraphs(lambda case: case.people.attrs["statement"] * case.can_tip)
+    for case in subject.cases:
+        if drawn and case.can_tip and not case.people.empty:
+            yield _people_table(subject, case)
+            if subject.options.full:
+                yield Picture(
+                    figures.tipping_table_chart(case.comparison, case.people, subject.question),
+                    case.caption("The conclusion at each number of events among the missing."),
+                )
+
+
+def _people_table(subject: Subject, case: Case) -> Table:
+    """A few evenly spaced counts in each arm, the extremes among them."""
+    frame, line = case.people, subject.question.line
+    *across, down = [name for name in frame.columns if name.startswith("events")]
+    cells = {tuple(row[name] for name in (*across, down)): row for row in numbers.rows_of(frame)}
+    heads: list[tuple[int, ...]] = (
+        [(count,) for count in _spaced(frame[across[0]].unique())] if across else [()]
+    )
+    places = max(
+        digits.decimals_for([frame["conf_low"].iloc[0], frame["conf_high"].iloc[0]]) - 1, 2
+    )
+    rows = [
+        [
+            f"{count:,}",
+            *(
+                digits.span(row["conf_low"], row["conf_high"], places) + _MARKS[row["conclusion"]]
+                for row in (cells[*head, count] for head in heads)
+            ),
+        ]
+        for count in _spaced(frame[down].unique())
+    ]
+    caption = (
+        f"The {subject.level} confidence interval of the {psi_name(case.trial)}, had this many of "
+        "the missing had the event."
+    )
+    return Table(
+        case.caption(caption),
+        ["Events among the missing treated", *(f"{head[0]:,}" for head in heads)]
+        if across
+        else ["Events among the missing", f"{subject.level} interval"],
+        rows,
+        [f"▲ Wholly above {line}. ▼ Wholly below {line}. Not adjusted for any covariate."],
+        groups=["", *["Events among the missing controls"] * len(heads)] if across else (),
+    )
+
+
+def _spaced(counts: np.ndarray) -> list[int]:
+    places = np.unique(np.linspace(0, len(counts) - 1, _COUNTS_SHOWN).round().astype(int))
+    return [int(count) for count in np.sort(counts)[places]]
+
+
+def _in_odds_ratios(subject: Subject, *, drawn: bool) -> Iterator[Node]:
+    found = {case: case.tipping(None if drawn else [1]) for case in subject.cases if case.can_tip}
+    whose = _whose(next(iter(found)))
+    yield paragraph(f"These figures are those of {whose}.")
+    said = {case: each.statement if drawn else each.headline for case, each in found.items()}
+    yield from subject.paragraphs(said.get)
+    for case, tipping in found.items() if drawn else ():
+        caption = f"The {psi_name(case.trial)} at each odds ratio, under {whose}."
+        yield Picture(figures.tipping_chart(tipping), case.caption(caption))
+        if subject.options.full and tipping.nearest and not case.trial.is_one_group:
+            yield _points_table(case, tipping)
+
+
+def _whose(case: Case) -> str:
+    result, lead = case.tipping_model, case.lead
+    if result is not lead:
+        return f"{result.name}, as the leading model, {lead.name}, has no tipping point"
+    assert isinstance(result.model, HasTipping)
+    if result.model.at_random().spec == result.spec:
+        return f"the leading model, {lead.name}"
+    return f"the leading model, {lead.name}, with its assumptions replaced by these odds ratios"
+
+
+def _points_table(case: Case, tipping: Tipping) -> Table:
+    points = {
+        "Missing at random": tipping.mar,
+        "Nearest tipping point": tipping.nearest,
+        "In the other direction": tipping.opposite,
+        "Treated arm alone": tipping.treated_only if all(tipping.has_missing) else None,
+        "Control arm alone": tipping.control_only if all(tipping.has_missing) else None,
+    }
+    places = digits.decimals_for([tipping.mar.conf_low, tipping.mar.conf_high])
+    rows = [
+        [
+            label,
+            *map(ratio_text, point.odds_ratios[::-1]),
+            digits.fixed(point.estimate, places),
+            # One end is on the margin: rounding keeps its 0 from showing digits.
+            digits.span(round(point.conf_low, places), round(point.conf_high, places), places),
+        ]
+        for label, point in points.items()
+        if point
+    ]
+    return Table(
+        case.caption("The odds ratios at which the conclusion changes."),
+        ["", "Treated", "Control", "Mean", f"{digits.percent(tipping.level)} interval"],
+        rows,
+        groups=["", *["Odds ratio"] * 2, *["Risk difference"] * 2],
+    )

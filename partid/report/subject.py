@@ -1,0 +1,214 @@
+"""What a report is about: a fit, and each comparison with its analyses, each computed once."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import pandas as pd
+
+from partid.analyses.conclusion import Question
+from partid.analyses.registry import comparison_table
+from partid.analyses.tipping import tipping_point
+from partid.analyses.tipping_result import Tipping
+from partid.analyses.twins import fitted_twin, with_figures
+from partid.analyses.verdict import Verdict, leading_result, verdict_of
+from partid.core.posterior import Words
+from partid.families.base import Estimator
+from partid.families.offers import HasTipping
+from partid.report.options import ReportOptions
+from partid.report.tables import stacked
+from partid.report.tree import Paragraph, Table, isolated, paragraph, strong
+from partid.report.wording import trial_words
+from partid.results.crosscheck import Crosscheck
+from partid.results.record import Comparison, Record, Result
+from partid.results.tables import Row, summary_row
+from partid.support import digits
+from partid.trial import Trial
+
+_ARMS_DIFFER = "The verdict is not the same for every treated arm."
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    """One comparison. `label` tells it from the others, and is empty if it is the only one."""
+
+    comparison: Comparison
+    options: ReportOptions
+    label: str = ""
+
+    @property
+    def trial(self) -> Trial:
+        """The control and one treated arm, or one group."""
+        return self.comparison.trial
+
+    @cached_property
+    def verdict(self) -> Verdict:
+        """The conclusion of page one."""
+        options = self.options
+        return verdict_of(self.comparison, options.primary, options.margin, options.event_is)
+
+    @property
+    def lead(self) -> Result:
+        """The leading model, which the fit itself may lack."""
+        return self.verdict.result
+
+    @cached_property
+    def twins(self) -> dict[Result, Result]:
+        """The pooled twin of each model that has one, which the fit itself may lack."""
+        found = {each: fitted_twin(self.comparison, each) for each in self.comparison.results}
+        return {each: twin for each, twin in found.items() if twin}
+
+    @cached_property
+    def shown(self) -> Comparison:
+        """The comparison, with the leading model and the twins among its results."""
+        results = dict.fromkeys([*self.comparison.results, self.lead, *self.twins.values()])
+        return replace(self.comparison, results=tuple(results))
+
+    @cached_property
+    def lead_row(self) -> Row:
+        """The leading model's row of the summary."""
+        return summary_row(self.shown, self.lead)
+
+    @property
+    def has_line(self) -> bool:
+        """Whether there is a value to clear. One group has none without a benchmark."""
+        return self.verdict.question.is_asked
+
+    @property
+    def can_tip(self) -> bool:
+        """Whether there is a conclusion, and anyone whose outcome could change it."""
+        return self.has_line and any(self.trial.missing_without_assumption)
+
+    @cached_property
+    def tipping_model(self) -> Result:
+        """The leading model, or the one that would lead unasked if that has no tipping point."""
+        if isinstance(self.lead.model, HasTipping):
+            return self.lead
+        return leading_result(self.comparison)
+
+    def tipping(self, odds_ratios: Sequence[float] | None = None) -> Tipping:
+        """The tipping point in odds ratios."""
+        takes_cells = self.tipping_model.model.takes == "cells"
+        trial = self.trial if takes_cells else with_figures(self.trial)
+        return tipping_point(
+            replace(self.comparison, trial=trial, results=(self.tipping_model,)),
+            model=self.tipping_model.name,
+            margin=self.options.margin,
+            event_is=self.options.event_is,
+            odds_ratios=odds_ratios,
+        )
+
+    @cached_property
+    def people(self) -> pd.DataFrame:
+        """The tipping table in people."""
+        margin, event_is = self.options.margin, self.options.event_is
+        return comparison_table(self.comparison, "tipping_table", margin=margin, event_is=event_is)
+
+    @cached_property
+    def standard(self) -> pd.DataFrame:
+        """The standard analyses."""
+        return comparison_table(self.comparison, "familiar_analyses")
+
+    def caption(self, text: str) -> str:
+        """A caption that says which comparison it is of."""
+        return f"{self.label}: {text[0].lower()}{text[1:]}" if self.label else text
+
+
+@dataclass(frozen=True, eq=False)
+class Subject:
+    """A fit, and what was asked of its report."""
+
+    record: Record
+    options: ReportOptions
+
+    @property
+    def trial(self) -> Trial:
+        """Every arm, and everyone."""
+        return self.record.trial
+
+    @property
+    def title(self) -> str:
+        """The report's title."""
+        return self.options.title or f"Missing-data analysis: {self.trial.outcome}"
+
+    @property
+    def question(self) -> Question:
+        """The margin, and whether the event is good or bad."""
+        return Question.about(self.trial, self.options.margin, self.options.event_is)
+
+    @property
+    def level(self) -> str:
+        """Such as "95%"."""
+        return digits.percent(self.record.settings.level)
+
+    @cached_property
+    def words(self) -> Words:
+        """The trial's own names for things."""
+        return trial_words(self.trial)
+
+    @property
+    def has_several_arms(self) -> bool:
+        """Whether more than one treated arm is compared with the control."""
+        return len(self.trial.arms) > 2
+
+    @cached_property
+    def cases(self) -> list[Case]:
+        """The comparisons of everyone: one for each treated arm."""
+        return [
+            Case(each, self.options, isolated(str(each.treated)) * self.has_several_arms)
+            for each in self.record.subgroups[None]
+        ]
+
+    def headline_of(self, case: Case) -> str:
+        """A comparison's verdict. Among several arms it has no figure of its own, to be shared."""
+        verdict = case.verdict
+        if not (self.has_several_arms and verdict.code == "holds"):
+            return verdict.headline
+        return (
+            f"The data show {self.question.claim(verdict.side)}, whatever happened to the missing, "
+            f"taking {self.trial.totals.sum():,} people in all to have been randomised."
+        )
+
+    @property
+    def is_unanimous(self) -> bool:
+        """Whether every treated arm has the same verdict."""
+        return len(set(map(self.headline_of, self.cases))) == 1
+
+    @property
+    def headline(self) -> str:
+        """The verdict in a sentence or two."""
+        if not self.is_unanimous:
+            return _ARMS_DIFFER
+        text = self.headline_of(self.cases[0])
+        return (
+            f"For every treated arm, {text[0].lower()}{text[1:]}" if self.has_several_arms else text
+        )
+
+    @cached_property
+    def models(self) -> dict[str, Estimator]:
+        """Every model that the report shows, by name."""
+        return {each.name: each.model for case in self.cases for each in case.shown.results}
+
+    @property
+    def has_heckman(self) -> bool:
+        """Whether a selection model's maximum was found."""
+        return any(case.comparison.heckman_mle for case in self.cases)
+
+    @property
+    def crosscheck(self) -> Crosscheck | None:
+        """The first cross-check against R, if any was run."""
+        return next(filter(None, (case.comparison.crosscheck for case in self.cases)), None)
+
+    def table(self, of: Callable[[Case], Table | None]) -> Table | None:
+        """One table, with a band for each comparison if there are several."""
+        return stacked({case.label: table for case in self.cases if (table := of(case))})
+
+    def paragraphs(self, of: Callable[[Case], str | None]) -> Iterator[Paragraph]:
+        """What there is to say of each comparison. What holds of them all is said once."""
+        said: dict[str, list[str]] = {}
+        for case in self.cases:
+            if text := of(case):
+                said.setdefault(text, []).append(case.label)
+        for text, labels in said.items():
+            of_all = len(labels) == len(self.cases)
+            yield paragraph(None if of_all else strong(f"{digits.listed(labels)}:"), text)
