@@ -246,7 +246,7 @@ def _interval(ladders: Ladders) -> str:
 
 
 def _title(comparison: Comparison) -> str:
-    event = comparison.trial.words.event
+    event = label(comparison.trial.words.event, 7.0, 1)
     if comparison.trial.is_one_group:
         return f"Percentage with {event}"
     return f"Difference in {event}, percentage points"

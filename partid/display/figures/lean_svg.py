@@ -1,5 +1,8 @@
 """SVG for a report. WeasyPrint's time goes by the element, so this has few."""
 
+# Matplotlib's SVG renderer has no type annotations.
+# mypy: disable-error-code="no-untyped-call"
+
 import io
 import unicodedata
 from functools import cache

@@ -103,7 +103,7 @@ def name_regions(axes: Axes, sides: NDArray[np.str_], marked: Floats, question: 
         gaps = (np.abs(inside[:, None] - outside) / size).max(axis=-1)
         to_edges = (np.minimum(inside, 1 - inside) / size).min(axis=-1)
         room = np.minimum(gaps.min(axis=-1, initial=0.8), to_edges)
-        if room.max() >= 0.5:
+        if room.max() >= 0.55:
             best = inside[room == room.max()]
             x, y = best[np.linalg.norm(best - inside.mean(axis=0), axis=1).argmin()]
             axes.text(x, y, name, transform=axes.transAxes, ha="center", va="center", gid=side)

@@ -61,7 +61,7 @@ def _draw_map(
     for axis, each, arm in zip(
         (axes.xaxis, axes.yaxis), counts, arm_names([comparison]), strict=True
     ):
-        _count_axis(axis, int(each[-1]), f" in {arm}")
+        _count_axis(axis, int(each[-1]), f" in {label(arm, 5.0, 1)}")
     points = {name: table.attrs[name] for name in _POINTS if table.attrs[name]}
     for name, (control, treated) in points.items():
         title, marks = _POINTS[name]
@@ -93,7 +93,7 @@ def _count_axis(axis: Axis, missing: int, where: str) -> None:
     ticks = MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]).tick_values(0, max(missing, 1))
     whole = [int(tick) for tick in ticks if 0 <= tick <= missing]
     axis.set_ticks(whole, [f"{tick:,}" for tick in whole])
-    room = (maps.ACROSS_CM + 3, 1) if axis is axis.axes.xaxis else (maps.DOWN_CM, 2)
+    room = (maps.ACROSS_CM + 4, 1) if axis is axis.axes.xaxis else (maps.DOWN_CM, 3)
     axis.set_label_text(label(f"Events among the {missing:,} missing{where}", *room))
 
 

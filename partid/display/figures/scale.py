@@ -11,7 +11,7 @@ from matplotlib.ticker import NullLocator
 from partid.analyses.conclusion import Question
 from partid.core.cells import Floats
 from partid.core.effects import Effect
-from partid.display.figures.style import INK, MUTED, Marks
+from partid.display.figures.style import INK, MUTED, Marks, label
 from partid.errors import checked_number
 from partid.results.tables import checked_effect
 from partid.support import digits
@@ -103,6 +103,7 @@ class Scale:
 
     def sides(self, control: str, treated: str) -> tuple[str, str]:
         """What a value below the `centre` means, and one above it."""
+        control, treated = label(control, 3.8, 1), label(treated, 3.8, 1)
         if self.event_is is None:
             if self.one_group:
                 return "Below the benchmark", "Above the benchmark"

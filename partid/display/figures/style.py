@@ -2,9 +2,10 @@
 
 import io
 import threading
+from bisect import bisect
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from itertools import accumulate, takewhile
+from itertools import accumulate
 from typing import Any
 
 import matplotlib
@@ -102,16 +103,18 @@ def house_style() -> Iterator[None]:
     Threads take turns, as matplotlib's caches are shared too.
     """
     with _DRAWING:
-        own, thread = matplotlib.rcParams._get, threading.get_ident()
+        attributes, thread = vars(matplotlib.rcParams), threading.get_ident()
+        own, is_outermost = matplotlib.rcParams._get, "_get" not in attributes
 
         def setting(key: Any) -> Any:
             return _HOUSE[key] if threading.get_ident() == thread and key in _HOUSE else own(key)
 
-        vars(matplotlib.rcParams)["_get"] = setting
+        attributes.setdefault("_get", setting)
         try:
             yield
         finally:
-            vars(matplotlib.rcParams)["_get"] = own
+            if is_outermost:
+                del attributes["_get"]
 
 
 @contextmanager
@@ -179,22 +182,24 @@ def height_cm(text: str) -> float:
 
 def label(text: str, room_cm: float = 4.4, most_lines: int = 3, bold: bool = False) -> str:
     """A user's text on lines that fit `room_cm`, less its middle if it needs too many."""
-    text = drawable(" ".join(text.split()))
-
-    def fitting(letters: str) -> int:
-        widths = accumulate(width_cm(letter, bold) for letter in letters)
-        return max(sum(1 for _ in takewhile(lambda width: width <= room_cm + 1e-9, widths)), 1)
-
-    lines: list[str] = []
-    while (end := fitting(text)) < len(text):
+    text, lines = drawable(" ".join(text.split())), list[str]()
+    while (end := _fitting(text, room_cm, bold)) < len(text):
         if len(lines) == most_lines - 1:
-            text = "…" + text[1 - max(fitting("…" + text[::-1]), 2) :].lstrip()
+            start = text[: _fitting(text, room_cm / 2, bold)].rstrip() * (not lines) + "…"
+            kept = _fitting(text[::-1], room_cm - width_cm(start, bold), bold)
+            text = start + text[-kept:].lstrip()
             break
         gap = max(text.rfind(" ", 0, end + 1), 0)
         gap = gap or max(text.rfind(mark, 0, end) + 1 for mark in "-+_/")
         lines.append(text[: gap or end].rstrip())
         text = text[gap or end :].lstrip()
     return "\n".join([*lines, text])
+
+
+def _fitting(text: str, room_cm: float, bold: bool) -> int:
+    """How many of the letters fit, and at least one."""
+    widths = list(accumulate(width_cm(letter, bold) for letter in text))
+    return max(bisect(widths, room_cm + 1e-9), 1)
 
 
 def label_ends(

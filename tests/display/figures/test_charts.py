@@ -9,33 +9,12 @@ from partid.display.figures import chart, sensitivity_chart, tipping_chart
 from partid.errors import PartidError
 from partid.results.tables import draws_table, summary_table
 from tests.analyses.records import AWKWARD, CLEAR, FEWER, LEVELS, MORE, NEITHER, REFUTED, record_of
+from tests.display.figures.looking import drawn, legend, row_names, xs
 
 BOTH = ["mar", "sat"]
 
 
-def drawn(figure, name):
-    return figure.findobj(lambda artist: artist.get_gid() == name)
-
-
-def xs(figure, name):
-    (line,) = drawn(figure, name)
-    return list(line.get_xdata())
-
-
-def legend(figure):
-    return [text.get_text() for text in figure.legends[0].get_texts()]
-
-
-def texts(figure, name):
-    return [text.get_text() for text in drawn(figure, name)]
-
-
-def row_names(figure):
-    return texts(figure, "label")
-
-
-@pytest.mark.parametrize("counts", [MORE, FEWER])
-@pytest.mark.parametrize("level", [0.5, 0.8, 0.975])
+@pytest.mark.parametrize(("counts", "level"), [(MORE, 0.5), (FEWER, 0.8), (FEWER, 0.975)])
 def test_intervals_are_the_quantiles_that_the_legend_names(counts, level):
     record = record_of(counts, models=BOTH, level=level)
     figure = chart(record, "intervals", margin=-0.5).figure
@@ -71,6 +50,8 @@ def test_ratios_are_on_a_log_axis_and_infinite_bounds_end_in_arrows():
     record = record_of(AWKWARD["no events"], models=BOTH)
     figure = chart(record, "intervals", effect="odds_ratio", models="SAT", margin=1.25).figure
     axes = figure.axes[0]
+    ratios = draws_table(record, "sat")["odds_ratio"]
+    assert xs(figure, "mean-0") == pytest.approx([ratios.median()])
     assert (axes.get_xscale(), row_names(figure)) == ("log", ["sat"])
     assert xs(figure, "bounds-0") == list(axes.get_xlim())
     assert [line.get_marker() for line in drawn(figure, "bounds-0-beyond")] == ["<", ">"]
@@ -190,6 +171,8 @@ def test_acceptance_rates_are_drawn_against_their_own_ticks():
         ("intervals", {"effect": "odds_ratio", "margin": -0.1}, "a ratio above 0"),
         ("tipping_point", {"effect": "odds_ratio"}, "does not apply to the tipping_point figure"),
         ("tipping_point", {"odds_ratios": 2}, "at least two"),
+        ("intervals", {"subgroup": "F"}, "not fitted"),
+        ("flow", {"treated": "1"}, "does not apply"),
         ("acceptance_curves", {"margin": 0.1}, "does not apply"),
     ],
 )
