@@ -35,7 +35,16 @@ class PlainFrame:
             sent = [self.columns[self.names[i]] for i in positions]
             return [Batch([_column(each, dialect) for each in sent], self.places, self.rows)]
 
-        return RowSource(title, self.names, read, omitted=self.omitted)
+        def peek(positions: list[int]) -> Batch:
+            # A column that was not sent shows nothing to a glance.
+            size = max((len(each["codes"]) for each in self.columns.values()), default=0)
+            columns = [
+                _column(each, dialect) if each else coded([], np.full(size, -1))
+                for each in (self.columns.get(self.names[i]) for i in positions)
+            ]
+            return Batch(columns, self.places, self.rows)
+
+        return RowSource(title, self.names, read, peek=peek, omitted=self.omitted)
 
 
 def frame_from_columns(

@@ -240,6 +240,7 @@ def test_memory_does_not_grow_with_the_rows(tmp_path, monkeypatch):
 def test_memory_does_not_grow_with_distinct_measurements(tmp_path, monkeypatch):
     monkeypatch.setattr(decoding, "BLOCK_CHARACTERS", 2**13)
     monkeypatch.setattr("partid.data.formats.dialect._REMEMBERED", 100)
+    monkeypatch.setattr("partid.data.limits.ROWS_APART", 100)
 
     def peak(rows):
         lines = (f"{i % 2},{20 + i * 50 / rows:.5f},{i / rows:.6f}\n" for i in range(rows))
