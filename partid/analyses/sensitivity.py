@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 
 import pandas as pd
 
@@ -37,7 +38,7 @@ def sensitivity_table(comparison: Comparison) -> pd.DataFrame:
         for parameter, result, (model, setting, value), used in plan:
             if not used:
                 sampling = limited_sampling(comparison, model, _MOST_DRAWS, _MOST_CELL_DRAWS)
-                posterior = model.fit(comparison.trial, sampling)
+                posterior = model.fit(comparison.trial, replace(sampling, bound_draws=False))
                 result = Result.of(result.name, model, posterior, comparison.settings.level)
             tried = {"parameter": parameter, "setting": setting, "value": value, "used": used}
             rows.append(tried | summary_row(comparison, result))

@@ -1,5 +1,7 @@
 """Arithmetic on the log-odds scale, where no probability rounds to 0 or 1."""
 
+from functools import lru_cache
+
 import numpy as np
 from scipy.special import xlogy
 
@@ -54,10 +56,14 @@ def logit_beta_draws(rng: np.random.Generator, a: Floats, b: Floats, size: int) 
     """Log odds of Beta(a[i], b[i]) draws, `[i, draw]`."""
     draws = np.empty((len(a), size))
     for row, first, second in zip(draws, a, b, strict=True):
-        row[:] = _log_gamma_draws(rng, first, size) - _log_gamma_draws(rng, second, size)
+        if first == second == 1:
+            row[:] = rng.logistic(size=size)
+        else:
+            row[:] = _log_gamma_draws(rng, first, size) - _log_gamma_draws(rng, second, size)
     return draws
 
 
+@lru_cache(maxsize=256)
 def log_beta_peak(a: float, b: float) -> float:
     """The greatest value of (a − 1) log x + (b − 1) log(1 − x), for a, b ≥ 1."""
     return float(xlogy(a - 1, a - 1) + xlogy(b - 1, b - 1) - xlogy(a + b - 2, a + b - 2))

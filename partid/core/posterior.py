@@ -15,13 +15,17 @@ Method = Literal["exact", "rejection"]
 
 @dataclass(frozen=True)
 class Sampling:
-    """How to draw. `progress`, if given, is told the share of one model's work that is done."""
+    """How to draw. `progress`, if given, is told the share of one model's work that is done.
+
+    Without `bound_draws` a model may leave those out. Its risks are the same either way.
+    """
 
     draws: int
     seed: int
     method: Method = "exact"
     kappa: float = 1.0
     progress: Callable[[float], None] | None = None
+    bound_draws: bool = True
 
     def generator(self, purpose: str) -> np.random.Generator:
         """A stream that depends on the seed and `purpose` alone, so not on what else is run."""

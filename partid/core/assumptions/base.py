@@ -133,6 +133,10 @@ class Bias(Assumption):
         """The log weight within that range, at most 0, given logit ω and the log odds ratio."""
         return 0.0
 
+    def log_smooth_weight_at_odds(self, unobserved: Floats, observed: Floats) -> Floats | float:
+        """The same given the odds of ω and of π, which a weight may compute more quickly."""
+        return self.log_smooth_weight(np.log(unobserved), np.log(unobserved / observed))
+
     def log_weight(self, observed: Floats, unobserved: Floats) -> Floats:
         """The log weight at these log odds of π and ω."""
         low, high = self.log_odds_ratios

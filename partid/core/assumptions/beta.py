@@ -35,12 +35,13 @@ class BetaBias(Bias):
 
     def log_smooth_weight(self, unobserved: Floats, ratio: Floats) -> Floats:
         """The Beta density over its maximum."""
-        # Sums of odds, so that nothing cancels where the difference is near ±1.
-        missing, observed = (
-            np.exp(np.clip(logit, -300, 300)) for logit in (unobserved, unobserved - ratio)
-        )
-        both = 1 + missing * observed
-        above, below = both + 2 * missing, both + 2 * observed
+        logits = unobserved, unobserved - ratio
+        return self.log_smooth_weight_at_odds(*(np.exp(np.clip(x, -300, 300)) for x in logits))
+
+    def log_smooth_weight_at_odds(self, unobserved: Floats, observed: Floats) -> Floats:
+        """From sums of odds, so that nothing cancels where the difference is near ±1."""
+        both = (1 + unobserved * observed) / 2
+        above, below = both + unobserved, both + observed
         whole = above + below
         weight: Floats = (self.a - 1) * np.log(above / whole) + (self.b - 1) * np.log(below / whole)
         return weight - log_beta_peak(self.a, self.b)

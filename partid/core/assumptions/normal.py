@@ -12,15 +12,11 @@ from partid.core.cells import Floats
 from partid.core.dirichlet import Proposals, Shapes
 from partid.core.logits import expit, logit_of
 from partid.core.posterior import Words
+from partid.core.quadrature.centred import centred
 from partid.core.quadrature.coupling import (
-    Anchors,
     Coupling,
-    LogitSampler,
-    sum_over,
-    tabulate_shared,
 )
 from partid.core.quadrature.curve import Curve
-from partid.core.quadrature.tabulation import Tabulation, tabulate
 from partid.errors import checked_number
 
 
@@ -61,29 +57,10 @@ class NormalInstrument(Instrument):
         """The levels are independent given a centre μ, each weighted by exp(−(l − μ)² / σ²)."""
         # Below this range only the scale of the evidence changes, and above it nothing does.
         sigma = min(max(self.sigma, 1e-30), 1e7)
-
-        def offsets(curve: Curve, centres: Floats) -> Tabulation:
-            reach = 6 * sigma + curve.steepest * sigma**2 / 2
-            kernel = np.broadcast_to(sigma * np.array([-6, -2, 2, 6]), (len(centres), 4))
-            knots = np.hstack([np.clip(curve.knots - centres[:, None], -reach, reach), kernel])
-            return tabulate(lambda i, x: curve(centres[i] + x) - (x / sigma) ** 2, np.sort(knots))
-
-        def log_density(centres: Floats) -> Floats:
-            return sum_over(curves, lambda curve: offsets(curve, centres).log_totals)
-
-        def sampler() -> LogitSampler:
-            anchors = Anchors.of(table, curves, offsets)
-
-            def draw(rng: np.random.Generator, size: int) -> Floats:
-                centre, _, offset = anchors.draw(rng, size)
-                return centre + offset
-
-            return draw
-
-        table = tabulate_shared(log_density, curves, (5 * sigma, 5 * sigma))
+        coupling = centred(curves, sigma)
         log_scale = (len(curves) - 1) * np.log(min(self.sigma / sigma, 1))
         log_constant = np.log(sigma * np.sqrt(np.pi / len(curves)))
-        return Coupling(float(table.log_totals[0] + log_scale - log_constant), sampler)
+        return Coupling(float(coupling.log_evidence + log_scale - log_constant), coupling.sampler)
 
     def propose(
         self, shapes: Shapes, rng: np.random.Generator, size: int

@@ -5,16 +5,15 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
-from scipy.special import softmax
 
 from partid.core.assumptions.base import Ends, Instrument, sentence
 from partid.core.cells import Floats
 from partid.core.dirichlet import Prior, Proposals, Shapes
 from partid.core.logits import shift_odds
 from partid.core.posterior import Words
-from partid.core.quadrature.coupling import Anchors, Coupling, LogitSampler, tabulate_shared
+from partid.core.quadrature.coupling import Coupling, LogitSampler
 from partid.core.quadrature.curve import Curve
-from partid.core.quadrature.tabulation import Tabulation, tabulate
+from partid.core.quadrature.windowed import windowed
 from partid.errors import PartidError, checked_number, option
 
 
@@ -95,36 +94,14 @@ class ThresholdInstrument(Instrument):
     def couple(self, curves: Sequence[Curve]) -> Coupling:
         """One level has the lowest log odds; given that, the rest are independent in a window."""
         shift, width = self._window
-        curves = [*curves[:-1], curves[-1].shifted(-shift)]
-
-        def offsets(curve: Curve, lowest: Floats) -> Tabulation:
-            knots = np.append(curve.knots, [-np.inf, np.inf]) - lowest[:, None]
-            return tabulate(lambda i, x: curve(lowest[i] + x), np.sort(np.clip(knots, 0, width)))
-
-        def log_density(lowest: Floats) -> Floats:
-            once = {c: (c(lowest), offsets(c, lowest).log_totals) for c in set(curves)}
-            edge, window = np.stack([once[curve] for curve in curves], axis=1)
-            density: Floats = window.sum(axis=0) + np.logaddexp.reduce(edge - window)
-            return density
+        coupling = windowed([*curves[:-1], curves[-1].shifted(-shift)], width)
+        shifts = np.append(np.zeros(len(curves) - 1), shift)[:, None]
 
         def sampler() -> LogitSampler:
-            anchors = Anchors.of(table, curves, offsets)
-            windows = np.array([offset.log_totals for offset in anchors.offsets])
-            edges = np.array([curve(anchors.points) for curve in curves])
-            chances = softmax(edges - windows, axis=0).cumsum(axis=0)
+            draw = coupling.sampler()
+            return lambda rng, size: draw(rng, size) + shifts
 
-            def draw(rng: np.random.Generator, size: int) -> Floats:
-                lowest, place, offset = anchors.draw(rng, size)
-                point = np.minimum(place + rng.random(size), len(anchors.points) - 1).astype(int)
-                level = (chances[:-1].take(point, axis=1) < rng.random(size)).sum(axis=0)
-                offset[level, np.arange(size)] = 0
-                offset[-1] += shift
-                return lowest + offset
-
-            return draw
-
-        table = tabulate_shared(log_density, curves, (0, 0))
-        return Coupling(float(table.log_totals[0]), sampler)
+        return Coupling(coupling.log_evidence, sampler)
 
     def propose(
         self, shapes: Shapes, rng: np.random.Generator, size: int

@@ -12,7 +12,6 @@ from partid.core.quadrature.accuracy import AccuracyError
 
 _NEGLIGIBLE = -18.0
 _BEND = 0.025
-_GUIDE_SLOTS = 2048
 
 
 class _Inverse(NamedTuple):
@@ -29,7 +28,10 @@ class _Inverse(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Tabulation:
-    """Segments over which a row's log density is all but straight, and rises by `rise`."""
+    """Segments over which a row's log density is all but straight, and rises by `rise`.
+
+    They are in order, by row and then by place.
+    """
 
     row: Integers
     start: Floats
@@ -40,19 +42,18 @@ class Tabulation:
 
     @cached_property
     def _inverse(self) -> _Inverse:
-        order = np.lexsort((self.start, self.row))
-        row, share = self.row[order], self.share[order]
+        row, share = self.row, self.share
         ends = np.cumsum(share)
         # Row r's segments fill [r, r + 1) exactly.
         last = row.searchsorted(np.arange(len(self.log_totals)), "right") - 1
         ends = np.minimum(ends - np.append(0, ends[last])[row], 1) + row
         ends[last] = row[last] + 1
-        slots = _GUIDE_SLOTS // len(last) + 64
+        slots = (4096 + 3 * len(row)) // len(last)
         passed = np.bincount((ends * slots).astype(np.int64) + 1).cumsum()
-        rise = np.clip(self.rise[order], -700, 700)
+        rise = np.clip(self.rise, -700, 700)
         rise[np.abs(rise) < 1e-9] = 1e-9
-        scale = (self.end - self.start)[order] / rise
-        return _Inverse(slots, passed, ends, share, self.start[order], scale, np.expm1(rise))
+        scale = (self.end - self.start) / rise
+        return _Inverse(slots, passed, ends, share, self.start, scale, np.expm1(rise))
 
     def quantile(self, row: Integers | int, chance: Floats) -> Floats:
         """The points below which rows `row` have these shares of their mass."""
@@ -65,6 +66,15 @@ class Tabulation:
         within = np.clip(1 - (ends.take(segment) - target) / share.take(segment), 0, 1 - 1e-15)
         points: Floats = scale.take(segment) * np.log1p(within * growth.take(segment))
         return points + start.take(segment)
+
+    def distribution(self, x: Floats) -> tuple[Floats, Floats]:
+        """The share of the mass below each `x`, and the density there. There is one row."""
+        _, _, ends, share, start, scale, growth = self._inverse
+        segment = start[1:].searchsorted(x, "right")
+        inside = np.minimum(np.maximum(x, start[0]), self.end.take(segment))
+        scale, weight = scale.take(segment), (share / growth).take(segment)
+        grown = np.expm1((inside - start.take(segment)) / scale)
+        return (ends - share).take(segment) + weight * grown, weight * (grown + 1) / scale
 
 
 def tabulate(log_density: Callable[[Integers, Floats], Floats], knots: Floats) -> Tabulation:
@@ -137,4 +147,8 @@ def _table(row: Integers, parts: Floats, rows: int) -> Tabulation:
     mass = np.exp(np.maximum(log_mass - top[row], -100))
     totals = np.bincount(row, mass, rows)
     starts, ends = np.append(start, centre), np.append(centre, end)
-    return Tabulation(row, starts, ends, rise, mass / totals[row], top + np.log(totals))
+    order = np.lexsort((starts, row))
+    row, mass = row[order], mass[order]
+    return Tabulation(
+        row, starts[order], ends[order], rise[order], mass / totals[row], top + np.log(totals)
+    )

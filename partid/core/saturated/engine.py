@@ -8,7 +8,7 @@ import numpy as np
 
 from partid.core.assumptions.base import NO_BIAS, NO_INSTRUMENT, Bias, Instrument
 from partid.core.cells import Cells, Floats
-from partid.core.dirichlet import Prior, Shapes
+from partid.core.dirichlet import CellDraws, Prior, Shapes
 from partid.core.posterior import Evidence, Posterior, Sampling
 from partid.core.quadrature.accuracy import AccuracyError
 from partid.core.saturated.bounds import cell_bounds, observed_bounds
@@ -55,7 +55,12 @@ class Saturated:
         try:
             if sampling.method == "rejection" and not self._assumes_nothing:
                 return self._by_rejection(sampling, rng)
-            draws = self._draw(sampling, rng, self._exact)
+            if not sampling.bound_draws:
+                risks = self._draw_risks(sampling, rng)
+                return Posterior(risks, self._bounds(), None, self.evidence())
+            apart = rng.spawn(1)[0]
+            sampler = lru_cache(maxsize=2)(self._exact)
+            draws = self._draw(sampling, rng, lambda at, size: sampler(*at).draw(rng, size, apart))
             return Posterior(draws[..., 0], self._bounds(), draws[..., 1:], self.evidence())
         except AccuracyError as error:
             return self._inaccurate(error)
@@ -66,15 +71,8 @@ class Saturated:
         if np.isnan(bounds).any():
             return Posterior(None, bounds)
         scale = _LARGE_SAMPLE / max(self.cells.counts.sum(axis=-1).max(), 1)
-        sampler = lru_cache(maxsize=2)(lambda arm, stratum: self._exact(arm, stratum, scale))
-
-        def risks(stratum: int, block: slice) -> Floats:
-            size = block.stop - block.start
-            arms = range(self.cells.arms)
-            return np.stack([sampler(arm, stratum).draw_risks(rng, size) for arm in arms])
-
         try:
-            draws = standardise(self.cells, sampling, rng, risks, fixed_weights=True)
+            draws = self._draw_risks(sampling, rng, scale)
         except AccuracyError as error:
             return self._inaccurate(error)
         return Posterior(np.clip(draws, *bounds.T), bounds)
@@ -132,7 +130,9 @@ class Saturated:
         if log_prior_rate is None:
             log_prior_rate = float(np.log(exact.prior_acceptance_rate))
         reason = reason_to_give_up(samplers, log_prior_rate)
-        draws = None if reason else self._draw(sampling, rng, sampler)
+        draws = None
+        if not reason:
+            draws = self._draw(sampling, rng, lambda at, size: sampler(*at).draw(rng, size))
         log_rate, is_limit = joint_rate(samplers)
         factors = exact.log_bayes_factor, exact.log_instrument_factor
         evidence = _with_rates(*factors, log_rate, log_prior_rate, is_limit=is_limit)
@@ -156,20 +156,32 @@ class Saturated:
         log_rate, is_limit = joint_rate([samplers[bias] for bias in self.biases])
         return None if is_limit else log_rate * self.cells.strata
 
+    def _draw_risks(
+        self, sampling: Sampling, rng: np.random.Generator, scale: float | None = None
+    ) -> Floats:
+        """Exact draws of each arm's risk alone. A `scale` on the counts also fixes the weights."""
+        sampler = lru_cache(maxsize=2)(lambda arm, stratum: self._exact(arm, stratum, scale or 1.0))
+
+        def risks(stratum: int, block: slice) -> Floats:
+            size = block.stop - block.start
+            arms = range(self.cells.arms)
+            return np.stack([sampler(arm, stratum).draw_risks(rng, size) for arm in arms])
+
+        return standardise(self.cells, sampling, rng, risks, fixed_weights=scale is not None)
+
     def _draw(
         self,
         sampling: Sampling,
         rng: np.random.Generator,
-        make_sampler: Callable[[int, int], ExactSampler | RejectionSampler],
+        draw: Callable[[tuple[int, int], int], CellDraws],
     ) -> Floats:
         """Draws of each arm's risk and its bounds, `[draw, arm, (risk, low, high)]`."""
-        sampler = lru_cache(maxsize=2)(make_sampler)
 
         def risks(stratum: int, block: slice) -> Floats:
             size = block.stop - block.start
             values = np.empty((self.cells.arms, 3, self.cells.levels, size))
             for arm, bias in enumerate(self.biases):
-                risk, observed_risk, missing_share = sampler(arm, stratum).draw(rng, size)
+                risk, observed_risk, missing_share = draw((arm, stratum), size)
                 low, high = self.instrument.narrow(*cell_bounds(observed_risk, missing_share, bias))
                 values[arm, 0] = risk
                 # Rounding must not put a draw outside its own bounds.

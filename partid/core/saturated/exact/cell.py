@@ -4,6 +4,7 @@ They are `logit` = logit p, `ratio` = logit ω − logit π, and `observed` = lo
 Then logit P(observed | Y = 1) is `observed` − `ratio`.
 """
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,16 @@ from scipy.special import betaln
 from partid.core.assumptions.base import Bias
 from partid.core.cells import Floats
 from partid.core.logits import expit, log_shares, softplus
+
+# Within these log odds, no product of odds below can overflow.
+_PLAIN = 100
+
+
+@lru_cache(maxsize=256)
+def _weight_at_random(bias: Bias) -> float | None:
+    """The log smooth weight where ω = π; None if there is no such weight."""
+    weight = bias.log_smooth_weight(np.zeros(1), np.zeros(1))
+    return None if np.isscalar(weight) else float(np.min(weight))
 
 
 class Cell(NamedTuple):
@@ -41,9 +52,23 @@ class Cell(NamedTuple):
         return float(np.log1p(self.size) + 18 + max(ends, default=0))
 
     @property
+    def is_flat(self) -> bool:
+        """Whether the prior of ω is uniform, as the default is."""
+        return self.unobserved_events == self.unobserved_non_events == 1
+
+    @property
+    def has_smooth_weight(self) -> bool:
+        """Whether the bias is more than a range."""
+        return _weight_at_random(self.bias) is not None
+
+    def mirrored(self) -> "Cell":
+        """The counts with events and non-events swapped. The bias is left as it is."""
+        return Cell(self[1], self[0], self[3], self[2], self.missing, self.bias)
+
+    @property
     def tails_start(self) -> float:
         """Beyond ± this logit, the tails are straight and nothing else depends on the logit."""
-        if np.isscalar(self.bias.log_smooth_weight(np.zeros(1), np.zeros(1))):
+        if not self.has_smooth_weight:
             return self.reach
         # A smooth weight settles only once ω and π have followed p to 0 or 1.
         unobserved = self.missing + min(self.unobserved_events, self.unobserved_non_events)
@@ -52,7 +77,7 @@ class Cell(NamedTuple):
     @property
     def sharpness(self) -> float:
         """How strongly the smooth weight counts against ω = π, on the log scale."""
-        return -float(np.min(self.bias.log_smooth_weight(np.zeros(1), np.zeros(1))))
+        return -(_weight_at_random(self.bias) or 0.0)
 
     @property
     def may_have_two_peaks(self) -> bool:
@@ -67,6 +92,8 @@ class Cell(NamedTuple):
 
     def log_density(self, logit: Floats, ratio: Floats, observed: Floats) -> Floats:
         """The log density times the bias's smooth weight, less `log_factor(logit)`."""
+        if max(np.abs(part).max() for part in (logit, ratio, observed)) < _PLAIN:
+            return self._log_density_by_odds(logit, ratio, observed)
         observed_event = observed - ratio
         lost_events, lost_non_events = softplus(observed_event), softplus(observed)
         unobserved = logit - lost_events + lost_non_events
@@ -78,6 +105,21 @@ class Cell(NamedTuple):
         if self.missing:
             density += self.missing * softplus(unobserved)
         density += self.bias.log_smooth_weight(unobserved, ratio)
+        return density
+
+    def _log_density_by_odds(self, logit: Floats, ratio: Floats, observed: Floats) -> Floats:
+        """The same, with half the logarithms and exponentials."""
+        odds, inverse_ratio = np.exp(observed), np.exp(-ratio)
+        events, non_events = 1 + odds * inverse_ratio, 1 + odds
+        unobserved = np.exp(logit) * non_events / events
+        density = (self.events + self.non_events) * observed - self.events * ratio
+        density = density - (self.events + self.unobserved_events) * np.log(events)
+        density -= (self.non_events + self.unobserved_non_events + self.missing) * np.log(
+            non_events
+        )
+        density = density + (self.missing * np.log(1 + unobserved) if self.missing else 0 * logit)
+        if self.has_smooth_weight:
+            density += self.bias.log_smooth_weight_at_odds(unobserved, unobserved * inverse_ratio)
         return density
 
     def log_factor(self, logit: Floats) -> Floats:

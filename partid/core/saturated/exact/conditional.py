@@ -1,4 +1,4 @@
-"""Draw what can be observed in a cell, (π, r), given its risk.
+"""Draw what can be observed in a cell, (π, r), given its risk, under any prior and bias.
 
 This is rejection sampling. The envelope is constant on each box of the lattice, and the lattice
 moves with the risk, so the share accepted does not fall with the counts or in the far tail.
@@ -28,7 +28,7 @@ _MOST_PROPOSALS_A_DRAW = 500
 _PROPOSALS_AT_ONCE = 2**13
 
 
-def draw_observables(cell: Cell, logit: Floats, rng: np.random.Generator) -> tuple[Floats, Floats]:
+def draw_on_lattice(cell: Cell, logit: Floats, rng: np.random.Generator) -> tuple[Floats, Floats]:
     """One draw of (π, r) for each of these log odds of the risk."""
     inside = np.clip(logit, -cell.tails_start, cell.tails_start)
     envelope = _Envelope.over(cell, inside)

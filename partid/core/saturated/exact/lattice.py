@@ -16,6 +16,8 @@ from partid.core.saturated.exact.peaks import Peaks, find_peaks
 _RATIO_WIDTHS, _OBSERVED_WIDTHS = 24, 15
 _MOST_POINTS = 250_000
 _POINTS_AT_ONCE = 12_000
+# Unless a count is small, `observed` is near enough normal for few points.
+_SPARSE, _SPARSE_STEPS, _FEWEST_FOR_SPARSE = -1, 0.7 * np.arange(-6.0, 7.0), 6
 
 
 class Ridge(NamedTuple):
@@ -186,7 +188,7 @@ def _spread(cell: Cell, widths: float, fineness: int) -> tuple[Floats, Floats]:
 
 def lay_lattice(cell: Cell, ridge: Ridge, fineness: int) -> tuple[Lattice, Floats, Floats]:
     """The lattice, the log weights of its `[logit, i]`, and the weights of its offsets."""
-    spread, weights = _spread(cell, _RATIO_WIDTHS, fineness)
+    spread, weights = _spread(cell, _RATIO_WIDTHS, max(fineness, 0))
     logit, centre, width, rest, observed_width = (part[:, None] for part in ridge[:5])
     ratio, log_jacobian = _into_range(cell, centre + width * spread)
     peaks = _observed_peaks(cell, logit, ratio, rest + cell.drift(ratio), observed_width)
@@ -198,6 +200,8 @@ def lay_lattice(cell: Cell, ridge: Ridge, fineness: int) -> tuple[Lattice, Float
         moving = np.log((1 + cell.events) / lost) + ratio - observed
         gap = np.where(np.abs(fixed) > np.abs(moving), fixed, moving) * (peaks.width > 0.3)
     offsets, offset_weights = _spread(cell, _OBSERVED_WIDTHS, fineness + cell.has_plateau)
+    if fineness == _SPARSE:
+        offsets, offset_weights = 2 * np.sinh(_SPARSE_STEPS / 2), 0.7 * np.cosh(_SPARSE_STEPS / 2)
     lattice = Lattice(ridge.logit, ratio, observed + gap / 2, peaks.width, np.abs(gap), offsets)
     return lattice, log_jacobian + np.log(width * weights), offset_weights
 
@@ -233,9 +237,12 @@ def log_risk_density(cell: Cell, logit: Floats) -> tuple[Floats, Floats]:
     """The log density of logit p times the mean bias weight given p, and the doubt in it."""
     ridge, rival = find_ridge(cell, logit)
     integral, doubt = np.empty(len(logit)), np.ones(len(logit))
-    for fineness in finenesses(cell):
+    ladder = list(finenesses(cell))
+    if ladder[0] == 0 and min(cell.events, cell.non_events, cell.missing) >= _FEWEST_FOR_SPARSE:
+        ladder.insert(0, _SPARSE)
+    for fineness in ladder:
         left = np.flatnonzero(doubt)
-        step = max(512 // 4**fineness, 1)
+        step = max(512 // 4 ** max(fineness, 0), 1)
         for which in (left[start : start + step] for start in range(0, len(left), step)):
             lattice, *weights = lay_lattice(cell, ridge.at(which), fineness)
             integral[which], doubt[which] = trapezoid(lattice.log_density(cell), *weights)

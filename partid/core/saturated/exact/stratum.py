@@ -14,8 +14,9 @@ from partid.core.quadrature.coupling import Coupling, LogitSampler
 from partid.core.quadrature.curve import Curve
 from partid.core.saturated.bounds import cell_bounds
 from partid.core.saturated.exact.cell import Cell
-from partid.core.saturated.exact.conditional import draw_observables
+from partid.core.saturated.exact.closed_forms import closed_form
 from partid.core.saturated.exact.lattice import log_risk_density
+from partid.core.saturated.exact.observables import draw_observables
 
 _MOST_DOUBT = 0.01
 _LARGEST_CELL = 1e10
@@ -30,13 +31,22 @@ def risk_curve(cell: Cell) -> Curve:
             f"the prior's included, but one has {cell.size:,.0f}. Check the counts and the prior."
         )
     breaks = _first_breaks(cell)
+    noise = 2e-14 * cell.size
+    if form := closed_form(cell):
+        return Curve.fit(
+            lambda logit: (form(logit), np.zeros(len(logit))),
+            breaks,
+            cell.tail_slopes,
+            noise,
+            most_pieces=len(breaks) + 150,
+        )
     # These cells need fine lattices, so each piece is dear.
     hard = cell.sharpness > 3 or min(cell[:4]) < 0.25
     return Curve.fit(
         lambda logit: log_risk_density(cell, logit),
         breaks,
         cell.tail_slopes,
-        noise=2e-14 * cell.size + (2e-3 if hard else 0),
+        noise=noise + (2e-3 if hard else 0),
         most_pieces=len(breaks) + (30 if hard else 150),
     )
 
@@ -90,14 +100,19 @@ class ExactSampler:
         """Independent draws of the risks alone, `[level, draw]`."""
         return self.draw(rng, size).risk if self._is_plain else expit(self._logits(rng, size))
 
-    def draw(self, rng: np.random.Generator, size: int) -> CellDraws:
-        """Independent draws, `[level, draw]`."""
+    def draw(
+        self, rng: np.random.Generator, size: int, apart: np.random.Generator | None = None
+    ) -> CellDraws:
+        """Independent draws, `[level, draw]`.
+
+        With (π, r) drawn from a stream `apart`, the risks are those of `draw_risks`.
+        """
         if self._is_plain:
             return Shapes.of(self.counts, self.prior).draw(rng, size).cell_draws()
         logits = self._logits(rng, size)
         observables = np.empty((2, *logits.shape))
         for level, cell in enumerate(self._cells):
-            observables[:, level] = draw_observables(cell, logits[level], rng)
+            observables[:, level] = draw_observables(cell, logits[level], apart or rng)
         return CellDraws(expit(logits), *observables)
 
     @property
