@@ -75,6 +75,21 @@ class Shapes(NamedTuple):
         """The second Beta parameter of r."""
         return self.events + self.non_events
 
+    def cell_draws(self, rng: np.random.Generator, size: int) -> CellDraws:
+        """As `draw`, as probabilities. Three gammas give π and r, unless one could round to 0."""
+        if min(self.events.min(), self.non_events.min(), self.missing.min()) < 1:
+            return self.draw(rng, size).cell_draws()
+        events, non_events, missing = (
+            np.stack([rng.standard_gamma(shape, size) for shape in shapes])
+            for shapes in (self.events, self.non_events, self.missing)
+        )
+        observed = events + non_events
+        observed_risk, share = events / observed, missing / (missing + observed)
+        unobserved = expit(
+            logit_beta_draws(rng, self.unobserved_events, self.unobserved_non_events, size)
+        )
+        return CellDraws(observed_risk + share * (unobserved - observed_risk), observed_risk, share)
+
     def draw(self, rng: np.random.Generator, size: int) -> Proposals:
         """Independent draws under no assumption."""
         return Proposals(

@@ -57,7 +57,10 @@ def logit_beta_draws(rng: np.random.Generator, a: Floats, b: Floats, size: int) 
     draws = np.empty((len(a), size))
     for row, first, second in zip(draws, a, b, strict=True):
         if first == second == 1:
-            row[:] = rng.logistic(size=size)
+            chance = rng.random(size) + 2.0**-55
+            np.log(chance / (1 - chance), out=row)
+        elif min(first, second) >= 1:
+            np.log(rng.standard_gamma(first, size) / rng.standard_gamma(second, size), out=row)
         else:
             row[:] = _log_gamma_draws(rng, first, size) - _log_gamma_draws(rng, second, size)
     return draws

@@ -10,7 +10,6 @@ from typing import NamedTuple
 import numpy as np
 
 from partid.core.cells import Floats
-from partid.core.logits import softplus
 
 _REACH = 30.0
 _STEPS = 1500
@@ -38,7 +37,8 @@ class BetaTable(NamedTuple):
     def most_chance(self, logit: Floats) -> Floats:
         """A little over the chance below these log odds."""
         scores = _along(self.scores, logit, self.logits[0], self.logits[-1])
-        return 1 / (1 + np.exp(-_MARGIN - scores))
+        chance: Floats = 1 / (1 + np.exp(-_MARGIN - scores))
+        return chance
 
 
 @lru_cache(maxsize=1024)
@@ -47,7 +47,7 @@ def beta_table(a: float, b: float) -> BetaTable:
     mode, width = np.log(a / b), np.sqrt(1 / a + 1 / b)
 
     def log_density(x: Floats) -> Floats:
-        return -a * softplus(-x) - b * softplus(x)
+        return np.where(x < 0, a, -b) * x - (a + b) * np.log1p(np.exp(-np.abs(x)))
 
     scan = log_density(mode + width * _SCAN)
     high = np.flatnonzero(scan > scan.max() - _REACH - 6)
@@ -64,11 +64,11 @@ def beta_table(a: float, b: float) -> BetaTable:
 
 def _along(values: Floats, x: Floats, first: float, last: float) -> Floats:
     """Interpolate `values`, which are at even steps from `first` to `last`."""
-    place = (x - first) * (_STEPS / (last - first))
-    np.minimum(np.maximum(place, 0, out=place), _STEPS - 1e-9, out=place)
+    place = x - first
+    place *= _STEPS / (last - first)
+    place.clip(0, _STEPS - 1e-9, out=place)
     step = place.astype(np.intp)
     place -= step
-    before = values.take(step)
-    place *= values[1:].take(step) - before
-    place += before
+    place *= (values[1:] - values[:-1]).take(step, mode="wrap")
+    place += values.take(step, mode="wrap")
     return place

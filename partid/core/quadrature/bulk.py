@@ -4,6 +4,7 @@ Most strata are settled there, on the plain scale. A coupling that uses it check
 cannot matter, and otherwise tabulates the far tails adaptively.
 """
 
+from dataclasses import replace
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -19,6 +20,7 @@ MOST_ERROR = 1e-5
 
 _SAMPLES = np.arange(24) / 24
 _BEND = 0.004
+_WIDEST = 10.0
 _MOST_SEGMENTS = 1500
 _GAUSS = (1 + np.array([[-1.0], [1.0]]) / np.sqrt(3)) / 2
 
@@ -77,7 +79,7 @@ class Bulk(NamedTuple):
         self, widest: float, low: float = -np.inf, high: float = np.inf
     ) -> Segments | None:
         """Those between `low` and `high`; None if there are none, or too many."""
-        needed = self.needed + (self.x - self.x[0]) / widest
+        needed = self.needed + (self.x - self.x[0]) / min(widest, _WIDEST)
         first, last = np.interp([low, high], self.x, needed)
         if not 0 < last - first < _MOST_SEGMENTS:
             return None
@@ -86,3 +88,10 @@ class Bulk(NamedTuple):
         widths = np.diff(edges)
         points = edges[:-1] + widths * _GAUSS
         return Segments(edges, points, self.curve(points) + np.log(widths / 2) - self.top)
+
+    def table(self, widest: float) -> Tabulation | None:
+        """The whole of it, with the curve's own total."""
+        if (segments := self.segments(widest)) is None:
+            return None
+        table = segments.table(segments.log_masses[None])
+        return replace(table, log_totals=table.log_totals + self.top)

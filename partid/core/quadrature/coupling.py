@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from partid.core.cells import Floats, Integers
+from partid.core.quadrature.bulk import Bulk
 from partid.core.quadrature.curve import Curve
 from partid.core.quadrature.tabulation import Tabulation, tabulate
 
@@ -25,12 +26,16 @@ class Coupling(NamedTuple):
 
 def independent(curves: Sequence[Curve]) -> Coupling:
     """The levels are not tied at all."""
-    tables = {curve: _tabulate_one(curve, curve.knots) for curve in set(curves)}
+    tables = {curve: _whole(curve) for curve in set(curves)}
 
     def draw(rng: np.random.Generator, size: int) -> Floats:
         return np.stack([tables[curve].quantile(0, rng.random(size)) for curve in curves])
 
     return Coupling(sum(float(tables[curve].log_totals[0]) for curve in curves), lambda: draw)
+
+
+def _whole(curve: Curve) -> Tabulation:
+    return Bulk.of(curve).table(np.inf) or _tabulate_one(curve, curve.knots)
 
 
 def _tabulate_one(log_density: Callable[[Floats], Floats], knots: Floats) -> Tabulation:

@@ -43,7 +43,9 @@ class Curve:
         top, spent = -np.inf, 0
         while len(starts):
             points = starts[:, None] + (ends - starts)[:, None] * (_NODES + 1) / 2
-            values, doubts = (part.reshape(points.shape) for part in log_density(points.ravel()))
+            points[:, -1] = ends
+            distinct, places = np.unique(points.ravel(), return_inverse=True)
+            values, doubts = (part[places].reshape(points.shape) for part in log_density(distinct))
             top, spent = max(top, values.max()), spent + len(starts)
             error = np.abs((values - values[:, :1]) @ _TO_CHEBYSHEV[-2:].T).sum(axis=1)
             allowed = 2e-4 + noise + 1e-7 * (top - values.max(axis=1))

@@ -29,10 +29,9 @@ def _in_bulk(curves: Sequence[Curve], width: float) -> Coupling | None:
     traces, log_totals = {}, {}
     for curve in dict.fromkeys(curves):
         bulk = Bulk.of(curve)
-        if (segments := bulk.segments(width / 2)) is None:
+        if (own := bulk.table(width / 2)) is None:
             return None
-        tables[curve] = segments.table(segments.log_masses[None])
-        log_totals[curve] = tables[curve].log_totals[0] + bulk.top
+        tables[curve], log_totals[curve] = own, own.log_totals[0]
         traces[curve] = bulk.trace * np.exp(bulk.top - log_totals[curve]) + 1e-12
 
     def window(curve: Curve, lowest: Floats) -> tuple[Floats, Floats, Floats]:

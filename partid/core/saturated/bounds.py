@@ -1,5 +1,6 @@
 """Sharp bounds on the risks, given what can be observed."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -15,11 +16,19 @@ TIE = 1e-14
 
 def cell_bounds(observed_risk: Floats, missing_share: Floats, bias: Bias) -> tuple[Floats, Floats]:
     """The lowest and highest risk p at given (π, r)."""
-    low, high = (
-        observed_risk + missing_share * (shift_odds(observed_risk, end) - observed_risk)
-        for end in bias.log_odds_ratios
-    )
-    return low, high
+
+    def risk(log_odds_ratio: float) -> Floats:
+        if log_odds_ratio == 0:
+            return observed_risk
+        unobserved = (
+            float(log_odds_ratio > 0)
+            if math.isinf(log_odds_ratio)
+            else shift_odds(observed_risk, log_odds_ratio)
+        )
+        return observed_risk + missing_share * (unobserved - observed_risk)
+
+    low, high = bias.log_odds_ratios
+    return risk(low), risk(high)
 
 
 def observed_shares(counts: Integers) -> tuple[Floats, Floats]:

@@ -103,10 +103,10 @@ def test_an_empty_identification_region_has_one_arms_shape():
     [
         (Model(), 0.3, 0.5),
         (Model(bias=PositiveBias()), 0.375, 0.5),
-        (Model(control_bias=NegativeBias(), treated_bias=PositiveBias()), 0.3, 0.375),
+        (Model(bias=NegativeBias()), 0.3, 0.375),
     ],
 )
-def test_the_large_sample_limit_is_uniform_between_the_first_biass_bounds(model, low, high):
+def test_the_large_sample_limit_is_uniform_between_the_bounds(model, low, high):
     limit = model.limiting_posterior(PLAIN, SAMPLING)
     assert effect_bounds(limit.bounds) == pytest.approx([low, high])
     assert stats.kstest(limit.risks[:, 0], stats.uniform(low, high - low).cdf).pvalue > 1e-4

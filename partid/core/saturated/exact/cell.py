@@ -112,7 +112,7 @@ class Cell(NamedTuple):
         odds, inverse_ratio = np.exp(observed), np.exp(-ratio)
         events, non_events = 1 + odds * inverse_ratio, 1 + odds
         unobserved = np.exp(logit) * non_events / events
-        density = (self.events + self.non_events) * observed - self.events * ratio
+        density: Floats = (self.events + self.non_events) * observed - self.events * ratio
         density = density - (self.events + self.unobserved_events) * np.log(events)
         density -= (self.non_events + self.unobserved_non_events + self.missing) * np.log(
             non_events

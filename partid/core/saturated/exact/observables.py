@@ -16,7 +16,7 @@ from partid.core.saturated.exact.cell import Cell
 from partid.core.saturated.exact.conditional import draw_on_lattice
 
 _MOST_PROPOSALS_A_DRAW = 16
-_FEWEST_AT_ONCE = 1024
+_FEWEST_AT_ONCE = 512
 
 
 def draw_observables(cell: Cell, logit: Floats, rng: np.random.Generator) -> Floats:
@@ -59,7 +59,7 @@ def _draw_side(
     logits = logit.take(which)
     risks, chances = expit(logits), bound.most_chance(-logits if mirrored else logits)
     waiting = chances > LEAST_CHANCE
-    allowance, repeats = _MOST_PROPOSALS_A_DRAW * len(logit) + 8 * _FEWEST_AT_ONCE, 1
+    allowance, repeats = _MOST_PROPOSALS_A_DRAW * len(logit) + 32 * _FEWEST_AT_ONCE, 1
     while len(tried := np.flatnonzero(waiting)) and allowance > repeats * len(tried):
         asked = len(tried)
         tried = np.repeat(tried, max(repeats, _FEWEST_AT_ONCE // asked))

@@ -108,7 +108,7 @@ class ExactSampler:
         With (π, r) drawn from a stream `apart`, the risks are those of `draw_risks`.
         """
         if self._is_plain:
-            return Shapes.of(self.counts, self.prior).draw(rng, size).cell_draws()
+            return Shapes.of(self.counts, self.prior).cell_draws(rng, size)
         logits = self._logits(rng, size)
         observables = np.empty((2, *logits.shape))
         for level, cell in enumerate(self._cells):
