@@ -59,12 +59,12 @@ class Adjustment:
 
 def entry_of(kept: Kept, name: str, roles: Roles) -> Entry:
     """As the user said or, failing that, as the values suggest."""
-    held = kept.take(kept.people > 0)
+    held = replace(kept, columns={name: kept.columns[name]}).take(kept.people > 0)
     column, people = held.columns[name], int(held.people.sum())
     texts = [value for value in texts_of(column) if not _is_unknown(value)]
     numbers = column.numbers()
     numbers = np.unique(numbers[~np.isnan(numbers)])
-    found = int(np.count_nonzero(np.bincount(level_keys(column))))
+    found = len(numbers) + len(texts) if is_measurement(column) else len(np.unique(level_keys(column)))
     crowded = found > limits.LEVELS or one_each(found, people)
     said = roles.enters.get(name)
     is_named = not is_measurement(column) and any(map(_is_name, column.values))

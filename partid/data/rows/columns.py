@@ -8,16 +8,17 @@ import numpy as np
 import pandas as pd
 
 from partid.core.cells import Integers
-from partid.data.formats.measurements import chained, numbers_of, picked
+from partid.data.formats.measurements import LazyValues, chained, numbers_of, picked
 from partid.data.formats.table import Column, Mask, numbered
-from partid.data.values import Value
+from partid.data.values import Value, from_cell
 
-_MANY = 1_000
+MANY = 1_000
+"""A column with more values than this is held as numbers, whose spelling is forgotten."""
 
 
 def is_measurement(column: Column) -> bool:
     """Whether it has too many values to be looked at one by one."""
-    return len(column.values) > _MANY and not isinstance(column.values, list)
+    return len(column.values) > MANY and not isinstance(column.values, list)
 
 
 def texts_of(column: Column) -> list[Value]:
@@ -29,7 +30,7 @@ def with_texts(
     column: Column, change: Callable[[Value], Value], numbers: Iterable[float] = ()
 ) -> Column:
     """`column.map(change)`, where `change` leaves alone all numbers but these."""
-    if not is_measurement(column):
+    if isinstance(column.values, list):
         return column.map(change)
     held = numbers_of(column.values)
     at = np.flatnonzero(np.isnan(held) | np.isin(held, list(numbers)))
@@ -40,6 +41,24 @@ def with_texts(
     values = chained([column.values, [change(value) for value in picked(column.values, at)]])
     changed = replace(column, values=values, codes=moved[column.codes])
     return changed.take(np.arange(len(column.codes)))
+
+
+def compacted(column: Column) -> Column:
+    """A measurement with each value once, and nothing kept of its source."""
+    if isinstance(column.values, list):
+        return column
+    found = texts_of(column)
+    texts = list(dict.fromkeys(found))
+    keys, distinct = pd.factorize(numbers_of(column.values))
+    numbers = np.concatenate([np.full(len(texts), np.nan), distinct])
+    keys += len(texts)
+    keys[keys < len(texts)] = numbered(found)
+
+    def value_at(at: int) -> Value:
+        return texts[at] if at < len(texts) else from_cell(numbers[at])
+
+    values = LazyValues(np.arange(len(numbers)), value_at, lambda: numbers)
+    return replace(column, values=values, codes=keys[column.codes])
 
 
 def where_text(column: Column, holds: Callable[[Value], bool]) -> Mask:

@@ -39,6 +39,8 @@ def repeated_identifier(table: RowSource, roles: Roles) -> Repeats | None:
     block = block.take(passing(copy, block))
     picked = passing(filters, block)
     keys = {name: _numbered(block, name, roles) for name in block.columns}
+    # Rows that are sorted by arm may show only one.
+    arm = keys[roles.treatment] if roles.treatment and keys[roles.treatment].any() else None
     for name in dict.fromkeys(filter(None, (roles.likely_id, *roles.glanced))):
         if name not in keys:
             continue
@@ -52,12 +54,11 @@ def repeated_identifier(table: RowSource, roles: Roles) -> Repeats | None:
                 return None
             several = bool(own.max() > 1)
         else:
-            arm = keys.get(roles.treatment or "")
             if not _keeps_to_arms(person, rows, arm):
                 continue
             visits = (keys[other] for other in roles.glanced if other in keys and other != name)
             several = not roles.cluster and _has_visits(person, held * picked, visits)
-            if not several and not _one_picked(rows, own, sure=arm is not None and arm.any()):
+            if not several and not _one_picked(rows, own, sure=arm is not None):
                 continue
         places = block.places[picked & (person == own.argmax())] if several else None
         return Repeats(name, int(((rows > 0) & (own == 0)).sum()), places)

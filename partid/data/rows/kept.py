@@ -9,7 +9,7 @@ import numpy as np
 
 from partid.core.cells import Integers
 from partid.data.formats.table import Column, Mask, examples
-from partid.data.rows.columns import joint_codes, people_by
+from partid.data.rows.columns import compacted, joint_codes, people_by
 from partid.data.values import Value, counted
 
 Locate = Callable[[str, Integers, int], str]
@@ -86,7 +86,7 @@ class Kept:
         }
         return replace(
             first,
-            columns={n: Column.joined([part.columns[n] for part in parts]) for n in first.columns},
+            columns={n: compacted(Column.joined([part.columns[n] for part in parts])) for n in first.columns},
             **arrays,
         )
 

@@ -3,11 +3,12 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
+from itertools import islice
 
 from partid.data.coding.codes import Scale, code_warnings
 from partid.data.coding.levels import in_order, interval
 from partid.data.formats.table import Block, Column
-from partid.data.rows.columns import with_texts
+from partid.data.rows.columns import MANY, compacted, with_texts
 from partid.data.rows.roles import Roles
 from partid.data.values import BLANK, Value, from_text, listing
 from partid.errors import FitWarning, PartidError, option
@@ -20,6 +21,7 @@ class Levelling:
 
     def __init__(self, roles: Roles) -> None:
         self._roles = roles
+        self._seen: dict[str, set[Value]] = {}
         self._scales = {name: Scale() for name in roles.cuts}
         self._merges = {
             name: [(from_text(old), from_text(m.name)) for m in merges for old in m.levels]
@@ -39,8 +41,13 @@ class Levelling:
         roles, change = self._roles, partial(self._level, name)
         if name in (*roles.cuts, *roles.merges, *roles.factors, *roles.cluster):
             return column.map(change)
-        codes = roles.missing.get(name, [])
-        return with_texts(column, change, [c.number for c in codes if c.number is not None])
+        seen = self._seen.setdefault(name, set())
+        if max(len(seen), len(column.values)) <= MANY or roles.enters.get(name) == "levels":
+            column = column.map(change)
+            seen.update(islice(column.values, MANY + 1))
+            return column
+        codes = [code.number for code in roles.missing.get(name, []) if code.number is not None]
+        return compacted(with_texts(column, change, codes))
 
     def check(self) -> Iterator[FitWarning]:
         """Refuse a level to merge that nobody has, and a 999 that was cut as a measurement."""

@@ -44,6 +44,8 @@ class Roster:
 
     def agreed(self, column: Column, held: Mask) -> tuple[Integers, Mask]:
         """For each person, a row that holds a value (or -1), and whether their values differ."""
+        if self.rows.max() <= 1:
+            return self.row_of(held), np.zeros(self.size, bool)
         keys, row = level_keys(column), self.row_of(held)
         return row, self.sum(held & (keys != keys[row[self.person]])) > 0
 
