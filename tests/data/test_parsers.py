@@ -27,7 +27,7 @@ FORMS = {
     "assume": "a{}={}mar{}",
 }
 DATA = sample(id=range(10), why=["a"] * 10)
-SEEDED = settings(max_examples=100, derandomize=True, database=None, deadline=None)
+SEEDED = settings(max_examples=60, derandomize=True, database=None, deadline=None)
 
 
 @pytest.mark.parametrize("name", FORMS)

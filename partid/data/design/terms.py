@@ -64,7 +64,9 @@ def entry_of(kept: Kept, name: str, roles: Roles) -> Entry:
     texts = [value for value in texts_of(column) if not _is_unknown(value)]
     numbers = column.numbers()
     numbers = np.unique(numbers[~np.isnan(numbers)])
-    found = len(numbers) + len(texts) if is_measurement(column) else len(np.unique(level_keys(column)))
+    found = (
+        len(numbers) + len(texts) if is_measurement(column) else len(np.unique(level_keys(column)))
+    )
     crowded = found > limits.LEVELS or one_each(found, people)
     said = roles.enters.get(name)
     is_named = not is_measurement(column) and any(map(_is_name, column.values))

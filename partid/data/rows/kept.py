@@ -86,7 +86,10 @@ class Kept:
         }
         return replace(
             first,
-            columns={n: compacted(Column.joined([part.columns[n] for part in parts])) for n in first.columns},
+            columns={
+                n: compacted(Column.joined([part.columns[n] for part in parts]))
+                for n in first.columns
+            },
             **arrays,
         )
 

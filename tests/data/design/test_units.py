@@ -1,6 +1,8 @@
 import numpy as np
+import pandas as pd
 import pytest
 
+from partid import fit_partid
 from tests.data.helpers import by_arm, people, read, refused, sampled
 
 PEOPLE = people(arms=("control", "drug"))
@@ -49,3 +51,22 @@ def test_a_bad_weight_is_refused_with_its_row(weight):
     data = PEOPLE.assign(w=[1] * 40 + [weight] + [2] * 199)
     argument, message = refused(data, "y ~ arm", weights="w", incomplete="drop")
     assert (argument, "row 41 " in message) == ("weights", True)
+
+
+def test_the_manuals_weights_give_the_bounds_of_double_sampling():
+    """Counts of Coppock, Gerber, Green and Kern (2017), and the bounds of R's attrition package."""
+    cells = pd.DataFrame(
+        {
+            "arm": np.repeat([0, 1], 6),
+            "first": [True, True, False, False, False, False] * 2,
+            "drawn": [False, False, True, True, True, False] * 2,
+            "y": [0, 1, 0, 1, None, None] * 2,
+        }
+    )
+    survey = cells.loc[cells.index.repeat([193, 538, 9, 30, 11, 214, 164, 549, 7, 26, 17, 222])]
+    survey = survey.reset_index(drop=True)
+    share = survey.drawn.where(~survey["first"]).astype(float).groupby(survey.arm).transform("mean")
+    survey["weight"] = np.where(survey["first"], 1, survey.drawn / share)
+    fit = fit_partid(survey, "y ~ arm", weights="weight", models="pooled-sat", seed=1)
+    bounds = fit.summary().loc[0, ["bound_low", "bound_high"]].tolist()
+    assert bounds == pytest.approx([-0.05732, 0.09494], abs=1e-5)
