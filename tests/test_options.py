@@ -7,8 +7,7 @@ import pytest
 import partid
 from partid.analyses.options import ANALYSIS_OPTIONS
 from partid.analyses.registry import ANALYSES
-from partid.cli import fit as fit_commands
-from partid.cli import saved as saved_commands
+from partid.cli import main
 from partid.fitting.options import OPTIONS
 from partid.fitting.request import Request
 from partid.plan.reading import read_plan
@@ -38,9 +37,9 @@ def test_pythons_named_arguments_are_options_with_their_defaults():
 
 def test_each_command_has_the_declared_flags():
     outputs = {"file", "effect", "as_json", "csv", "save", "reports"}
-    assert flags(fit_commands.fit) == {*OPTIONS, *REPORT_OPTIONS, *outputs}
-    assert flags(saved_commands.report) == {*REPORT_OPTIONS, "saved", "out"}
-    assert flags(saved_commands.analyse) >= set(ANALYSIS_OPTIONS)
+    assert flags(main.commands["fit"]) == {*OPTIONS, *REPORT_OPTIONS, *outputs}
+    assert flags(main.commands["report"]) == {*REPORT_OPTIONS, "saved", "out"}
+    assert flags(main.commands["analyse"]) >= set(ANALYSIS_OPTIONS)
 
 
 def test_a_plan_has_every_option_as_a_key(tmp_path):
@@ -55,5 +54,5 @@ def test_a_plan_has_every_option_as_a_key(tmp_path):
 def test_each_analysis_is_a_method_a_command_and_in_the_reference(name):
     _, *arguments = inspect.signature(getattr(partid.Fit, name)).parameters
     assert set(arguments) == set(ANALYSES[name].options) <= set(ANALYSIS_OPTIONS)
-    assert not lacking(saved_commands.analyse.help, name.replace("_", "-"))
+    assert not lacking(main.commands["analyse"].help, name.replace("_", "-"))
     assert f"`{name}(" in write_reference.PAGE.read_text(encoding="utf-8")

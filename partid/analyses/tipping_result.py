@@ -79,18 +79,6 @@ class Tipping:
         return tuple(people > 0 for people in self.missing)
 
     @property
-    def prior_made(self) -> bool:
-        """Whether MAR's interval clears the margin only because the prior moves it."""
-        ends = self.mar.conf_low, self.mar.conf_high
-        return self.question.clears_only_with(self.prior_shift, *ends)
-
-    @property
-    def unshaken_side(self) -> Side | None:
-        """MAR's conclusion, if it has a tipping point that only the prior's missing can reach."""
-        only_by_prior = self.nearest and self.nearest.by_prior and self.mar.side != "spans"
-        return self.mar.side if only_by_prior else None
-
-    @property
     def grid_ends(self) -> tuple[float, float]:
         """The grid's least and greatest odds ratio."""
         ratios = self.table.iloc[:, 0]

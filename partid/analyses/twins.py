@@ -117,6 +117,8 @@ def _causes(trial: Trial, results: list[Result]) -> Iterator[str]:
     )
     if any(outline.instrument for outline in outlines):
         yield (
-            f"They also take any chance difference between the levels of {trial.words.instrument} "
-            "for a real one."
+            f"They also take the levels of {trial.words.instrument} to differ even where chance "
+            "explains it."
         )
+    if not trial.is_one_group:
+        yield "The twins, in turn, let a covariate or instrument shift every arm's log odds alike."

@@ -1,4 +1,4 @@
-"""What a fit rests on, in sentences: its rows, covariates, clusters, weights and overlap."""
+"""What a fit rests on, in sentences: its rows, covariates, clusters and weights."""
 
 from collections.abc import Iterator, Sequence
 
@@ -52,10 +52,6 @@ def _sentences(record: Record) -> Iterator[str]:
         effects = figures.design_effects
         ends = dict.fromkeys(f"{value:.2f}" for value in (effects.min(), effects.max()))
         yield f"Design effect: {' to '.join(ends)}{', by arm' * (len(ends) > 1)}."
-    if figures.overlap is not None and design.covariates:
-        least = "The arms share" if len(trial.arms) == 2 else "Each arm and the control share"
-        bound = "" if len(trial.arms) == 2 else "at least "
-        yield f"{least} {bound}{figures.overlap:.0%} of their distribution of covariates."
     if design.beyond_cells:
         yield f"The paper's models cannot take {design.beyond_cells}, so all models are pooled."
 

@@ -113,14 +113,14 @@ def _models(record: Record, effect: Effect, decimals: int | None) -> str:
     rows = []
     for comparison, result in record.rows():
         places = [name or "everyone" for name in record.keys(comparison).values()]
-        name, *figures = model_row(comparison, result, effect, decimals)
+        name, *figures = _model_row(comparison, result, effect, decimals)
         rows.append([name, *places, *figures])
     columns = zip(["model", *keys, *header], *rows, strict=True)
     shown = [each for each in columns if set(each[1:]) != {digits.NOT_APPLICABLE}]
     return aligned(list(zip(*shown, strict=True)), 1 + len(keys))
 
 
-def model_row(
+def _model_row(
     comparison: Comparison,
     result: Result,
     effect: Effect = "risk_difference",
@@ -137,11 +137,6 @@ def model_row(
         digits.bayes_factor(row["log_bayes_factor"]),
         row["status"],
     ]
-
-
-def model_rows(comparison: Comparison, effect: Effect = "risk_difference") -> list[list[str]]:
-    """`model_row` for each model."""
-    return [model_row(comparison, result, effect) for result in comparison.results]
 
 
 def _risks(record: Record, decimals: int | None) -> str:

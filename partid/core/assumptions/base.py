@@ -26,7 +26,9 @@ def term(keyword: str, numbers: tuple[float, ...]) -> str:
 
 def sentence(clause: str, words: Words, opening: str) -> str:
     """`clause` as a sentence. It starts with `opening`, which names arms, unless there are none."""
-    return f"{opening}, {clause}." if words.arms > 1 else f"{clause[0].upper()}{clause[1:]}."
+    if words.arms > 1 or clause.startswith(words.event):
+        return f"{opening if words.arms > 1 else 'In the group'}, {clause}."
+    return f"{clause[0].upper()}{clause[1:]}."
 
 
 def comparison(pooled: bool) -> str:
