@@ -126,7 +126,7 @@ def _parsed(texts: Any, mark: str | None) -> Floats:
     plain &= (marks < 0) | known | (sizes - marks != 4)
     letters[letters == ord(",")] = ord(".")
     numbers = np.full(len(texts), np.nan)
-    numbers[plain] = list(map(float, texts[plain].tolist()))
+    numbers[plain] = texts[plain].astype(np.float64)
     return numbers
 
 
