@@ -21,6 +21,8 @@ from partid.trial import Trial
 
 Status = Literal["ok", "contradicted", "not_computed"]
 
+_MOST_LABELS = 3
+
 
 @dataclass(frozen=True, eq=False)
 class Result:
@@ -175,7 +177,7 @@ class Record:
         return self.trial.warnings + tuple(
             warning
             if len(labels) == len(self.comparisons)
-            else FitWarning(warning.code, f"[{'; '.join(labels)}] {warning.message}")
+            else FitWarning(warning.code, f"[{_some_of(labels)}] {warning.message}")
             for warning, labels in places.items()
         )
 
@@ -236,6 +238,12 @@ def limits(bound_draws: Floats, level: float) -> list[float]:
         np.quantile(bound_draws[:, 0], (1 - level) / 2, method="lower"),
         np.quantile(bound_draws[:, 1], (1 + level) / 2, method="higher"),
     ]
+
+
+def _some_of(labels: list[str]) -> str:
+    if len(labels) > _MOST_LABELS + 1:
+        labels = [*labels[:_MOST_LABELS], f"and {len(labels) - _MOST_LABELS} other comparisons"]
+    return "; ".join(labels)
 
 
 def _named(argument: str, given: object, names: list[str]) -> str | None:
