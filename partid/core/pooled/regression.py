@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg.lapack import dpotrf, dpotri
 
 from partid.core.cells import Floats
 from partid.core.logits import expit, softplus
@@ -134,6 +133,8 @@ class _Scales:
 
 
 def _inverse(information: Floats, precisions: Floats) -> Floats:
+    from scipy.linalg.lapack import dpotrf, dpotri  # Slow to import, and reading needs none.
+
     # The tiny ridge is above rounding error, so the matrix stays positive at any count.
     diagonal = precisions + 1e-13 * information.diagonal()
     root, _ = dpotrf(information + np.diag(diagonal), lower=True)
