@@ -109,16 +109,16 @@ def _several_arms(ladders: Ladders, scale: Scale) -> Figure:
             scale.draw(axes, _values(ladders))
             _thin_ticks(axes, width)
             placed = {
-                heights[r] - 0.17 * has_numbers: c for (r, p), c in cells.items() if p == panel
+                heights[r] - 0.24 * has_numbers: c for (r, p), c in cells.items() if p == panel
             }
             _draw(axes, scale, placed, f"{panel}-")
             for y, rung in placed.items() if has_numbers else ():
-                backing = {"fc": forest.STRIPE if rung.leads else "white", "lw": 0, "pad": 0.8}
+                backing = {"fc": forest.STRIPE if rung.leads else "white", "lw": 0, "pad": 2.4}
                 text = label(_numbers(rung, decimals), step, 2)
                 write(
                     figure,
                     middle,
-                    y + 0.21,
+                    y + 0.29,
                     text,
                     ha="center",
                     va="top",
@@ -150,7 +150,7 @@ def _grid(
     }
     if arms_across:
         rows = [
-            Row(_label(text, 5.2, lead), strong=lead, least_cm=0.92)
+            Row(_label(text, 5.2, lead), strong=lead, least_cm=1.02)
             for (text, _), lead in leads.items()
         ]
         return rows, list(map(Row, arms)), cells
