@@ -41,12 +41,16 @@ def _columns(options: Options, names: list[str]) -> dict[str, Any]:
     }
 
 
-def _fit(data: Data, subjects: Data | None, options: Options) -> dict[str, Any]:
-    def opened(source: Data | None) -> object:
-        return frame_from_columns(**source) if isinstance(source, dict) else source
+def _opened(source: Data | None) -> object:
+    if not isinstance(source, dict):
+        return source
+    columns = [column | {"missing": column["codes"] < 0} for column in source["columns"]]
+    return frame_from_columns(columns, names=source["names"], omitted=source["omitted"])
 
+
+def _fit(data: Data, subjects: Data | None, options: Options) -> dict[str, Any]:
     refuse_unknown(options, OPTIONS, "fit_partid()")
-    return fit_object(Request.of(subjects=opened(subjects), **options).run(opened(data)))
+    return fit_object(Request.of(subjects=_opened(subjects), **options).run(_opened(data)))
 
 
 def _intervals(fit: str, effect: str, level: object) -> pd.DataFrame:

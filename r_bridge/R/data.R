@@ -1,5 +1,5 @@
-# A data frame as plain values for Python: the columns that are used, each as its distinct values,
-# a code for every row, and a mask of what is missing.
+# A data frame as plain values for Python: the columns that are used, each as its distinct values
+# and a code for every row.
 
 plain_data <- function(data, options, argument) {
   if (is_text(data)) {
@@ -17,10 +17,10 @@ plain_data <- function(data, options, argument) {
   }
   names <- as_utf8(replace(names(data), is.na(names(data)), ""))
   wanted <- call_python("columns", options = options, names = I(names))
-  columns <- lapply(which(names %in% wanted$used), function(i) {
+  columns <- lapply(which(names %in% unlist(wanted$used)), function(i) {
     column <- .subset2(data, i)
-    if (names[i] %in% wanted$glanced_at) {
-      column <- first_cells(column, wanted$first_rows, nrow(data))
+    if (names[i] %in% unlist(wanted$glanced_at)) {
+      return(first_rows_column(column, names[i], wanted$first_rows, nrow(data)))
     }
     plain_column(column, names[i], argument)
   })
@@ -30,36 +30,50 @@ plain_data <- function(data, options, argument) {
   )
 }
 
-# A likely identifier is searched for repeats in its first rows alone. It plays no part, so its
-# type is never refused.
-first_cells <- function(column, first, rows) {
-  cells <- tryCatch(plain_cells(column, "", "data"), partid_error = function(error) NA)
-  cells[replace(seq_len(rows), seq_len(rows) > first, NA), drop = TRUE]
+# A column that may be an identifier is searched for repeats in its first rows alone. It plays no
+# part, so its type is never refused.
+first_rows_column <- function(column, name, first, rows) {
+  cells <- tryCatch(
+    {
+      load_methods(column, name, "data")
+      plain_cells(utils::head(column, first), name, "data")
+    },
+    partid_error = function(error) NA
+  )
+  plain_column(cells[seq_len(min(first, rows)), drop = TRUE], name, "data", rows)
 }
 
-plain_column <- function(column, name, argument) {
+# `codes` count from 0. They are -1 where the value is missing, and from the column's end to `rows`.
+plain_column <- function(column, name, argument, rows = NROW(column)) {
   cells <- plain_cells(column, name, argument)
   values <- if (is.factor(cells)) levels(cells) else unique(cells)
   values <- values[!is.na(values)]
   codes <- if (is.factor(cells)) match(levels(cells), values)[cells] else match(cells, values)
-  missing <- is.na(codes)
+  codes <- c(replace(codes - 1L, is.na(codes), -1L), rep(-1L, rows - length(codes)))
   c(
     list(
       name = name,
       type = if (is.factor(cells)) "factor" else typeof(cells),
       values = packed(values),
-      codes = packed(replace(codes - 1L, missing, 0L)),
-      missing = packed(missing)
+      codes = packed(codes)
     ),
     if (inherits(column, c("haven_labelled", "labelled"))) value_labels(column)
   )
 }
 
-plain_cells <- function(column, name, argument) {
-  if (inherits(column, "integer64")) {
-    # Without its package, the bits of such a column would be read as doubles.
-    loadNamespace("bit64")
+# Without its package, the bits of an integer64 would be read as doubles.
+load_methods <- function(column, name, argument) {
+  if (inherits(column, "integer64") && !requireNamespace("bit64", quietly = TRUE)) {
+    abort(
+      "Column ", quoted(name), " of `", argument, "` is an integer64. To read it, run ",
+      "install.packages(\"bit64\").",
+      argument = argument
+    )
   }
+}
+
+plain_cells <- function(column, name, argument) {
+  load_methods(column, name, argument)
   if (inherits(column, written_classes)) {
     column <- as_written(column)
   }

@@ -27,6 +27,10 @@ write_summary <- function(data, name) {
     models = c("mar", "sat-or-1", "heckman", partid_model(bias = odds_ratio_bias(1 / 3, 1.5))),
     bias = "negative", level = 0.875, draws = 800, seed = 2^40 + 1
   )
+  write_fit(fit, name)
+}
+
+write_fit <- function(fit, name) {
   table <- as.data.frame(fit)
   doubles <- vapply(table, is.double, TRUE)
   table[doubles] <- lapply(table[doubles], function(x) chartr(",", ".", sprintf("%.17g", x)))
@@ -43,5 +47,18 @@ for (i in seq_along(types)) {
   write_summary(frames[[i %% 3 + 1]](list2DF(lapply(text, types[[i]]))), type)
 }
 write_summary("données.csv", "données")
+
+design <- partid:::with_decimal_point(
+  utils::read.csv("design.csv", na.strings = "", colClasses = c(ward = "character"))
+)
+design$day <- as.Date(design$day)
+design$ward <- bit64::as.integer64(design$ward)
+design$early <- haven::labelled(design$early, c(no = 0L, yes = 1L))
+write_fit(suppressWarnings(fit_partid(
+  y ~ arm + age + day, design,
+  cluster = "ward", weights = "weight", auxiliary = "early", reason = "died", by = "sex",
+  assume = c("TRUE" = "non-event"), incomplete = "level", draws = 800, seed = 1
+)), "design")
+
 stopifnot(identical(c(sprintf("%.1f", 0.5), getOption("OutDec")) == c("0,5", ","),
                     rep(with_a_comma, 2)))

@@ -4,6 +4,7 @@ import json
 import shutil
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -44,6 +45,30 @@ def trial(case):
     ).astype(kind)
 
 
+def design():
+    """Three arms, with gaps in a double, a date, a 64-bit integer, a label and a logical."""
+    random, people = np.random.default_rng(1), 400
+
+    def gappy(values):
+        return pd.Series(random.choice(values, people), dtype=object).mask(
+            random.random(people) < 0.1
+        )
+
+    return pd.DataFrame(
+        {
+            "y": gappy([0, 1]),
+            "arm": random.choice(["placebo", "low", "high"], people),
+            "age": gappy(random.normal(50, 9, people)),
+            "day": gappy(["2024-03-01", "2024-03-02"]),
+            "ward": gappy([str(2**53 + ward) for ward in range(30)]),
+            "weight": random.uniform(1, 3, people),
+            "early": gappy([0, 1]),
+            "died": gappy(["TRUE", "FALSE"]),
+            "sex": random.choice(["F", "M"], people),
+        }
+    )
+
+
 def assert_same(table, expected):
     table = table.astype(dict.fromkeys(expected.select_dtypes(float), float))
     pd.testing.assert_frame_equal(table, expected, check_exact=False, rtol=0, atol=1e-12)
@@ -58,8 +83,19 @@ def fits():
     }
 
 
+@pytest.fixture(scope="module")
+def design_summary():
+    parts = {"cluster": "ward", "weights": "weight", "auxiliary": "early", "by": "sex"}
+    parts |= {"reason": "died", "assume": {"TRUE": "non-event"}, "incomplete": "level"}
+    with pytest.warns(partid.PartidWarning):
+        return partid.fit_partid(
+            design(), "y ~ arm + age + day", draws=800, seed=1, **parts
+        ).summary()
+
+
 @pytest.fixture
 def folder(tmp_path):
+    design().to_csv(tmp_path / "design.csv", index=False)
     for case in CASES:
         trial(case).to_csv(tmp_path / f"{case}.csv", index=False)
     return tmp_path
@@ -86,10 +122,11 @@ def locales(tmp_path_factory):
 
 @pytest.mark.parametrize(("locale", "mark"), [("C.UTF-8", "--comma"), ("C", "--point")])
 @pytest.mark.parametrize("route", ROUTES)
-def test_r_agrees_with_python(route, locale, mark, fits, folder, library, locales):
+def test_r_agrees_with_python(route, locale, mark, fits, design_summary, folder, library, locales):
     script = shutil.copy(Path(__file__).with_name("every_type.R"), folder)
     variables = {"R_LIBS": library, "LC_ALL": locale, "LOCPATH": f"{locales}:/usr/lib/locale"}
     succeeded(run([*ROUTES[route], script, mark], folder, **variables))
+    assert_same(pd.read_csv(folder / "design.out"), design_summary)
     for case, fit in fits.items():
         assert_same(pd.read_csv(folder / f"{case}.out"), fit.summary())
         levels = (folder / f"{case}.levels").read_text(encoding="utf-8").splitlines()
