@@ -16,13 +16,14 @@ partid_report(
   templates = NULL,
   primary = NULL,
   margin = NULL,
-  event_is = NULL
+  event_is = NULL,
+  full = NULL
 )
 }
 \arguments{
 \item{fit}{A fit.}
 
-\item{path}{One or more files ending in .pdf or .html.}
+\item{path}{One or more files ending in .pdf, .html or .docx.}
 
 \item{...}{Any further options that are listed below. Name each option in full.}
 
@@ -35,11 +36,13 @@ variable \code{SOURCE_DATE_EPOCH}, or else today.}
 
 \item{paper}{\code{"A4"}, the default, or \code{"Letter"}.}
 
-\item{templates}{A folder of the team's own templates.}
+\item{templates}{A folder of the team's own templates. They do not apply to Word.}
 
 \item{primary}{The name of the model that was chosen beforehand as primary.}
 
 \item{margin, event_is}{As in \code{\link[=partid_tipping_point]{partid_tipping_point()}}.}
+
+\item{full}{Add the statistical appendix to the report.}
 }
 \value{
 The paths, invisibly.

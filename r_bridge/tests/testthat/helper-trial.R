@@ -21,6 +21,16 @@ quick_fit <- function(data = people, formula = y ~ x | z, ..., models = c("mar",
   partid::fit_partid(formula, data, ..., models = models, draws = 800, seed = seed)
 }
 
+# A function that gives `value`, which is computed when it is first wanted.
+once <- function(value) {
+  function() {
+    skip_without_core()
+    value
+  }
+}
+
+usual_fit <- once(quick_fit())
+
 expect_cells <- function(fit, expected = cells) {
   testthat::expect_identical(fit$counts[4:6], expected[3:5])
 }

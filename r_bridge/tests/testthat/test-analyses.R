@@ -1,5 +1,5 @@
 test_that("the tipping point takes its options, and is MAR at an odds ratio of 1", {
-  fit <- quick_fit()
+  fit <- usual_fit()
   grid <- partid_tipping_point(fit, -0.1, "good", c(0.5, 1))
   at_one <- grid$odds_ratio_control == 1 & grid$odds_ratio_treated == 1
   expect_equal(grid$estimate[at_one], coef(fit)[["mar"]])
@@ -9,10 +9,10 @@ test_that("the tipping point takes its options, and is MAR at an odds ratio of 1
 })
 
 test_that("the verdict, the tipping table and the tipping point's model take their options", {
-  fit <- quick_fit(formula = y ~ x)
+  fit <- quick_fit(formula = y ~ x, models = "mar")
   verdict <- function(...) unlist(partid_verdict(fit, ...)[c("model", "code", "side")])
   expect_equal(verdict("mar", -0.3), c(model = "mar", code = "holds", side = "above"))
-  expect_equal(verdict("sat", 0.2), c(model = "sat", code = "inconclusive", side = "spans"))
+  expect_equal(verdict(margin = 0.2), c(model = "pooled-mar", code = "inconclusive", side = "spans"))
   expect_refusal(partid_verdict(fit, primry = "sat"), "primry", "primary")
   people <- partid_tipping_table(fit, margin = 0.1)
   expect_equal(people$estimate,
@@ -33,7 +33,7 @@ test_that("the other analyses arrive as typed data frames", {
 })
 
 test_that("Python's figures are drawn on R's device, and written to files", {
-  fit <- quick_fit()
+  fit <- usual_fit()
   picture <- drawing(plot(fit, "tipping_point", odds_ratios = c(0.5, 1, 2)))$C_raster[[1]]
   expect_identical(picture[[1]], -1L, label = "the white corner")
   expect_gt(length(unique(c(picture))), 20)
@@ -43,7 +43,7 @@ test_that("Python's figures are drawn on R's device, and written to files", {
 })
 
 test_that("the report takes its options", {
-  fit <- quick_fit()
+  fit <- usual_fit()
   path <- tempfile(fileext = ".html")
   partid_report(fit, path, title = "Caf\u00e9 <trial>", date = as.Date("2031-02-03"))
   html <- readLines(path, warn = FALSE, encoding = "UTF-8")
@@ -54,16 +54,19 @@ test_that("the report takes its options", {
   expect_refusal(partid_report(fit), "path")
 })
 
-test_that("SOURCE_DATE_EPOCH dates a report, though it is set after Python starts", {
+test_that("a report is full or in Word, and dated by a SOURCE_DATE_EPOCH that is set late", {
   fit <- quick_fit(formula = y ~ x, models = "mar")
   restore <- set_variables(c(SOURCE_DATE_EPOCH = "400000000"))
   on.exit(restore())
-  path <- partid_report(fit, tempfile(fileext = ".html"))
-  expect_match(readLines(path, warn = FALSE), "1982-09-04|4 September 1982", all = FALSE)
+  paths <- partid_report(fit, tempfile(fileext = c(".html", ".docx")), full = TRUE)
+  html <- readLines(paths[1], warn = FALSE)
+  expect_match(html, "1982-09-04|4 September 1982", all = FALSE)
+  expect_match(html, "--full", all = FALSE)
+  expect_true("word/document.xml" %in% utils::unzip(paths[2], list = TRUE)$Name)
 })
 
 test_that("the cross-check goes into the fit, or names what it lacks", {
-  fit <- quick_fit()
+  fit <- usual_fit()
   if (requireNamespace("sampleSelection", quietly = TRUE)) {
     check <- crosscheck_heckman(fit)
     expect_match(check$verdict, "^agree")

@@ -39,7 +39,7 @@ test_that("tibbles and data.tables are read, and left as they were", {
 })
 
 test_that("tables of counts give the same fit as their people", {
-  expected <- as.data.frame(quick_fit())
+  expected <- as.data.frame(usual_fit())
   wide <- quick_fit(cells, ~ treatment | instrument, count = c("non_events", "events", "missing"))
   expect_identical(as.data.frame(wide), expected)
   long <- quick_fit(table(people, useNA = "ifany"), count = "Freq")

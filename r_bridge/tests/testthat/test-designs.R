@@ -10,15 +10,9 @@ trial <- local({
   )
 })
 
-arms_fit <- local({
-  fit <- NULL
-  function() {
-    if (is.null(fit)) {
-      fit <<- suppressWarnings(quick_fit(trial, y ~ arm, treated = c("low", "high"), by = "sex"))
-    }
-    fit
-  }
-})
+arms_fit <- once(suppressWarnings(
+  quick_fit(trial, y ~ arm, treated = c("low", "high"), by = "sex")
+))
 
 pooled_fit <- function(formula, ..., data = trial[trial$x < 2, ], models = "pooled-mar") {
   suppressWarnings(quick_fit(data, formula, ..., models = models))
@@ -32,7 +26,7 @@ test_that("each row of several arms and subgroups is named, and has its own figu
   fit <- arms_fit()
   table <- as.data.frame(fit)
   expect_identical(table$subgroup, rep(c(NA, "F", "M"), each = 4))
-  alone <- quick_fit(trial[trial$x != 1 & trial$sex == "M", ], y ~ arm)
+  alone <- suppressWarnings(quick_fit(trial[trial$x != 1 & trial$sex == "M", ], y ~ arm))
   label <- "sat: high, sex = M"
   expect_identical(coef(fit)[[label]], coef(alone)[["sat"]])
   expect_identical(c(confint(fit, label, 0.5)), c(confint(alone, "sat", 0.5)))
@@ -71,7 +65,7 @@ test_that("risks, differences and analyses tell the comparisons apart", {
   verdict <- partid_verdict(fit, "mar")
   expect_equal(verdict[c("treated", "subgroup")], table[table$model == "mar", names(table)[19:20]],
                ignore_attr = TRUE)
-  expect_refusal(partid_subgroup_differences(quick_fit()), "by")
+  expect_refusal(partid_subgroup_differences(usual_fit()), "by")
 })
 
 test_that("the forest plot has every comparison, or those that are chosen", {
@@ -82,7 +76,7 @@ test_that("the forest plot has every comparison, or those that are chosen", {
   expect_identical(drawn$C_mtext[[1]], labels)
   expect_equal(drawn$C_segments[[1]], unname(confint(fit, labels)[, 1]))
   expect_refusal(drawing(plot(fit, treated = "placebo")), "treated", "\"low\"")
-  expect_refusal(drawing(plot(quick_fit(), subgroup = "F")), "subgroup")
+  expect_refusal(drawing(plot(usual_fit(), subgroup = "F")), "subgroup")
 })
 
 test_that("the cross-check is of one arm, or of each", {

@@ -84,8 +84,8 @@ test_that("a likely identifier crosses only as far as it is searched, unless it 
   many <- people[rep(seq_len(nrow(people)), 50), ]
   many$id <- factor(seq_len(nrow(many)))
   sent <- function(...) {
-    ids <- plain_data(many, list(formula = "y ~ x", ...), "data")$columns[[3]]
-    sum(ids$values$part == 0)
+    ids <- plain_data(many, list(formula = "y ~ x", ...), "data")$columns
+    sum(ids[[length(ids)]]$values$part == 0)
   }
   expect_identical(sent(), 10000L)
   expect_identical(sent(where = "id!=12000"), nrow(many))

@@ -27,13 +27,13 @@ test_that("a figure that does not apply is NA", {
 })
 
 test_that("R's own functions take a fit as a data frame", {
-  fit <- quick_fit()
+  fit <- usual_fit()
   expect_identical(data.frame(fit), as.data.frame(summary(fit)))
   expect_output(utils::write.csv(fit), "conf_low")
 })
 
 test_that("a misspelt argument is not passed over", {
-  fit <- quick_fit()
+  fit <- usual_fit()
   expect_refusal(confint(fit, conf.level = 0.5), "conf.level")
   expect_refusal(coef(fit, efect = "risk_ratio"), "efect")
   expect_refusal(as.data.frame(fit, "risk_ratio"), "...")
@@ -73,7 +73,7 @@ test_that("the plot draws the fit's intervals and bounds, with each model's name
 
 test_that("a refused argument is answered with those that are taken", {
   skip_if_not_installed("generics")
-  fit <- quick_fit()
+  fit <- usual_fit()
   expect_refusal(generics::tidy(fit, level = 0.9), "level", "`conf.level`")
   expect_identical(generics::tidy(fit, exponentiate = FALSE), generics::tidy(fit))
   expect_refusal(generics::tidy(fit, exponentiate = TRUE), "exponentiate", "odds_ratio")
@@ -89,7 +89,7 @@ test_that("the plot marks a Heckman model that should not be used", {
 })
 
 test_that("`digits` sets the decimal places of what is printed", {
-  fit <- quick_fit()
+  fit <- usual_fit()
   to_six <- sprintf("%.6f", confint(fit)["sat", 1])
   expect_output(print(fit, digits = 6), to_six, fixed = TRUE)
   expect_output(print(summary(fit), digits = 6), to_six, fixed = TRUE)
