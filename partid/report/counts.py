@@ -6,12 +6,13 @@ import numpy as np
 
 from partid.core.cells import CONTROL, EVENTS, MISSING, Integers
 from partid.report.tree import Table, isolated
-from partid.report.wording import people, recoded_reasons, trial_words
+from partid.report.wording import as_collected, people, recoded_reasons, trial_words
 from partid.results.tables import COUNT_COLUMNS, count_rows
 from partid.support import digits
 from partid.trial import Factor, Trial
 
 MOST_ROWS = 300
+_UNWEIGHTED = "Counts are not weighted."
 _OUTCOMES = ["Non-events", "Events", "Missing"]
 
 
@@ -37,10 +38,14 @@ def arms_table(trial: Trial) -> Table:
             with_share(counts[EVENTS], counts[:MISSING].sum()),
         ]
         for arm, label in arm_labels(trial).items()
-        for counts in [trial.totals[arm]]
+        for counts in [as_collected(trial)[arm]]
     ]
+    notes = [_UNWEIGHTED * bool(trial.design.weights)]
+    if recoded := _recoded(trial):
+        left = trial.totals[:, MISSING].sum()
+        notes.append(f"Their reason gives {recoded:,} of the missing an outcome, leaving {left:,}.")
     columns = ["People", "Outcome missing", "Observed", "Events among observed"]
-    return Table("", ["Group" if trial.is_one_group else "Arm", *columns], rows, _notes(trial))
+    return Table("", ["Group" if trial.is_one_group else "Arm", *columns], rows, notes)
 
 
 def cells_table(trial: Trial) -> Table | None:
@@ -55,7 +60,12 @@ def cells_table(trial: Trial) -> Table | None:
         [*cell["covariates"].values(), cell["instrument"]][: len(factors)]
         for cell in cells[: len(counts)]
     ]
-    headings, notes = [factor.name for factor in factors], _notes(trial)
+    headings, notes = (
+        [factor.name for factor in factors],
+        [_UNWEIGHTED * bool(trial.design.weights)],
+    )
+    if recoded := _recoded(trial):
+        notes.append(f"The observed here include {people(recoded)} whose outcome is assumed.")
     parts = list(zip(levels, counts, strict=True))
     if len(parts) * (len(arms) if len(arms) > 2 else 1) > MOST_ROWS and len(factors) > 1:
         notes.append(
@@ -92,11 +102,8 @@ def with_share(part: int, whole: int) -> str:
     return f"{part:,} ({digits.share(part, whole)})" if whole else "0"
 
 
-def _notes(trial: Trial) -> list[str]:
-    notes = ["Counts are not weighted."] if trial.design.weights else []
-    if recoded := sum(sum(each.people) for each in recoded_reasons(trial)):
-        notes.append(f"The observed include {people(recoded)} whose outcome is assumed.")
-    return notes
+def _recoded(trial: Trial) -> int:
+    return sum(sum(each.people) for each in recoded_reasons(trial))
 
 
 def _margins(

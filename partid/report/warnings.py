@@ -13,6 +13,7 @@ class Grave:
     text: str
 
 
+_MOST_ALIKE = 3
 _UNCOUNTED = Grave("People may be uncounted", "Those with no row were not counted as missing.")
 _MISREAD = Grave("Check the data", "A row or a value may not have been read as it was meant.")
 _GRAVE = {
@@ -70,11 +71,15 @@ def grave_warnings(subject: Subject) -> list[Grave]:
 
 def warning_list(subject: Subject) -> list[tuple[str | None, str]]:
     """Every warning as (its label if it is grave, its message), the grave ones first."""
-    codes = _grave_codes(subject)
-    labelled = [
-        (_GRAVE[warning.code].label if warning.code in codes else None, warning.message)
-        for warning in subject.record.warnings
-    ]
+    codes, labelled = _grave_codes(subject), []
+    messages: dict[str, list[str]] = {}
+    for warning in subject.record.warnings:
+        messages.setdefault(warning.code, []).append(warning.message)
+    of_reading = {warning.code for warning in subject.trial.warnings}
+    for code, said in messages.items():
+        if len(said) > _MOST_ALIKE and code not in of_reading and not subject.options.full:
+            said = [f"{said[0]} The full report has {len(said) - 1} more warnings of this kind."]
+        labelled += [(_GRAVE[code].label if code in codes else None, text) for text in said]
     return sorted(labelled, key=lambda warning: warning[0] is None)
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from partid.core.cells import MISSING
+from partid.core.cells import MISSING, Integers
 from partid.core.posterior import Words
 from partid.report.tree import isolated
 from partid.results.record import Record
@@ -14,7 +14,8 @@ NOT_ADJUSTED = "Intervals are not adjusted for multiplicity."
 NO_SUPPORT = "A Bayes factor above 1 counts against the model; one under 1 is no support for it."
 
 _MOST_NAMED = 6
-_RECODED = ("event", "non-event")
+# In the order of the counts.
+_RECODED = ("non-event", "event")
 
 
 def trial_words(trial: Trial) -> Words:
@@ -61,7 +62,7 @@ def people(number: int) -> str:
 
 def who_is_missing(trial: Trial) -> str:
     """How many lack the outcome, and of how many: every bound rests on that total."""
-    total, missing = int(trial.totals.sum()), int(trial.totals[:, MISSING].sum())
+    total, missing = int(trial.totals.sum()), int(as_collected(trial)[:, MISSING].sum())
     entered = "sampled or enrolled" if trial.is_one_group else "randomised or enrolled"
     lack = f"{missing:,} ({digits.share(missing, total)}) lack{'s' * (missing == 1)}"
     return (
@@ -81,6 +82,15 @@ def names(items: Iterable[str]) -> str:
 def assumed_reasons(trial: Trial) -> list[Reason]:
     """The reasons that have an assumption of their own, and that anyone here has."""
     return [each for each in trial.design.reasons if each.assumed and any(each.people)]
+
+
+def as_collected(trial: Trial) -> Integers:
+    """Each arm's (non-events, events, missing), before any reason was given an outcome."""
+    totals = trial.totals.copy()
+    for reason in recoded_reasons(trial):
+        totals[:, _RECODED.index(str(reason.assumed))] -= reason.people
+        totals[:, MISSING] += reason.people
+    return totals
 
 
 def recoded_reasons(trial: Trial) -> list[Reason]:

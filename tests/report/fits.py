@@ -115,4 +115,4 @@ def page_one_words(page, title="Missing-data analysis: y"):
     for picture in nodes(page, Picture):
         text = text.replace(picture.alt, "Figure 1.")
     text += f" {title} 2025-01-31 Made with partid 1.0 Page 1 of 6"
-    return len(re.findall(r"\S*\w\S*", text))
+    return len(text.split())

@@ -88,8 +88,8 @@ def test_subgroups_and_their_differences(report, arms):
         ["south", "240"],
     ]
     first = differences_table(arms).iloc[0]
-    assert differences.rows[0][:2] == ["south less north", first.model]
-    assert float(differences.rows[0][2]) == pytest.approx(first.estimate, abs=6e-3)
+    assert (differences.rows[0][0], differences.groups[1]) == ("south less north", first.model)
+    assert float(differences.rows[0][1]) == pytest.approx(first.estimate, abs=6e-3)
 
 
 def test_the_reasons_are_counted_by_arm(report, people):
@@ -100,6 +100,8 @@ def test_the_reasons_are_counted_by_arm(report, people):
     }
     assert len({row[-1] for row in table.rows}) == 4
     assert nodes(block(report, "reasons"), Picture)
+    on_page_one = [figures_in(row[2])[0] for row in nodes(block(report, "arms"), Table)[0].rows]
+    assert on_page_one == list(counts.loc["All"])
 
 
 def test_it_says_what_the_fit_rests_on(report):

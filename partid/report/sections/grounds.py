@@ -1,15 +1,18 @@
 """The grounds of each arm's verdict, for which page one has no room with several arms."""
 
-from partid.report.subject import Subject
-from partid.report.tree import Section, section
+from partid.report.subject import Case, Subject
+from partid.report.tree import Node, Section, bullets, paragraph, section, strong
 
 
 def build(subject: Subject) -> Section | None:
-    """A paragraph for each treated arm."""
+    """Each verdict, with the figures of the arms that it holds of."""
     if not subject.has_several_arms:
         return None
-    return section(
-        *subject.paragraphs(lambda case: f"{case.verdict.headline} {case.verdict.grounds}"),
-        heading="The verdict on each arm",
-        anchor="grounds",
-    )
+    groups: dict[str, list[Case]] = {}
+    for case in subject.cases:
+        groups.setdefault(case.verdict.headline, []).append(case)
+    content: list[Node | None] = []
+    for headline, cases in groups.items():
+        grounds = ((strong(f"{case.label}:"), " ", case.verdict.grounds) for case in cases)
+        content += [paragraph(headline), bullets(grounds)]
+    return section(*content, heading="The verdict on each arm", anchor="grounds")

@@ -2,13 +2,19 @@
 
 from collections.abc import Iterator
 
-from partid.core.cells import EVENTS, MISSING
+from partid.core.cells import EVENTS, MISSING, Integers
 from partid.report import numbers
-from partid.report.counts import with_share
+from partid.report.counts import arm_labels
 from partid.report.sections.reasons import assumed_text
 from partid.report.subject import Case, Subject
 from partid.report.tree import Section, isolated, paragraph, section, strong
-from partid.report.wording import NOT_ADJUSTED, assumed_reasons, filters_text, psi_name
+from partid.report.wording import (
+    NOT_ADJUSTED,
+    as_collected,
+    assumed_reasons,
+    filters_text,
+    psi_name,
+)
 from partid.results.tables import summary_row
 from partid.support import digits
 from partid.trial import Trial
@@ -46,9 +52,9 @@ def _methods(subject: Subject) -> Iterator[str]:
         f"The main analysis assumed that {assumption}"
         f"{' (missing at random)' * (subject.cases[0].lead.model.assumes.kind == 'mar')}."
     )
-    if reasons := assumed_reasons(trial):
-        clauses = [f"“{isolated(each.name)}” as {assumed_text(each)}" for each in reasons]
-        yield f"People were taken, by their reason for being missing: {'; '.join(clauses)}."
+    for each in assumed_reasons(trial):
+        name = isolated(each.name)
+        yield f"Those missing for the reason “{name}” were taken as {assumed_text(each)}."
     yield (
         f"The {psi_name(trial)} was estimated with a Bayesian model in partid {__version__}, and "
         f"is given as the posterior mean with a {subject.level} credible interval."
@@ -56,8 +62,8 @@ def _methods(subject: Subject) -> Iterator[str]:
     allowed = {
         "was standardised over": [each.name for each in design.covariates],
         "predicted missing outcomes also from": [each.name for each in design.auxiliaries],
-        "allowed for clustering by": design.cluster,
-        "was weighted by": [design.weights] if design.weights else [],
+        "allowed for the clusters in": design.cluster,
+        "used the weights in": [design.weights] if design.weights else [],
     }
     parts = (
         f"{verb} {digits.listed(list(map(isolated, columns)))}"
@@ -80,45 +86,52 @@ def _methods(subject: Subject) -> Iterator[str]:
 
 
 def _results(subject: Subject) -> Iterator[str]:
-    trial = subject.trial
-    arms = [*range(1, len(trial.arms)), 0]
-    missing = [_of(trial, arm, MISSING, trial.totals[arm].sum()) for arm in arms]
-    events = [_of(trial, arm, EVENTS, trial.totals[arm, :MISSING].sum()) for arm in arms]
-    after = ", once the reasons above had been given their outcomes" * any(
-        each.assumed in ("event", "non-event") for each in assumed_reasons(trial)
-    )
-    yield f"The outcome was missing for {digits.listed(missing)}{after}."
-    yield f"Among the others, the event occurred in {digits.listed(events)}."
+    trial, psi, level = subject.trial, psi_name(subject.trial), subject.level
+    totals = as_collected(trial)
+    missing = _by_arm(trial, totals[:, MISSING], totals.sum(axis=1))
+    events = _by_arm(trial, totals[:, EVENTS], totals[:, :MISSING].sum(axis=1))
+    yield f"The outcome was missing for {missing}."
+    yield f"Among those observed, the event occurred in {events}."
+    usable = []
     for case in subject.cases:
-        yield from _estimate(subject, case)
+        if why := case.shown.why_excluded(case.lead):
+            yield f"The main analysis gave no estimate{_for(case)}, as its model was {why}."
+        else:
+            usable.append(case)
+    estimates = [
+        f"{numbers.estimate(case.lead_row)} ({f'{level} credible interval ' * (case is usable[0])}"
+        f"{numbers.interval(case.lead_row)}){_for(case)}"
+        for case in usable
+    ]
+    if estimates:
+        yield f"The {psi} was {digits.listed(estimates)}."
+    if usable and len(trial.arms) == 2:
+        ratio = summary_row(usable[0].shown, usable[0].lead, "risk_ratio")
+        ends = numbers.ratio_span(ratio["conf_low"], ratio["conf_high"])
+        yield f"The risk ratio was {numbers.ratio(ratio['median'])} (posterior median; {ends})."
+    if trial.totals[:, MISSING].any():
+        limits = [
+            digits.span(*case.verdict.worst.limits, numbers.decimals(case.lead_row)) + _for(case)
+            for case in subject.cases
+        ]
+        yield f"The worst-case bounds of the {psi} had {level} limits of {digits.listed(limits)}."
     if not subject.has_several_arms:
         (case,) = subject.cases
-        yield subject.headline * case.has_line
+        yield subject.headline * (case.has_line and bool(usable))
         yield case.people.attrs["statement"] if case.can_tip and not case.people.empty else ""
 
 
-def _of(trial: Trial, arm: int, outcome: int, whole: int) -> str:
-    count, share = with_share(trial.totals[arm, outcome], max(whole, 1)).split()
-    if trial.is_one_group:
-        return f"{count} of {whole:,} {share}"
-    return f"{count} of {whole:,} {share} with {isolated(f'{trial.treatment} = {trial.arms[arm]}')}"
-
-
-def _estimate(subject: Subject, case: Case) -> Iterator[str]:
-    of = f" for {case.label}" * bool(case.label)
-    if why := case.shown.why_excluded(case.lead):
-        yield f"The main analysis{of} gave no estimate, as its model was {why}."
-        return
-    row, verdict, psi = case.lead_row, case.verdict, psi_name(case.trial)
-    text = (
-        f"The {psi}{of} was {numbers.estimate(row)} ({subject.level} credible "
-        f"interval {numbers.interval(row)})"
+def _by_arm(trial: Trial, parts: Integers, wholes: Integers) -> str:
+    """Such as "44 of 205 (21%) with group = A and 56 of 196 (29%) with group = B"."""
+    names = [f"{trial.treatment} = {arm}" if len(trial.arms) == 2 else arm for arm in trial.arms]
+    return digits.listed(
+        [
+            f"{parts[arm]:,} of {wholes[arm]:,} ({digits.share(parts[arm], wholes[arm])})"
+            + f" with {isolated(names[arm])}" * (not trial.is_one_group)
+            for arm in arm_labels(trial)
+        ]
     )
-    if not case.trial.is_one_group and not subject.has_several_arms:
-        ratio = summary_row(case.shown, case.lead, "risk_ratio")
-        ends = numbers.ratio_span(ratio["conf_low"], ratio["conf_high"])
-        text += f" and the risk ratio {numbers.ratio(ratio['median'])} (posterior median; {ends})"
-    if case.trial.totals[:, MISSING].any():
-        limits = digits.span(*verdict.worst.limits, numbers.decimals(row))
-        text += f". The worst-case bounds of the {psi} had {subject.level} limits of {limits}"
-    yield f"{text}."
+
+
+def _for(case: Case) -> str:
+    return f" for {case.label}" * bool(case.label)

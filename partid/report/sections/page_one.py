@@ -33,48 +33,52 @@ from partid.report.wording import (
     psi_name,
     who_is_missing,
 )
+from partid.results.record import Comparison
 from partid.support.digits import listed
 
 MOST_WORDS = 300
 
-_DATE_AND_PAGE_NUMBER = 5
-_AXIS_AND_KEY = 30
-_FIGURES_OF_A_ROW = 4
+_DATE_AND_PAGE_NUMBER = 6
+_Ladders = dict[Comparison, list[Rung]]
 
 
 def build(subject: Subject) -> Section:
     """The fullest form that keeps to the limit on words. Later pages hold what is left out."""
     options = subject.options
-    rungs = [ladder(case.comparison, options.primary, options.event_is) for case in subject.cases]
-    frame = f"{subject.title} {options.author or ''} {Document.footer} {_caption(subject)}"
-    room = MOST_WORDS - _DATE_AND_PAGE_NUMBER - _AXIS_AND_KEY - len(frame.split())
-    whole = subject.record.caveat or ""
+    frame = f"{subject.title} {options.author or ''} {Document.footer}"
+    room = MOST_WORDS - _DATE_AND_PAGE_NUMBER - len(frame.split())
+    ladders = {
+        case.comparison: ladder(case.comparison, options.primary, options.event_is)
+        for case in subject.cases
+    }
+    picture, whole = _picture(subject, ladders), subject.record.caveat or ""
     opening = whole[: whole.index(". ") + 1] if ". " in whole else whole
     for caveat, explained in ((whole, True), (opening, True), (opening, False)):
         words = _words(subject, caveat, explained=explained)
-        if word_count(words) + _size(rungs[0]) <= room:
+        if _length([*words, picture]) <= room:
             break
-    rungs = [_fewer(each, room - word_count(words)) for each in rungs]
-    return section(*words, section(_picture(subject, rungs), block="intervals"), role="page-one")
+    while _length([*words, picture]) > room and (fewer := _one_row_fewer(ladders)):
+        ladders, picture = fewer, _picture(subject, fewer)
+    return section(*words, section(picture, block="intervals"), role="page-one")
 
 
-def _size(rungs: list[Rung]) -> int:
-    return sum(len(rung.label.split()) + _FIGURES_OF_A_ROW for rung in rungs)
+def _one_row_fewer(ladders: _Ladders) -> _Ladders | None:
+    """Without the wordiest row. The two ends and the leading row stay, and an excluded one."""
+    kept = set()
+    for rungs in ladders.values():
+        excluded = [rung for rung in rungs if rung.excluded]
+        ends = rungs[0], rungs[-1], *sorted(excluded, key=lambda rung: len(rung.label))[:1]
+        kept |= {rung.label for rung in rungs if rung.leads or rung in ends}
+    spare = [rung.label for rungs in ladders.values() for rung in rungs if rung.label not in kept]
+    if not spare:
+        return None
+    wordiest = max(spare, key=len)
+    return {key: [r for r in rungs if r.label != wordiest] for key, rungs in ladders.items()}
 
 
-def _fewer(rungs: list[Rung], room: int) -> list[Rung]:
-    """Without the wordiest rows, if need be. The ends, the leading and the excluded stay."""
-    spare = [rung for rung in rungs[1:-1] if not (rung.leads or rung.excluded)]
-    for rung in sorted(spare, key=lambda rung: -len(rung.label)):
-        if _size(rungs) > room:
-            rungs = [each for each in rungs if each is not rung]
-    return rungs
-
-
-def word_count(nodes: Iterable[Node]) -> int:
-    """The words and numbers that a reader sees, those in a picture too."""
-    words = (word for node in walk(nodes) for text in _texts(node) for word in text.split())
-    return sum(any(letter.isalnum() for letter in word) for word in words)
+def _length(nodes: Iterable[Node]) -> int:
+    """The words, numbers and signs that a reader sees, those in a picture too."""
+    return sum(len(text.split()) for node in walk(nodes) for text in _texts(node))
 
 
 def _texts(node: Node) -> Iterable[str]:
@@ -107,7 +111,7 @@ def _asked(subject: Subject) -> Phrase:
     event = "the risk of ", strong(words.event), f" (a {kind} event)" if kind else " (the event)"
     if subject.trial.is_one_group:
         return "What is ", event, "?"
-    treated = f"any of {len(subject.cases)} arms" if subject.has_several_arms else words.treated
+    treated = f"each of {len(subject.cases)} arms" if subject.has_several_arms else words.treated
     return "Does ", event, " differ between ", strong(treated), " and ", strong(words.control), "?"
 
 
@@ -123,7 +127,7 @@ def _terms(subject: Subject) -> Iterator[Phrase]:
         counted(len(design.auxiliaries), "auxiliary variable"): design.auxiliaries,
         "clusters": design.cluster,
         "weights": design.weights,
-        "what is assumed of each reason for being missing": assumed_reasons(trial),
+        "assumptions by reason for being missing": assumed_reasons(trial),
     }
     if used := [name for name, given in allowed.items() if given]:
         yield f"Results allow for {listed(used)}."
@@ -150,10 +154,6 @@ def _warnings(subject: Subject, *, explained: bool) -> Bullets | None:
     return bullets(items, "warnings")
 
 
-def _caption(subject: Subject) -> str:
-    return f"The {psi_name(subject.trial)} under each assumption, from the strongest to none."
-
-
-def _picture(subject: Subject, rungs: list[list[Rung]]) -> Picture:
-    ladders = {case.comparison: each for case, each in zip(subject.cases, rungs, strict=True)}
-    return Picture(figures.ladder_chart(ladders, subject.question), _caption(subject))
+def _picture(subject: Subject, ladders: _Ladders) -> Picture:
+    caption = f"The {psi_name(subject.trial)} under each assumption, from the strongest to none."
+    return Picture(figures.ladder_chart(ladders, subject.question), caption)

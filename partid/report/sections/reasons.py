@@ -37,7 +37,7 @@ def build(subject: Subject) -> Section | None:
 def assumed_text(reason: Reason) -> str:
     """What was assumed of a reason, to follow "taken as"."""
     return {
-        None: "following each model",
+        None: "by model",
         "event": "events",
         "non-event": "non-events",
         "mar": "missing at random",
@@ -62,6 +62,10 @@ def _table(subject: Subject) -> Table:
         "People without an observed outcome, by reason.",
         ["Reason", *arms.values(), "Taken as"],
         rows,
+        [
+            "By model: they follow the assumption of each model."
+            * any(not r.assumed for r in reasons)
+        ],
         prose=[len(arms) + 1],
         strong=[len(reasons)],
     )

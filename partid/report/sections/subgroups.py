@@ -1,11 +1,14 @@
 """Each subgroup under the leading model, and the differences between subgroups."""
 
+import pandas as pd
+
+from partid.core.cells import MISSING
 from partid.display import figures
 from partid.display.marks import marks_note
 from partid.report import numbers
 from partid.report.counts import with_share
 from partid.report.subject import Case, Subject
-from partid.report.tables import stacked, without_empty_columns
+from partid.report.tables import without_empty_columns
 from partid.report.tree import Picture, Section, Table, isolated, paragraph, section
 from partid.report.wording import NOT_ADJUSTED, psi_name
 from partid.results.tables import differences_table
@@ -23,6 +26,7 @@ def build(subject: Subject) -> Section | None:
     cases = [
         Case(each, subject.options) for each in record.comparisons if each.subgroup is not None
     ]
+    differences = differences_table(record)
     shown = [case.shown for case in (*subject.cases, *cases)]
     chart = figures.intervals_chart(
         shown, [lead], margin=subject.question.margin, event_is=subject.question.event_is
@@ -37,9 +41,9 @@ def build(subject: Subject) -> Section | None:
             else None,
             *(each.message for each in record.warnings if each.code in _LEFT_OUT),
         ),
-        Picture(chart, f"The {psi} in each subgroup, under {lead}."),
         without_empty_columns(subject.table(lambda case: _estimates(subject, case, cases))),
-        _differences(subject),
+        Picture(chart, f"The {psi} in each subgroup, under {lead}."),
+        without_empty_columns(subject.table(lambda case: _differences(subject, case, differences))),
         heading="Subgroups",
         anchor="subgroups",
     )
@@ -56,7 +60,7 @@ def _estimates(subject: Subject, everyone: Case, cases: list[Case]) -> Table:
             [
                 label + " †" * bool(comparison.why_excluded(case.lead)),
                 f"{totals.sum():,}",
-                with_share(totals[:, -1].sum(), totals.sum()),
+                with_share(totals[:, MISSING].sum(), totals.sum()),
                 numbers.estimate(case.lead_row),
                 numbers.interval(case.lead_row),
                 digits.span(*case.verdict.worst.limits, numbers.decimals(case.lead_row)),
@@ -75,38 +79,40 @@ def _estimates(subject: Subject, everyone: Case, cases: list[Case]) -> Table:
     )
 
 
-def _differences(subject: Subject) -> Table | None:
-    found = numbers.rows_of(differences_table(subject.record))
-    models = {name: subject.models.get(name) for name in dict.fromkeys(r["model"] for r in found)}
-    unassuming = [
-        (bool(m.twin), name) for name, m in models.items() if m and m.assumes.kind == "sat"
+def _differences(subject: Subject, case: Case, frame: pd.DataFrame) -> Table | None:
+    """The estimate is the leading model's. So are the bounds, unless it identifies Ψ."""
+    if "treated" in frame:
+        frame = frame[frame["treated"] == case.comparison.treated]
+    found = {(r["model"], r["subgroup"]): r for r in numbers.rows_of(frame)}
+    fitted = [each for each in case.comparison.results if each.name in set(frame["model"])]
+    if not fitted:
+        return None
+    main = case.lead if case.lead in fitted else fitted[0]
+    unassuming = [each for each in fitted if each.model.assumes.kind == "sat"]
+    wide = min(unassuming, key=lambda each: bool(each.model.twin), default=main)
+    wide = wide if main.is_identified else main
+    rows = [
+        [
+            f"{isolated(subgroup)} less {isolated(row['reference'])}" + " †" * (not row["usable"]),
+            *(numbers.estimate(row), numbers.interval(row)),
+            *(
+                cell(found.get((wide.name, subgroup), row))
+                for cell in (numbers.bounds, numbers.limits)
+            ),
+        ]
+        for (name, subgroup), row in found.items()
+        if name == main.name
     ]
-    chosen = {subject.cases[0].lead.name, *(name for _, name in sorted(unassuming)[:1])}
-    if not subject.options.full and chosen & models.keys():
-        found = [row for row in found if row["model"] in chosen]
-    tables = {}
-    for case in subject.cases:
-        own = [
-            r for r in found if r.get("treated", case.comparison.treated) == case.comparison.treated
-        ]
-        rows = [
-            [
-                f"{isolated(row['subgroup'])} less {isolated(row['reference'])}",
-                row["model"] + " †" * (not row["usable"]),
-                *(numbers.estimate(row), numbers.interval(row)),
-                *(numbers.bounds(row), numbers.limits(row)),
-            ]
-            for row in own
-        ]
-        if rows:
-            tables[case.label] = Table(
-                f"Differences in the {psi_name(subject.trial)} between subgroups.",
-                [
-                    *("Subgroups", "Model", "Mean", f"{subject.level} interval"),
-                    *("Bounds", f"With {subject.level} limits"),
-                ],
-                rows,
-                ["† Do not use: excluded in a subgroup." * any(not r["usable"] for r in own)],
-                labels=2,
-            )
-    return without_empty_columns(stacked(tables))
+    return Table(
+        f"Differences in the {psi_name(subject.trial)} between subgroups.",
+        [
+            "Subgroups",
+            "Mean",
+            f"{subject.level} interval",
+            "Bounds",
+            f"With {subject.level} limits",
+        ],
+        rows,
+        ["† Do not use: excluded in a subgroup." * any(row[0].endswith("†") for row in rows)],
+        groups=["", main.name, main.name, wide.name, wide.name],
+    )

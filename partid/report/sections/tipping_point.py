@@ -18,7 +18,7 @@ _MARKS = {"above": " ▲", "spans": "", "below": " ▼"}
 
 
 def build(subject: Subject) -> Section | None:
-    """With several arms, the default report has the sentences alone."""
+    """With several arms, the default report has no maps."""
     if not any(case.can_tip for case in subject.cases):
         return None
     drawn = subject.options.full or not subject.has_several_arms
@@ -94,13 +94,39 @@ def _in_odds_ratios(subject: Subject, *, drawn: bool) -> Iterator[Node]:
     found = {case: case.tipping(None if drawn else [1]) for case in subject.cases if case.can_tip}
     whose = _whose(next(iter(found)))
     yield paragraph(f"These figures are those of {whose}.")
-    said = {case: each.statement if drawn else each.headline for case, each in found.items()}
-    yield from subject.paragraphs(said.get)
-    for case, tipping in found.items() if drawn else ():
+    if not drawn:
+        yield _nearest_table(subject, found)
+        return
+    yield from subject.paragraphs({case: each.statement for case, each in found.items()}.get)
+    for case, tipping in found.items():
         caption = f"The {psi_name(case.trial)} at each odds ratio, under {whose}."
         yield Picture(figures.tipping_chart(tipping), case.caption(caption))
         if subject.options.full and tipping.nearest and not case.trial.is_one_group:
             yield _points_table(case, tipping)
+
+
+def _nearest_table(subject: Subject, found: dict[Case, Tipping]) -> Table:
+    line, rows = subject.question.line, []
+    places = {"above": f"above {line}", "spans": f"includes {line}", "below": f"below {line}"}
+    for case, tipping in found.items():
+        point = [digits.NOT_APPLICABLE, digits.NOT_APPLICABLE, "no tipping point"]
+        if nearest := tipping.nearest:
+            past = places[nearest.side] + " *" * nearest.by_prior
+            point = [*map(ratio_text, nearest.odds_ratios[::-1]), past]
+        rows.append([case.label, places[tipping.mar.side], *point])
+    by_prior = any(each.nearest and each.nearest.by_prior for each in found.values())
+    return Table(
+        "The nearest tipping point of each comparison.",
+        ["Arm", "Interval if missing at random", "Treated", "Control", "Interval past that"],
+        rows,
+        [
+            "The informative missingness odds ratio multiplies the odds of the event among an "
+            "arm's missing.",
+            "* Only through the missing people whom the prior adds: no outcomes for those who are "
+            "really missing would do that." * by_prior,
+        ],
+        groups=["", "", "Odds ratio", "Odds ratio", ""],
+    )
 
 
 def _whose(case: Case) -> str:
