@@ -19,8 +19,8 @@ class Rung:
     """One assumption. No prior on the outcomes of the missing bears on it.
 
     One that identifies Ψ has an `estimate` and its credible interval. Any other has a NaN
-    estimate, the bounds, and their limits as `conf_low` and `conf_high`. `excluded` says why it
-    should not be used, to follow "is".
+    estimate, the bounds, and their limits as `conf_low` and `conf_high`, which are kept within
+    the worst case's. `excluded` says why it should not be used, to follow "is".
     """
 
     label: str
@@ -104,6 +104,8 @@ def _rung(
     if result.is_identified:
         figures = row["estimate"], row["conf_low"], row["conf_high"], math.nan, math.nan
     else:
-        limits = row["bound_conf_low"], row["bound_conf_high"]
+        # The prior's imagined missing people must not make an assumption allow more than none.
+        least, most = worst_case(comparison).limits
+        limits = max(row["bound_conf_low"], least), min(row["bound_conf_high"], most)
         figures = math.nan, *limits, row["bound_low"], row["bound_high"]
     return Rung(label, *figures, excluded, leads)

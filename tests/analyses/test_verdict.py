@@ -175,7 +175,7 @@ def test_the_ladder_runs_from_the_strongest_assumption_to_none():
     ]
     widths = [rung.conf_high - rung.conf_low for rung in rungs]
     assert widths[0] == min(widths)
-    assert widths[-1] > 0.97 * max(widths)
+    assert widths[-1] == max(widths)
     assert not any(re.search("sat|pooled", rung.label) for rung in rungs)
     assert "no worse" in " ".join(rung.label for rung in ladder(comparison, event_is="bad"))
 
