@@ -1,10 +1,13 @@
 import subprocess
 import sys
 from pathlib import Path
+from unittest.mock import Mock
 
+import docx
 import pytest
 
 import partid
+from partid.report import subject
 from tests.cli.running import partid_command, write_trial
 from tests.messages import lacking
 
@@ -55,14 +58,34 @@ def test_a_failed_analysis_spoils_no_other(people):
 
 @pytest.mark.slow
 def test_files_and_messages_do_not_depend_on_the_cores():
-    Path("plan.toml").write_text(PLAN + '[[analysis]]\nname = "misspelt"\nevent = "maybe"\n')
+    misspelt = '[[analysis]]\nname = "misspelt"\nevent = "maybe"\n'
+    Path("plan.toml").write_text(PLAN.replace('"csv"]', '"csv", "docx"]') + misspelt)
     one = partid_command("run plan.toml --jobs 1")
     Path("reports").rename("one")
     command = [sys.executable, "-m", "partid", "run", "plan.toml", "--jobs", "2"]
     two = subprocess.run(command, capture_output=True, text=True)
     assert (two.returncode, two.stdout, two.stderr) == (1, one.stdout, one.stderr)
     assert written("reports") == written("one")
-    assert len(written("one")) == 4
+    assert len(written("one")) == 5
+
+
+@pytest.mark.slow
+def test_a_full_report_in_two_formats_and_the_index_share_one_tipping_point(monkeypatch):
+    spy = Mock(wraps=subject.tipping_point)
+    monkeypatch.setattr(subject, "tipping_point", spy)
+    keys = 'formats = ["html", "docx"]\nfull = true\nmodels = "mar"\n'
+    Path("plan.toml").write_text(PLAN + keys)
+    assert partid_command("run plan.toml --jobs 1").exit_code == 1
+    assert spy.call_count == 1
+    options = {"where": "sex=F", "models": "mar", "seed": 3, "draws": 1000}
+    fit = partid.fit_partid("trial.csv", "y ~ x", **options)
+    fit.report("women.docx", full=True, title="women", date="2026-01-02")
+    ours, theirs = (docx.Document(f"{folder}/women.docx") for folder in ("reports", "."))
+    assert headings(ours) == headings(theirs) != []
+
+
+def headings(document):
+    return [each.text for each in document.paragraphs if each.style.name.startswith("Heading")]
 
 
 def test_a_wrong_number_of_jobs_writes_nothing():
