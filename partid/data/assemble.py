@@ -9,7 +9,7 @@ import numpy as np
 from partid.core.cells import MISSING, Integers
 from partid.core.pooled.rows import Rows
 from partid.data import limits
-from partid.data.coding.arms import choose_arms, slips
+from partid.data.coding.arms import choose_arms, is_misspelt, slips
 from partid.data.coding.levels import in_order, one_each, spellings
 from partid.data.coding.outcome import Coding, Outcome
 from partid.data.design import terms, units
@@ -23,6 +23,7 @@ from partid.data.rows.count_tables import unpack_implied
 from partid.data.rows.kept import Kept
 from partid.data.rows.roles import WIDE_COUNTS, Roles
 from partid.data.sample import OTHER_ARM, Participants, Sample
+from partid.data.syntax import Condition
 from partid.data.values import FILL_IN, Value, counted, counted_people, listing
 from partid.errors import FitWarning, PartidError, option
 from partid.trial import EVERYONE, Account, Trial
@@ -129,16 +130,18 @@ class Assembly:
         return self._kept.columns[name].where(lambda value: value.key in keys)
 
     def _slip(self, name: str, arms: tuple[str, ...], level: str, alike: str | None) -> str:
-        """Refuse a rare level that would be an arm unasked, or say what to add to a warning."""
+        """Refuse a rare level that would be an arm unasked, or is one misspelt. Else hint."""
         rows = self._holding(name, level)
         where = self._kept.rows_text(name, rows & (self._kept.people > 0))
         merge = option("merge", str(Merge(name, alike or "", (level,))))
-        if len(arms) > 2 and level in arms[1:] and not self._options.treated:
+        unasked = len(arms) > 2 and level in arms[1:] and not self._options.treated
+        if unasked or (level not in arms and alike in arms and is_misspelt(level, alike or "")):
             raise PartidError(
                 f'"{name}" holds "{level}" for only '
                 f"{counted_people(int(self._kept.people[rows].sum()))}, in {where}. "
                 + (f'If it is a slip for "{alike}", correct it or say {merge}. ' if alike else "")
-                + f"List the arms to compare in {option('treated')}, with it or without it.",
+                + f"If it is an arm, list it in {option('treated')}, or leave it out with "
+                f"{option('where', str(Condition(name, '!=', level)))}.",
                 "treated",
             )
         if level not in arms and alike in arms:

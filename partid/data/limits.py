@@ -13,7 +13,7 @@ SHEET_CELLS = 50_000_000
 # While rows stream past, before spellings are merged and two arms are picked.
 SPELLINGS = 10 * LEVELS
 # Rows are held one by one up to this many, so that a message can name each. Then equal ones merge.
-ROWS_APART = 100_000
+ROWS_APART = 20_000
 DISTINCT_ROWS = 5_000_000
 DISTINCT_VALUES = 40_000_000
 """Distinct rows times the columns that are used."""

@@ -50,7 +50,8 @@ def read_sample(data: object, options: DataOptions) -> Sample:
             read = _count_rows(table, roles, filters, levelling, tally)
     if not read:
         raise PartidError(f"There are no rows in {table.title}, only column names.", "data")
-    kept = tally.kept()
+    # In a table of counts, a row of nobody goes wherever its equals do.
+    kept = tally.kept().merged() if roles.count else tally.kept()
     passed = int(kept.rows[~kept.added].sum())
     _check_filters(filters, read, passed)
     doubts = [

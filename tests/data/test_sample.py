@@ -63,7 +63,9 @@ def test_a_typing_slip_is_no_arm():
     )
     data.loc[5, "y"] = 1
     assert len(read(data, "y ~ arm", treated=["acupuncture", "acupuncture."]).arms) == 3
-    assert "rows 6 and 8" in read(data, "y ~ arm", treated="acupuncture").warnings[0].message
+    assert refused(data, "y ~ arm", treated="acupuncture") == (argument, message)
+    other = read(data.replace("acupuncture.", "acupressure"), "y ~ arm", treated="acupuncture")
+    assert (codes(other), "rows 6 and 8" in other.warnings[0].message) == (["other_arms"], True)
     assert read(data, "y ~ arm", merge="arm:acupuncture=acupuncture.").account.people == 240
 
 

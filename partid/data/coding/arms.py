@@ -14,6 +14,7 @@ _CONTROL = re.compile(r"(placebo|control)s?([ _-](arm|group))?")
 # Value labels that speak against taking code 0 for the control arm.
 _SOUNDS_TREATED = re.compile(r"treat|intervention|active|experiment|test")
 _SOUNDS_CONTROL = re.compile(r"placebo|control|usual|standard|sham|wait|comparator|^(no|none)\b")
+_STRAY_MARKS = re.compile(r"""(?<!\d)[.,](?!\d)|[.,]$|[\s;:'"`_?!]|(?<=[a-z])-(?=[a-z])""")
 # A level is almost nobody beside an arm so many times its size: if it is few, and in any case.
 _LOPSIDED, _FEWEST, _RARE = 3, 5, 20
 
@@ -63,13 +64,14 @@ def slips(people: Mapping[Value, int]) -> Iterator[tuple[str, str | None]]:
     for key in sorted(sizes):
         larger = [other for other in sizes if sizes[other] >= _LOPSIDED * sizes[key]]
         alike = difflib.get_close_matches(key, larger, n=1)
-        same = alike and _letters(alike[0]) == _letters(key)
+        same = alike and is_misspelt(key, alike[0])
         if same or (larger and sizes[key] < _FEWEST) or sizes[key] * _RARE <= largest:
             yield shown[key], shown[alike[0]] if alike else None
 
 
-def _letters(text: str) -> str:
-    return re.sub(r"[\W_]", "", text)
+def is_misspelt(level: str, arm: str) -> bool:
+    """Whether a level differs from an arm only by marks that mean nothing, unlike those of 2.5."""
+    return _STRAY_MARKS.sub("", level.casefold()) == _STRAY_MARKS.sub("", arm.casefold())
 
 
 def _named(argument: str, text: str, name: str, people: Mapping[Value, int], levels: str) -> str:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from partid.core.cells import Integers
-from partid.data.formats.table import Block, Mask, RowSource, name_key, numbered
+from partid.data.formats.table import Block, Mask, RowSource, name_key
 from partid.data.rows.columns import filled, joint_codes, level_keys
 from partid.data.rows.roles import STACKED, Roles
 from partid.data.rows.where import filters_of, passing
@@ -38,13 +38,19 @@ def repeated_identifier(table: RowSource, roles: Roles) -> Repeats | None:
     copy = [each for each in filters if STACKED.fullmatch(name_key(each.name))]
     block = block.take(passing(copy, block))
     picked = passing(filters, block)
-    keys = {name: _numbered(block, name, roles) for name in block.columns}
+    keys = {name: column.codes for name, column in block.columns.items()}
+    arm = level_keys(block.columns[roles.treatment]) if roles.treatment else None
     # Rows that are sorted by arm may show only one.
-    arm = keys[roles.treatment] if roles.treatment and keys[roles.treatment].any() else None
+    arm = arm if arm is not None and arm.any() else None
     for name in dict.fromkeys(filter(None, (roles.likely_id, *roles.glanced))):
         if name not in keys:
             continue
-        person, held = keys[name], block.rows * filled(block.columns[name])
+        person = keys[name]
+        # Making the values is slow, so the shape is first tried with any blank as a value.
+        rows = np.bincount(person, block.rows).astype(np.int64)
+        if name != roles.likely_id and not _keeps_to_arms(person, rows, arm):
+            continue
+        held = block.rows * (filled(block.columns[name]) if rows.max(initial=0) > 1 else 1)
         rows, own = (np.bincount(person, n).astype(np.int64) for n in (held, held * picked))
         # One value throughout names the study, and not a person.
         if np.count_nonzero(rows) < 2:
@@ -54,8 +60,6 @@ def repeated_identifier(table: RowSource, roles: Roles) -> Repeats | None:
                 return None
             several = bool(own.max() > 1)
         else:
-            if not _keeps_to_arms(person, rows, arm):
-                continue
             visits = (keys[other] for other in roles.glanced if other in keys and other != name)
             several = not roles.cluster and _has_visits(person, held * picked, visits)
             if not several and not _one_picked(rows, own, sure=arm is not None):
@@ -84,13 +88,6 @@ def _can_read(table: RowSource, name: str, position: int) -> bool:
     except PartidError:
         return False
     return True
-
-
-def _numbered(block: Block, name: str, roles: Roles) -> Integers:
-    column = block.columns[name]
-    if name == roles.likely_id:
-        return numbered(value.identity for value in column.values)[column.codes]
-    return joint_codes([level_keys(column)], len(block.rows))
 
 
 def _keeps_to_arms(person: Integers, rows: Integers, arm: Integers | None) -> bool:

@@ -6,7 +6,7 @@ import numpy as np
 
 from partid.core.cells import Integers
 from partid.data.formats.measurements import chained
-from partid.data.formats.table import Block, Column, Mask, RowSource, numbered
+from partid.data.formats.table import Block, Column, Mask, RowSource
 from partid.data.rows.columns import filled, joint_codes, level_keys, where_text
 from partid.data.rows.roles import Roles
 from partid.data.values import BLANK, FILL_IN, counted_people
@@ -21,12 +21,8 @@ class Roster:
         self.id = " with ".join(f'"{name}"' for name in roles.id)
         self.data = _whole(table, roles)
         self.subjects = _whole(subjects, roles) if subjects else None
-        files = [(self.subjects, subjects), (self.data, table)]
-        ids = (
-            Column.joined([_identifiers(b, name, t) for b, t in files if b and t])
-            for name in roles.id
-        )
-        parts = [numbered(value.identity for value in each.values)[each.codes] for each in ids]
+        files = [(b, t) for b, t in ((self.subjects, subjects), (self.data, table)) if b and t]
+        parts = [_identifiers(name, files) for name in roles.id]
         person = joint_codes(parts, len(parts[0]))
         self.size = int(person.max(initial=-1)) + 1
         self._listed, self.person = np.split(person, [len(person) - len(self.data.rows)])
@@ -149,14 +145,24 @@ def _whole(table: RowSource, roles: Roles) -> Block:
     return whole.take(whole.rows > 0)
 
 
-def _identifiers(block: Block, name: str, table: RowSource) -> Column:
-    column = block.columns[name]
-    unusable = where_text(column, lambda value: not value.is_filled or value.is_spreadsheet_error)
-    if unusable.any():
-        rows = table.locate(block.places[unusable], int(block.rows[unusable].sum()))
-        raise PartidError(
-            f'"{name}" is missing in {rows}. Every row must say whose it is. {FILL_IN}, or remove '
-            "those rows.",
-            "id",
-        )
-    return column
+def _identifiers(name: str, files: list[tuple[Block, RowSource]]) -> Integers:
+    """A number for the value in each row of the files, one after the other."""
+    numbers: dict[str, int] = {}
+    parts = []
+    for block, table in files:
+        column = block.columns[name]
+        found = [
+            numbers.setdefault(value.identity, len(numbers))
+            if value.is_filled and not value.is_spreadsheet_error
+            else -1
+            for value in column.values
+        ]
+        parts.append(np.array(found, np.int64)[column.codes])
+        if (unusable := parts[-1] < 0).any():
+            rows = table.locate(block.places[unusable], int(block.rows[unusable].sum()))
+            raise PartidError(
+                f'"{name}" is missing in {rows}. Every row must say whose it is. {FILL_IN}, or '
+                "remove those rows.",
+                "id",
+            )
+    return np.concatenate(parts)

@@ -24,7 +24,7 @@ class Tally:
     def __init__(self, roles: Roles, outcome: Outcome | None, locate: Locate) -> None:
         self._roles, self._outcome, self._locate = roles, outcome, locate
         self._parts: list[Kept] = []
-        self._merge_at = limits.ROWS_APART
+        self._rows = self._merge_at = 0
         self._spellings: dict[str, set[Value]] = {}
         self.imputations = Imputations(roles)
         self.several_visits: set[str] = set()
@@ -56,7 +56,9 @@ class Tally:
             if name not in (*columns, *roles.count):
                 add_to(self.unused.setdefault(name, {}), block.columns[name], part, roles)
         self._parts.append(part)
-        if sum(len(part.rows) for part in self._parts) > self._merge_at:
+        self._rows += int(block.rows.sum())
+        held = sum(len(part.rows) for part in self._parts)
+        if self._rows > limits.ROWS_APART and held > self._merge_at:
             self._merge()
 
     def kept(self) -> Kept:
@@ -74,7 +76,7 @@ class Tally:
                 f"continuous ones with {option('cut')}.",
                 "covariates",
             )
-        self._merge_at = min(3 * len(whole.rows), most + most // 10) + limits.ROWS_APART
+        self._merge_at = min(3 * len(whole.rows), most + most // 10)
 
     def _counts(self, name: str, block: Block) -> Integers:
         column = block.columns[name]
