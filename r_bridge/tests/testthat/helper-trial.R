@@ -18,7 +18,11 @@ skip_without_core <- function() {
 
 quick_fit <- function(data = people, formula = y ~ x | z, ..., models = c("mar", "sat"), seed = 1) {
   skip_without_core()
-  partid::fit_partid(formula, data, ..., models = models, draws = 800, seed = seed)
+  # With so few draws, whether an interval's end is borderline turns on the seed.
+  suppressWarnings(
+    partid::fit_partid(formula, data, ..., models = models, draws = 800, seed = seed),
+    classes = "partid_warning_borderline"
+  )
 }
 
 # A function that gives `value`, which is computed when it is first wanted.

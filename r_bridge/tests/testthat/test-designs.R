@@ -26,7 +26,7 @@ test_that("each row of several arms and subgroups is named, and has its own figu
   fit <- arms_fit()
   table <- as.data.frame(fit)
   expect_identical(table$subgroup, rep(c(NA, "F", "M"), each = 4))
-  alone <- suppressWarnings(quick_fit(trial[trial$x != 1 & trial$sex == "M", ], y ~ arm))
+  alone <- quick_fit(trial[trial$x != 1 & trial$sex == "M", ], y ~ arm)
   label <- "sat: high, sex = M"
   expect_identical(coef(fit)[[label]], coef(alone)[["sat"]])
   expect_identical(c(confint(fit, label, 0.5)), c(confint(alone, "sat", 0.5)))
