@@ -92,6 +92,12 @@ class Table:
     bands: Mapping[int, str] = field(default_factory=dict)
 
     @property
+    def letters_across(self) -> int:
+        """How wide the table is if no cell wraps, with two letters between columns."""
+        columns = zip(self.columns, *self.rows, strict=True)
+        return sum(2 + max(map(len, [*heading.split(), *cells, ""])) for heading, *cells in columns)
+
+    @property
     def note(self) -> str:
         """The notes, run together."""
         return " ".join(filter(None, map(str.strip, self.notes)))
@@ -132,10 +138,14 @@ class Picture:
 
 @dataclass(frozen=True)
 class Contents:
-    """The place for a list of the headings, which the writer fills."""
+    """The place for a list of the headings, which the writer fills.
+
+    A short report can do without `page_numbers`, for which a PDF is laid out a second time.
+    """
 
     kind: ClassVar[str] = "contents"
     title: str = "Contents"
+    page_numbers: bool = True
 
 
 @dataclass(frozen=True)

@@ -97,7 +97,7 @@ def test_the_counts_and_arms_are_the_right_way_round(example_report):
 
 def test_a_ratio_is_its_median():
     record = fit(([(30, 30, 140)], [(30, 30, 140)]), models="sat")
-    row = only_table(built("effects", record)).rows[0]
+    row = only_table(built("effects", record, primary="sat")).rows[0]
     (odds,) = summary_table(record, "odds_ratio").itertuples()
     assert odds.estimate > 2
     assert figures_in(row[-1])[0] == pytest.approx(odds.median, abs=0.005)
@@ -119,7 +119,7 @@ def test_a_tiny_difference_keeps_its_digits():
 
 @pytest.mark.parametrize(("arms", "explained"), [(([(5, 0, 1)], [(0, 5, 1)]), 1), (FRAGILE, 0)])
 def test_a_model_whose_estimate_is_outside_its_bounds_is_named(arms, explained):
-    table = only_table(built("effects", fit(arms, models=["own=sat"])))
+    table = only_table(built("effects", fit(arms, models=["own=sat"]), primary="own"))
     mean, (low, high) = float(table.rows[0][1]), figures_in(table.rows[0][2])
     assert len(re.findall(r"\bown\b", table.note)) == explained == (not low <= mean <= high)
 
@@ -131,7 +131,7 @@ def test_the_table_in_people_is_the_tipping_table():
     # Every missing control had the event, and no missing treated: 40/160 less 160/200.
     low, high = figures_in(table.rows[0][-1])
     assert (low + high) / 2 == pytest.approx(-0.55, abs=0.015)
-    assert (table.rows[0][-1][-1], table.rows[-1][1][-1]) == ("▼", "▲")
+    assert (table.rows[0][-1][0], table.rows[-1][1][0]) == ("▼", "▲")
 
 
 @pytest.mark.parametrize(("primary", "whose"), [("own", "own"), ("heckman", "pooled-mar")])

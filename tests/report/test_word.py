@@ -1,5 +1,6 @@
 """The Word file, read back."""
 
+import re
 import time
 
 import docx
@@ -29,7 +30,9 @@ def test_it_has_every_heading_and_paragraph_of_the_tree(file, small_report):
     sections = [each for each in nodes(small_report, Section) if each.heading]
     assert styled(file, "Heading 1") == [each.heading for each in sections if each.anchor]
     assert styled(file, "Heading 2") == [each.heading for each in sections if not each.anchor]
-    assert set(map(str, nodes(small_report, Paragraph))) <= {each.text for each in file.paragraphs}
+    written = {each.text.replace("−", "-") for each in file.paragraphs}
+    assert set(map(str, nodes(small_report, Paragraph))) <= written
+    assert not any(re.search(r" -\d", text) for text in styled(file, "Body Text"))
     assert file.sections[0].page_height.inches == pytest.approx(11)
 
 
@@ -37,7 +40,7 @@ def test_its_tables_are_words_own_with_a_header_that_repeats(file, small_report)
     for table, node in zip(file.tables, nodes(small_report, Table), strict=True):
         headers = len(table._tbl.xpath(".//w:tblHeader"))
         assert headers == 1 + bool(node.groups)
-        rows = [[cell.text for cell in row.cells] for row in table.rows]
+        rows = [[cell.text.replace("−", "-") for cell in row.cells] for row in table.rows]
         assert rows[headers - 1 :] == [list(node.columns), *map(list, node.rows)]
 
 

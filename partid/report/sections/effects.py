@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 
+from partid.core.cells import MISSING
 from partid.core.effects import Effect
 from partid.display import figures
 from partid.display.marks import excluded_rows, marked, marks_note, outside_bounds_note
@@ -47,7 +48,7 @@ def _shown(subject: Subject, case: Case) -> list[Result]:
     if subject.options.full:
         return results
     spare = case.twins.values() if case.trial.has_one_cell else case.twins.keys()
-    results = [each for each in results if each is case.lead or each not in spare]
+    results = [case.lead, *(r for r in results if r is not case.lead and r not in spare)]
     if not subject.has_several_arms:
         return results
     unassuming = [each for each in results if each.model.assumes.kind == "sat"]
@@ -89,6 +90,11 @@ def _ratio(row: Row) -> str:
 
 def _explanations(comparison: Comparison, results: list[Result]) -> Iterator[str]:
     yield outside_bounds_note((comparison, result) for result in results)
+    if comparison.trial.totals[:, MISSING].any() and not all(r.is_identified for r in results):
+        yield (
+            "These limits can be a little wider than page one's: a model's prior adds imagined "
+            "missing people, and page one's worst case counts only the real ones."
+        )
     if any(each.has_empty_bounds for each in results):
         yield "Empty bounds: the observed proportions, taken as exact, break the assumption."
     if any(each.model.twin and each.model.assumes.instrument for each in results):

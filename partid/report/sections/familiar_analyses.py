@@ -13,6 +13,8 @@ from partid.report.wording import psi_name
 from partid.results.tables import Row
 from partid.support import digits
 
+_UNADJUSTED = "With no stratum or covariate to adjust for, an analysis gives the plain estimate."
+
 
 def build(subject: Subject) -> Section:
     """One table, and what is left out of it."""
@@ -43,7 +45,7 @@ def build(subject: Subject) -> Section:
 
 
 def _table(subject: Subject, case: Case) -> Table | None:
-    frame = case.standard[~case.standard["analysis"].isin(repeated_rows(case.trial))]
+    frame = case.standard
     if frame.empty:
         return None
     rows = [
@@ -61,7 +63,10 @@ def _table(subject: Subject, case: Case) -> Table | None:
         "The standard analyses.",
         ["Analysis", "Treated", "Control", "Estimate", f"{subject.level} interval", "p"],
         rows,
-        [f"Confidence intervals: {'; '.join(dict.fromkeys(frame['interval']))}."],
+        [
+            f"Confidence intervals: {'; '.join(dict.fromkeys(frame['interval']))}.",
+            _UNADJUSTED * bool(repeated_rows(case.trial) & set(frame["analysis"])),
+        ],
         groups=["", "Risk", "Risk", psi, psi, ""],
     )
 

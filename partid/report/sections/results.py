@@ -18,7 +18,7 @@ _NO_TWIN = [digits.NOT_APPLICABLE] * 3
 
 
 def build(subject: Subject) -> Section:
-    """One table, why any twins differ, and the same as a figure."""
+    """One table, the same as a figure, and why any twins differ."""
     pairs = {case: _pairs(case) for case in subject.cases}
     has_twins = any(twin for each in pairs.values() for twin in each.values())
     margin = subject.question.margin
@@ -27,8 +27,8 @@ def build(subject: Subject) -> Section:
         without_empty_columns(
             subject.table(lambda case: _table(subject, case, pairs[case], has_twins=has_twins))
         ),
-        *subject.paragraphs(lambda case: " ".join(disagreements(case.shown, margin))),
         *_pictures(subject, has_twins=has_twins),
+        *subject.paragraphs(lambda case: " ".join(disagreements(case.shown, margin))),
         heading="Results under each model",
         anchor="results",
     )
@@ -78,12 +78,17 @@ def _table(
             rows[-1][-2] += " †" * bool(twin and comparison.why_excluded(twin))
     interval = f"{subject.level} interval"
     own = ["Model", "Mean", interval, "P(Ψ > 0)", "Accepted", "Bayes factor"]
+    has_rates = any(row[own.index("Accepted")] != digits.NOT_APPLICABLE for row in rows)
     has_factors = any(row[len(own) - 1] != digits.NOT_APPLICABLE for row in rows)
     return Table(
         psi_caption(case.trial),
         own + ["Mean", interval, "Accepted"] * has_twins,
         rows,
-        [marks_note(comparison, [*pairs, *filter(None, pairs.values())]), NO_SUPPORT * has_factors],
+        [
+            marks_note(comparison, [*pairs, *filter(None, pairs.values())]),
+            "Accepted: the acceptance rate." * has_rates,
+            NO_SUPPORT * has_factors,
+        ],
         faint=excluded_rows(comparison, pairs),
         groups=["", *["The model itself"] * 5, *["Its pooled twin"] * 3] * has_twins,
     )

@@ -14,7 +14,7 @@ from partid.report.wording import assumed_reasons, psi_name
 from partid.support import digits
 
 _COUNTS_SHOWN = 5
-_MARKS = {"above": " ▲", "spans": "", "below": " ▼"}
+_MARKS = {"above": "▲ ", "spans": "", "below": "▼ "}
 
 
 def build(subject: Subject) -> Section | None:
@@ -64,7 +64,7 @@ def _people_table(subject: Subject, case: Case) -> Table:
         [
             f"{count:,}",
             *(
-                digits.span(row["conf_low"], row["conf_high"], places) + _MARKS[row["conclusion"]]
+                _MARKS[row["conclusion"]] + digits.span(row["conf_low"], row["conf_high"], places)
                 for row in (cells[*head, count] for head in heads)
             ),
         ]

@@ -1,5 +1,6 @@
 """The few pieces of Word's XML for which python-docx has no method."""
 
+import re
 from collections.abc import Iterable
 from typing import Any
 
@@ -12,6 +13,7 @@ from partid.report.tree import Span, printable
 
 # Word orders right-to-left text by its own rules, and shows these two marks as boxes.
 _ISOLATES = {0x2068: "\u200e", 0x2069: "\u200e"}
+_MINUS = re.compile(r"(?:^|(?<=[ (]))-(?=\d)")
 
 
 def element(tag: str, *children: Any, **attributes: object) -> Any:
@@ -26,10 +28,15 @@ def add_text(paragraph: Paragraph, text: str) -> Run:
     return paragraph.add_run(printable(text).translate(_ISOLATES))
 
 
+def with_minus_signs(text: str) -> str:
+    """Word ends a line after a hyphen, which would part a negative number from its sign."""
+    return _MINUS.sub("−", text)
+
+
 def add_spans(paragraph: Paragraph, spans: Iterable[Span]) -> None:
     """Styled words. Only a link within the document is made."""
     for span in spans:
-        run = add_text(paragraph, span.text)
+        run = add_text(paragraph, with_minus_signs(span.text))
         run.bold = span.style == "strong" or None
         run.italic = span.style in ("emphasis", "title") or None
         if span.link and span.link.startswith("#"):

@@ -36,34 +36,34 @@ class _Style(NamedTuple):
     after: float = 5
     colour: str = INK
     bold: bool = False
-    font: str = "Calibri"
+    font: str = "Arial"
     shaded: bool = False
     keep_with_next: bool = False
 
 
 _STYLES = {
-    "Normal": _Style(10, after=0),
-    "Body Text": _Style(10),
+    "Normal": _Style(9.5, after=0),
+    "Body Text": _Style(9.5),
     "Title": _Style(18, 0, 2, ACCENT, bold=True),
-    "Subtitle": _Style(10, 0, 8, GREY),
+    "Subtitle": _Style(9.5, 0, 8, GREY),
     "Heading 1": _Style(13, 12, 4, ACCENT, bold=True, keep_with_next=True),
-    "Heading 2": _Style(10.5, 8, 3, ACCENT, bold=True, keep_with_next=True),
-    "List Bullet": _Style(10, after=3),
-    "Caption": _Style(9, 5, 4),
+    "Heading 2": _Style(10, 8, 3, ACCENT, bold=True, keep_with_next=True),
+    "List Bullet": _Style(9.5, after=3),
+    "Caption": _Style(8.5, 5, 4),
     "Footer": _Style(8, 0, 0, GREY),
     "Question": _Style(11),
     "Headline": _Style(11.5, 4, 4, ACCENT, bold=True, shaded=True, keep_with_next=True),
-    "Finding": _Style(10, after=4, shaded=True),
-    "Warning": _Style(10, 2, 2, ALERT),
-    "Note": _Style(8.5, 3, 6, GREY),
-    "Small Print": _Style(9),
+    "Finding": _Style(9.5, after=4, shaded=True),
+    "Warning": _Style(9.5, 2, 2, ALERT),
+    "Note": _Style(8, 3, 6, GREY),
+    "Small Print": _Style(8.5),
     "Gap": _Style(5, after=0),
-    "Bibliography": _Style(8.5, after=2),
-    "Code": _Style(8.5, font="Courier New", shaded=True),
-    "Table Text": _Style(8.5, 1.5, 1.5),
-    "Table Number": _Style(8.5, 1.5, 1.5),
-    "Figure": _Style(10, 6, 0, keep_with_next=True),
-    "Logo": _Style(10, after=0),
+    "Bibliography": _Style(8, after=1.5),
+    "Code": _Style(8, font="Courier New", shaded=True),
+    "Table Text": _Style(8, 1.5, 1.5),
+    "Table Number": _Style(8, 1.5, 1.5),
+    "Figure": _Style(9.5, 6, 0, keep_with_next=True),
+    "Logo": _Style(9.5, after=0),
 }
 
 

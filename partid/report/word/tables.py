@@ -9,12 +9,13 @@ from docx.table import Table as WordTable
 from docx.text.paragraph import Paragraph
 
 from partid.report.tree import Table
-from partid.report.word.markup import add_text, element
+from partid.report.word.markup import add_text, element, with_minus_signs
 from partid.report.word.styles import GREY, INK, RULE
 
-_LETTER, _PADDING = Pt(4.7), Pt(3.5)
-_LONGEST_WORD = 24
-_LONGEST_LINE = 90
+_LETTER, _PADDING = Pt(4.6), Pt(3.5)
+_BOLD = 1.15
+_LONGEST_WORD = 28
+_LONGEST_LINE = 70
 _MOST_KEPT_TOGETHER = 10
 
 
@@ -73,7 +74,7 @@ class _Rows:
             form = element("pPr", form, *[element("keepNext")] * (header or keep))
             form.extend([element("jc", val=side)] * (side == "center"))
             paragraph = element("p", form)
-            run = add_text(Paragraph(paragraph, self.table), text)
+            run = add_text(Paragraph(paragraph, self.table), with_minus_signs(text))
             if header or bold:
                 run.bold = True
             if faint:
@@ -88,13 +89,22 @@ def _widths(node: Table, width: int) -> list[int]:
     least, most = [], []
     for number, (heading, *cells) in enumerate(zip(node.columns, *node.rows, strict=True)):
         pieces = " ".join(cells).split() if node.is_words(number) else cells
-        needed = min(max(map(len, [*heading.split(), *pieces, " "])), _LONGEST_WORD)
-        wanted = max(needed, min(max(map(len, [heading, *cells])), _LONGEST_LINE))
+        widest = [*(_BOLD * _letters(word) for word in heading.split()), *map(_letters, pieces), 1]
+        needed = min(max(widest), _LONGEST_WORD)
+        whole = max(_BOLD * _letters(heading), *map(_letters, cells), 1)
+        wanted = max(needed, min(whole, _LONGEST_LINE))
         least.append(needed * _LETTER + 2 * _PADDING)
         most.append(wanted * _LETTER + 2 * _PADDING)
     share = min(max(width - sum(least), 0) / max(sum(most) - sum(least), 1), 1)
     widths = [low + share * (high - low) for low, high in zip(least, most, strict=True)]
     return [int(each * width / sum(widths)) for each in widths]
+
+
+def _letters(text: str) -> float:
+    """The width of text, in digits."""
+    return sum(
+        0.6 if x in " .,-()fijlrt" else 1.4 if x in "mw%" or x.isupper() else 1 for x in text
+    )
 
 
 def _rule(side: str, colour: str, eighths: int) -> Any:
