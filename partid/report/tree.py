@@ -93,9 +93,10 @@ class Table:
 
     @property
     def letters_across(self) -> int:
-        """How wide the table is if no cell wraps, with two letters between columns."""
+        """How wide the table is if no number wraps, with two letters between columns."""
         columns = zip(self.columns, *self.rows, strict=True)
-        return sum(2 + max(map(len, [*heading.split(), *cells, ""])) for heading, *cells in columns)
+        widths = [max(map(len, [*heading.split(), *cells, ""])) for heading, *cells in columns]
+        return sum(2 + (min(n, 24) if self.is_words(i) else n) for i, n in enumerate(widths))
 
     @property
     def note(self) -> str:

@@ -59,7 +59,7 @@ def _factors(*, has_instrument: bool) -> Iterator[Phrase]:
     )
     if has_instrument:
         yield (
-            "A model is ",
+            "One of the paper's models is ",
             emphasis("contradicted"),
             " only where two Bayes factors are both over 10: the one against all its assumptions, "
             "and the one against its instrument assumption alone.",

@@ -118,7 +118,9 @@ def _results(subject: Subject) -> Iterator[str]:
     if not subject.has_several_arms:
         (case,) = subject.cases
         yield subject.headline * (case.has_line and bool(usable))
-        yield case.people.attrs["statement"] if case.can_tip and not case.people.empty else ""
+        if case.can_tip and not case.people.empty:
+            yield "A tipping-point analysis, with no adjustment, filled in the missing outcomes."
+            yield case.people.attrs["statement"]
 
 
 def _by_arm(trial: Trial, parts: Integers, wholes: Integers) -> str:

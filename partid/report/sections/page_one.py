@@ -123,6 +123,7 @@ def _terms(subject: Subject) -> Iterator[Phrase]:
         line = "benchmark" if trial.is_one_group else "margin"
         yield f"The {line} is a {psi_name(trial)} of {margin:g}."
     allowed = {
+        subject.words.instrument: trial.instrument,
         counted(len(design.covariates), "covariate"): design.covariates,
         counted(len(design.auxiliaries), "auxiliary variable"): design.auxiliaries,
         "clusters": design.cluster,

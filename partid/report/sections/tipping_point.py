@@ -38,6 +38,12 @@ def build(subject: Subject) -> Section | None:
 
 
 def _in_people(subject: Subject, *, drawn: bool) -> Iterator[Node]:
+    if any(case.can_tip and not case.people.empty for case in subject.cases):
+        yield paragraph(
+            "The missing outcomes are filled in, and the completed data are analysed as if all had "
+            "been observed, with no prior and no adjustment. Their conclusion can therefore "
+            "differ from a model's."
+        )
     yield from subject.paragraphs(lambda case: case.people.attrs["statement"] * case.can_tip)
     for case in subject.cases:
         if drawn and case.can_tip and not case.people.empty:
@@ -80,7 +86,7 @@ def _people_table(subject: Subject, case: Case) -> Table:
         if across
         else ["Events among the missing", f"{subject.level} interval"],
         rows,
-        [f"▲ Wholly above {line}. ▼ Wholly below {line}. Not adjusted for any covariate."],
+        [f"▲ Wholly above {line}. ▼ Wholly below {line}."],
         groups=["", *["Events among the missing controls"] * len(heads)] if across else (),
     )
 
