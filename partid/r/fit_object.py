@@ -14,9 +14,9 @@ import pandas as pd
 from partid.core.cells import MISSING
 from partid.core.effects import EFFECTS, Effect, effect_of
 from partid.display.text import fit_text
+from partid.report.wording import as_collected
 from partid.results import storage, tables
 from partid.results.record import Comparison, Record
-from partid.trial import Trial
 
 FORMAT_VERSION = 2
 
@@ -43,7 +43,7 @@ def fit_object(record: Record) -> dict[str, Any]:
         "json": storage.dumps(record),
         "arms": np.array(trial.arms, dtype=object),
         "by": trial.design.by,
-        "n_missing": np.int64(_missing(trial)),
+        "n_missing": as_collected(trial)[:, MISSING].sum(),
     }
 
 
@@ -83,9 +83,3 @@ def _draws(record: Record) -> dict[str, pd.DataFrame]:
         name: tables.draws_table(replace(record, comparisons=tuple(comparisons)), name)
         for name, comparisons in computed.items()
     }
-
-
-def _missing(trial: Trial) -> int:
-    """Everyone with no outcome, of whom the counts hold some as events or non-events."""
-    recoded = (each for each in trial.design.reasons if each.assumed in ("event", "non-event"))
-    return int(trial.totals[:, MISSING].sum()) + sum(sum(each.people) for each in recoded)

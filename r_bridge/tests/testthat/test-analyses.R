@@ -12,7 +12,8 @@ test_that("the verdict, the tipping table and the tipping point's model take the
   fit <- quick_fit(formula = y ~ x, models = "mar")
   verdict <- function(...) unlist(partid_verdict(fit, ...)[c("model", "code", "side")])
   expect_equal(verdict("mar", -0.3), c(model = "mar", code = "holds", side = "above"))
-  expect_equal(verdict(margin = 0.2), c(model = "pooled-mar", code = "inconclusive", side = "spans"))
+  expect_equal(verdict(margin = 0.2),
+               c(model = "pooled-mar", code = "inconclusive", side = "spans"))
   expect_refusal(partid_verdict(fit, primry = "sat"), "primry", "primary")
   people <- partid_tipping_table(fit, margin = 0.1)
   expect_equal(people$estimate,
