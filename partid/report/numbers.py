@@ -22,13 +22,26 @@ def decimals(row: Row) -> int:
 
 
 def estimate(row: Row) -> str:
-    """The estimate, which for a posterior is its mean."""
-    return digits.fixed(row["estimate"], decimals(row))
+    """The estimate, which for a posterior is its mean. Noise around 0 gets no more digits."""
+    value, places = row["estimate"], decimals(row)
+    is_noise = abs(value) < 2 * row.get("mcse", 0)
+    return digits.fixed(round(value, places) if is_noise else value, places)
 
 
 def interval(row: Row) -> str:
     """The credible or confidence interval."""
     return digits.span(row["conf_low"], row["conf_high"], decimals(row))
+
+
+def interval_beside(row: Row, margin: float) -> str:
+    """A short form of the interval, whose ends are never rounded onto the margin."""
+    ends, texts = (row["conf_low"], row["conf_high"]), []
+    for end in ends:
+        places = digits.decimals_for(ends, 2)
+        while end != margin and round(end, places) == margin and places < 9:
+            places += 1
+        texts.append(digits.fixed(end, places))
+    return " to ".join(texts)
 
 
 def bounds(row: Row) -> str:

@@ -1,6 +1,6 @@
 """What a report is about: a fit, and each comparison with its analyses, each computed once."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -86,8 +86,14 @@ class Case:
             return self.lead
         return leading_result(self.comparison)
 
-    def tipping(self, odds_ratios: Sequence[float] | None = None) -> Tipping:
-        """The tipping point in odds ratios."""
+    @property
+    def has_maps(self) -> bool:
+        """Whether its tipping points are drawn. One of several arms has to wait for `full`."""
+        return self.options.full or not self.label
+
+    @cached_property
+    def tipping(self) -> Tipping:
+        """The tipping point in odds ratios. Only a map needs the grid."""
         takes_cells = self.tipping_model.model.takes == "cells"
         trial = self.trial if takes_cells else with_figures(self.trial)
         return tipping_point(
@@ -95,7 +101,7 @@ class Case:
             model=self.tipping_model.name,
             margin=self.options.margin,
             event_is=self.options.event_is,
-            odds_ratios=odds_ratios,
+            odds_ratios=None if self.has_maps else [1],
         )
 
     @cached_property

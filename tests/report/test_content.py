@@ -109,6 +109,13 @@ def test_a_ratio_keeps_two_digits_at_any_size():
     assert list(map(numbers.ratio, values)) == ["0", "0.0012", "0.50", "12", "4,600", "∞"]
 
 
+def test_noise_gets_no_digits_and_no_end_is_rounded_onto_the_margin():
+    row = {"estimate": -0.0001, "conf_low": -0.0496, "conf_high": 0.091, "mcse": 0.0009}
+    assert numbers.estimate(row) == "0.000"
+    assert numbers.interval_beside(row, 0) == "-0.05 to 0.09"
+    assert numbers.interval_beside(row, -0.05) == "-0.0496 to 0.09"
+
+
 def test_a_tiny_difference_keeps_its_digits():
     record = fit(([(199_800, 200, 0)], [(199_900, 100, 0)]), models="mar")
     for name, column in (("results", 1), ("effects", 1), ("familiar_analyses", 3)):

@@ -47,7 +47,10 @@ def _shown(subject: Subject, case: Case) -> list[Result]:
     results = list(case.shown.results)
     if subject.options.full:
         return results
-    spare = case.twins.values() if case.trial.has_one_cell else case.twins.keys()
+    spare = {
+        twin if case.trial.has_one_cell and twin is not case.lead else own
+        for own, twin in case.twins.items()
+    }
     results = [case.lead, *(r for r in results if r is not case.lead and r not in spare)]
     if not subject.has_several_arms:
         return results
@@ -92,8 +95,8 @@ def _explanations(comparison: Comparison, results: list[Result]) -> Iterator[str
     yield outside_bounds_note((comparison, result) for result in results)
     if comparison.trial.totals[:, MISSING].any() and not all(r.is_identified for r in results):
         yield (
-            "These limits can be a little wider than page one's: a model's prior adds imagined "
-            "missing people, and page one's worst case counts only the real ones."
+            "These limits can be wider than page one's, above all with few people: a model's prior "
+            "adds imagined missing people, and page one's worst case counts only the real ones."
         )
     if any(each.has_empty_bounds for each in results):
         yield "Empty bounds: the observed proportions, taken as exact, break the assumption."

@@ -43,15 +43,12 @@ def build(subject: Subject) -> Section:
 def _methods(subject: Subject) -> Iterator[str]:
     trial, design, words = subject.trial, subject.trial.design, subject.words
     filters = filters_text(subject.record)
+    yield f"The event was {words.event}{f', in the rows with {filters}' * bool(filters)}."
     yield (
-        f"The event was {words.event}. The analysis included {trial.totals.sum():,} participants"
-        f"{f' (those with {filters})' * bool(filters)}, whether or not their outcome was observed."
+        f"The analysis included {trial.totals.sum():,} participants, whether or not their outcome "
+        "was observed."
     )
-    assumption = subject.cases[0].lead.model.label(words, subject.question.event_is)
-    yield (
-        f"The main analysis assumed that {assumption}"
-        f"{' (missing at random)' * (subject.cases[0].lead.model.assumes.kind == 'mar')}."
-    )
+    yield _assumption(subject)
     for each in assumed_reasons(trial):
         name = isolated(each.name)
         yield f"Those missing for the reason “{name}” were taken as {assumed_text(each)}."
@@ -83,6 +80,15 @@ def _methods(subject: Subject) -> Iterator[str]:
         )
     if len(subject.record.comparisons) > 1:
         yield NOT_ADJUSTED.replace(" are ", " were ")
+
+
+def _assumption(subject: Subject) -> str:
+    model, words = subject.cases[0].lead.model, subject.words
+    if model.assumes.kind == "sat":
+        missing = "the missing who are not named next" if words.apart else "the missing"
+        return f"The main analysis assumed nothing about {missing}, beyond its prior."
+    named = " (missing at random)" * (model.assumes.kind == "mar")
+    return f"The main analysis assumed that {model.label(words, subject.question.event_is)}{named}."
 
 
 def _results(subject: Subject) -> Iterator[str]:
@@ -118,9 +124,9 @@ def _results(subject: Subject) -> Iterator[str]:
     if not subject.has_several_arms:
         (case,) = subject.cases
         yield subject.headline * (case.has_line and bool(usable))
-        if case.can_tip and not case.people.empty:
-            yield "A tipping-point analysis, with no adjustment, filled in the missing outcomes."
-            yield case.people.attrs["statement"]
+        if case.can_tip:
+            starts_alike = usable and case.lead.model.assumes.kind == "mar"
+            yield case.tipping.change if starts_alike else case.tipping.headline
 
 
 def _by_arm(trial: Trial, parts: Integers, wholes: Integers) -> str:

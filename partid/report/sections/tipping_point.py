@@ -21,7 +21,7 @@ def build(subject: Subject) -> Section | None:
     """With several arms, the default report has no maps."""
     if not any(case.can_tip for case in subject.cases):
         return None
-    drawn = subject.options.full or not subject.has_several_arms
+    drawn = subject.cases[0].has_maps
     return section(
         paragraph(
             "A tipping point is a set of outcomes for the missing at which the conclusion changes. "
@@ -63,14 +63,12 @@ def _people_table(subject: Subject, case: Case) -> Table:
     heads: list[tuple[int, ...]] = (
         [(count,) for count in _spaced(frame[across[0]].unique())] if across else [()]
     )
-    places = max(
-        digits.decimals_for([frame["conf_low"].iloc[0], frame["conf_high"].iloc[0]]) - 1, 2
-    )
+    margin = subject.question.margin
     rows = [
         [
             f"{count:,}",
             *(
-                _MARKS[row["conclusion"]] + digits.span(row["conf_low"], row["conf_high"], places)
+                _MARKS[row["conclusion"]] + numbers.interval_beside(row, margin)
                 for row in (cells[*head, count] for head in heads)
             ),
         ]
@@ -97,7 +95,7 @@ def _spaced(counts: np.ndarray) -> list[int]:
 
 
 def _in_odds_ratios(subject: Subject, *, drawn: bool) -> Iterator[Node]:
-    found = {case: case.tipping(None if drawn else [1]) for case in subject.cases if case.can_tip}
+    found = {case: case.tipping for case in subject.cases if case.can_tip}
     whose = _whose(next(iter(found)))
     yield paragraph(f"These figures are those of {whose}.")
     if not drawn:

@@ -124,6 +124,7 @@ class _Writer:
         shape = self.file.add_paragraph(style=style).add_run().add_picture(io.BytesIO(content))
         scale = min(width / shape.width, height / shape.height, 1)
         shape.width, shape.height = Emu(int(shape.width * scale)), Emu(int(shape.height * scale))
+        shape._inline.attrib.update(dict.fromkeys(("distT", "distB", "distL", "distR"), "0"))
         shape._inline.docPr.set("descr", tree.printable(alt))
 
 

@@ -14,6 +14,7 @@ from partid.report.word.styles import GREY, INK, RULE
 
 _LETTER, _PADDING = Pt(4.6), Pt(3.5)
 _BOLD = 1.15
+_WIDTHS = dict.fromkeys(" .,()fijlrt", 0.6) | dict.fromkeys("mw%▲▼", 1.7)
 _LONGEST_WORD = 28
 _LONGEST_LINE = 70
 _MOST_KEPT_TOGETHER = 10
@@ -102,9 +103,7 @@ def _widths(node: Table, width: int) -> list[int]:
 
 def _letters(text: str) -> float:
     """The width of text, in digits."""
-    return sum(
-        0.6 if x in " .,-()fijlrt" else 1.4 if x in "mw%" or x.isupper() else 1 for x in text
-    )
+    return sum(_WIDTHS.get(letter, 1.25 if letter.isupper() else 1) for letter in text)
 
 
 def _rule(side: str, colour: str, eighths: int) -> Any:
