@@ -21,3 +21,5 @@ ROWS_ABOVE_HEADER = 100
 # Searched for a repeated identifier, where no `id` is given.
 FIRST_ROWS = 10_000
 FIRST_COLUMNS = 10
+# Searched in every column for headings and notes, as the last rows are.
+WHOLE_ROWS = 2_000

@@ -1,7 +1,7 @@
-"""Rows at the top and the foot of a table that are no people: headings, notes and totals.
+"""Rows of a table that are no people: headings, notes and totals.
 
-A row that could not be analysed as a person, and looks like one of these, is left out. One that
-could be analysed is never left out, since a mistake there would change the counts.
+A row is left out only on evidence that cannot fit a person, such as "Total" among numbered
+identifiers. A gap, a blank or a word among numbers can fit one, and at most earns a warning.
 """
 
 import re
@@ -20,6 +20,7 @@ _MOST_NOTES = 20
 # An arm of this many rows is an arm, whatever its name.
 _AN_ARM = 3
 _FEWEST_IDENTIFIERS = 10
+_DOUBTFUL = "a key, a note or a total"
 
 _IDENTIFIER = re.compile(r"(.*[ _.])?id|(u?subj(ect)?|pat(ient)?|participant|record)[ _.]?(id|no)?")
 _SUMMARY = re.compile(
@@ -29,7 +30,7 @@ _SUMMARY = re.compile(
 _NOTE = re.compile(
     r"((foot)?notes?|nb|source|key|legend|abbreviations?) ?([:.].*|$)|[*†‡§#]+ ?\w+ .*"
 )
-_UNIT = re.compile(r"[(\[].*[)\]]|%|(yes|y|0|1) ?[/=].+")
+_CODING = re.compile(r"[(\[]?((yes|y|0|1) ?[/=].+|%)[)\]]?")
 
 
 class Finding(NamedTuple):
@@ -55,7 +56,7 @@ class Parts(NamedTuple):
 
 
 class Edge:
-    """The first or the last rows of a table, with all their cells."""
+    """Some rows of a table, with all their cells. A cell past the last column is a row's name."""
 
     def __init__(
         self, rows: Sequence[Sequence[object]], places: Sequence[int], parts: Parts
@@ -63,6 +64,7 @@ class Edge:
         self._rows, self._places, self._parts = rows, places, parts
         self._columns = range(len(parts.names))
         self._value = cache(self._value_at)
+        self._identifier = cache(self._find_identifier)
         arm = parts.arm
         held = Counter(self._value(i, arm).key for i in range(len(rows))) if arm is not None else {}
         self._arms = parts.arms | {key for key, n in held.items() if n >= _AN_ARM}
@@ -77,7 +79,40 @@ class Edge:
             body = range(size, len(self._rows))
             if len(body) > size and all(self._is_heading(i, body) for i in range(size)):
                 return [Finding(i, "units or headings", "leave out") for i in range(size)]
+        body = range(1, len(self._rows))
+        if first and self._parts.arm is None and self._is_all_words(0, body):
+            worded = any(self._is_misplaced(0, j, body) for j in self._filled(0))
+            return [Finding(0, "units or headings", "warn")] if worded else []
         return []
+
+    def headers(self, body: range) -> list[Finding]:
+        """The rows after `body` that repeat the header, as in files that were pasted together."""
+        names = {j: key for j, name in enumerate(self._parts.names) if (key := name_key(name))}
+        # A frame's reader may have named a column that had no heading.
+        names = {j: key for j, key in names.items() if not key.startswith("unnamed: ")}
+        rows = [
+            i
+            for i in range(len(body), len(self._rows))
+            if len(names) > 1 and all(self._value(i, j).key == key for j, key in names.items())
+        ]
+        # Values may be named as their columns are: "treatment" and "response".
+        if rows and any(self._is_own_name(rows[0], j, body) for j in names):
+            return [Finding(i, "the header again", "leave out") for i in rows]
+        return []
+
+    def strays(self, body: range) -> list[Finding]:
+        """Of the rows after `body`, which have no outcome, those that are unlike a person's."""
+        identifier = self._identifier(body)
+
+        def is_stray(i: int) -> bool:
+            if identifier is not None:
+                return not self._fits(i, identifier, body) and not self._is_empty(i)
+            return self._filled(i) == [0] and (
+                self._is_note(i, 0, body) or self._is_misplaced(i, 0, body)
+            )
+
+        rows = filter(is_stray, range(len(body), len(self._rows)))
+        return [Finding(i, _DOUBTFUL, "warn") for i in rows]
 
     def notes(self) -> list[Finding]:
         """The longest run of rows at the foot of which none is like a person's."""
@@ -86,9 +121,10 @@ class Edge:
         for start in range(max(size - _MOST_NOTES, 2), size):
             found = list(self._run(start))
             if len(found) == size - start and any(each.what != "empty" for each in found):
-                # A longer run is preferred, unless it adds only doubt.
                 best = found if _sure(found) > _sure(best) or not best else best
-        return sorted(best)
+        # Where a person may have nothing in their row, an empty one goes only with a sure note.
+        kept = self._parts.arm is None and not self._parts.of_counts and not _sure(best)
+        return sorted(each for each in best if not (kept and each.what == "empty"))
 
     def _run(self, start: int) -> Iterator[Finding]:
         places, body = self._places, range(start)
@@ -107,49 +143,65 @@ class Edge:
         parts, filled = self._parts, self._filled(i)
         if not filled:
             return None
-        worded = self._is_prose(i, filled[0], body)
+        first = filled[0]
+        noted = self._is_note(i, first, body)
+        worded = noted or self._is_prose(i, first, body)
         if parts.of_counts:
             note = worded and all(self._value(i, j).number is None for j in filled)
             return Finding(i, "a note", "leave out") if note else None
         identifier = self._identifier(body)
-        if identifier is not None and self._fits(i, identifier, body):
+        titled = any(
+            j is not None and self._is_summary(i, j, body) and self._is_numbered(j, body)
+            for j in (identifier, len(parts.names))
+        )
+        if not titled and identifier is not None and self._fits(i, identifier, body):
             return None
-        summary = any(self._is_summary(i, j, body) for j in filled)
         unnamed = identifier is not None
-        lacks_outcome = parts.outcome is not None and parts.outcome not in filled
-        if parts.arm is not None:
-            armless = not self._has_arm(i, body)
-        elif unnamed or apart or self._exceeds(i, body):
-            armless = (worded or summary) and not self._has_outcome(i, body)
-        else:
-            # With no arm to go by, a word alone does not tell a note from a person.
-            doubtful = (worded or summary) and lacks_outcome
-            return Finding(i, "a note or a total", "warn") if doubtful else None
-        if armless and (summary or (unnamed and self._exceeds(i, body))):
+        summaries = [j for j in filled if self._is_summary(i, j, body)]
+        unusual = not self._has_outcome(i, body)
+        if self._has_arm(i, body):
+            if titled or ((noted or summaries) and (apart or unnamed) and unusual):
+                return Finding(i, _DOUBTFUL, "refuse")
+        elif titled or (parts.arm in summaries and unnamed and unusual):
             return Finding(i, "a total", "leave out")
-        if armless and (worded or (unnamed and apart)) and not self._has_outcome(i, body):
+        elif parts.arm is not None:
+            # Any other row with no arm is refused later, by its number.
+            placed = noted or first in (0, identifier, parts.arm)
+            note = worded and placed and self._is_all_words(i, body)
+            return Finding(i, "a note", "leave out") if note else None
+        elif noted and first == identifier and self._is_all_words(i, body):
             return Finding(i, "a note", "leave out")
-        odd = summary or any(self._is_misplaced(i, j, body) for j in filled if j != parts.outcome)
-        if apart + unnamed + odd > 1:
-            return Finding(i, "a key, a note or a total", "refuse")
-        if (apart or unnamed) and lacks_outcome and not armless:
-            return Finding(i, "a key or a note", "warn")
+        if unnamed or (unusual and (apart or noted or summaries)):
+            return Finding(i, _DOUBTFUL, "warn")
         return None
 
     def _is_heading(self, i: int, body: range) -> bool:
-        if self._has_arm(i, body) or self._has_outcome(i, body):
+        parts, identifier = self._parts, self._identifier(body)
+        if self._has_arm(i, body) or not self._is_all_words(i, body):
             return False
-        filled, identifier = self._filled(i), self._identifier(body)
-        if identifier is not None and _has_digit(self._value(i, identifier)):
+        if identifier is not None and self._fits(i, identifier, body):
             return False
-        # With no arm to go by, text for an outcome may be a person's code, such as UNK.
-        coded = self._parts.outcome if self._parts.arm is None else None
-        return all(self._value(i, j).number is None for j in filled) and any(
-            (j != coded and self._is_misplaced(i, j, body))
-            or self._value(i, j).key == name_key(self._parts.names[j])
-            or (_UNIT.fullmatch(self._value(i, j).key) and not self._is_held(i, j, body))
-            for j in filled
+        if any(self._is_own_name(i, j, body) for j in self._filled(i)):
+            return True
+        if parts.outcome is None or not self._is_misplaced(i, parts.outcome, body):
+            return False
+        # A person's outcome may be a word, such as UNK, but then their identifier is not.
+        unnamed = identifier is not None and identifier in self._filled(i)
+        return unnamed or bool(_CODING.fullmatch(self._value(i, parts.outcome).key))
+
+    def _is_all_words(self, i: int, body: range) -> bool:
+        """Whether a row has no number, and no value that anyone has."""
+        return not any(
+            self._value(i, j).number is not None or self._is_held(i, j, body)
+            for j in self._filled(i)
         )
+
+    def _is_own_name(self, i: int, j: int, body: range) -> bool:
+        """Whether a cell is its column's name, among numbers or identifiers."""
+        name = name_key(self._parts.names[j])
+        if self._value(i, j).key != name:
+            return False
+        return self._is_misplaced(i, j, body) or bool(_IDENTIFIER.fullmatch(name))
 
     def _value_at(self, i: int, j: int) -> Value:
         cell = self._rows[i][j] if j < len(self._rows[i]) else None
@@ -176,14 +228,7 @@ class Edge:
     def _has_outcome(self, i: int, body: range) -> bool:
         return self._parts.outcome is not None and self._is_held(i, self._parts.outcome, body)
 
-    def _exceeds(self, i: int, body: range) -> bool:
-        """Whether the outcome is larger than anyone's, as their sum is."""
-        j = self._parts.outcome
-        if j is None or (number := self._value(i, j).number) is None:
-            return False
-        return all(number > (other.number or 0) for other in self._others(j, body))
-
-    def _identifier(self, body: range) -> int | None:
+    def _find_identifier(self, body: range) -> int | None:
         return next((j for j in self._columns if self._identifies(j, body)), None)
 
     def _identifies(self, j: int, body: range) -> bool:
@@ -201,15 +246,24 @@ class Edge:
     def _fits(self, i: int, j: int, body: range) -> bool:
         """Whether a cell could be an identifier like the others."""
         value = self._value(i, j)
-        if not value.is_filled or self._is_prose(i, j, body) or self._is_summary(i, j, body):
+        if not value.is_filled or self._is_summary(i, j, body):
             return False
-        return _has_digit(value) or not all(map(_has_digit, self._others(j, body)))
+        if self._is_note(i, j, body) or self._is_prose(i, j, body):
+            return False
+        if " " in value.text and all(other.number is not None for other in self._others(j, body)):
+            return False
+        return _has_digit(value) or not self._is_numbered(j, body)
+
+    def _is_numbered(self, j: int, body: range) -> bool:
+        return all(_has_digit(self._value(i, j)) for i in body)
+
+    def _is_note(self, i: int, j: int, body: range) -> bool:
+        if not _NOTE.fullmatch(self._value(i, j).key):
+            return False
+        return not any(_NOTE.fullmatch(other.key) for other in self._others(j, body))
 
     def _is_prose(self, i: int, j: int, body: range) -> bool:
-        value = self._value(i, j)
-        if _NOTE.fullmatch(value.key):
-            return not any(_NOTE.fullmatch(other.key) for other in self._others(j, body))
-        words = len(value.text.split())
+        words = len(self._value(i, j).text.split())
         return words > 2 and all(words > 2 * len(v.text.split()) for v in self._others(j, body))
 
     def _is_summary(self, i: int, j: int, body: range) -> bool:
@@ -230,4 +284,4 @@ def _has_digit(value: Value) -> bool:
 
 
 def _sure(findings: list[Finding]) -> int:
-    return sum(each.action != "warn" for each in findings)
+    return sum(each.action != "warn" and each.what != "empty" for each in findings)

@@ -1,7 +1,7 @@
 """The checks that the rows of every file and frame pass through, before they are counted."""
 
 from collections import deque
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cache, partial
 
@@ -93,7 +93,9 @@ class _Screen:
         at = np.arange(batch.size)[:size] if size > 0 else np.arange(batch.size)[size:]
         if not len(at):
             return batch
-        edge = Edge(*self._window(batch, at), self._parts())
+        # Where a row stands for several, its place shows no gap.
+        places = batch.where[at] if batch.rows is None else at
+        edge = Edge(self._window(batch, at), places.tolist(), self._parts())
         findings = edge.headings() if size > 0 else edge.notes()
         if batch.whole is None:
             # With only the columns that are used, a person with no arm would seem to be a note.
@@ -101,7 +103,7 @@ class _Screen:
             findings = [] if any(each.what == "empty" for each in findings) else findings
         return self._without(batch, [each._replace(row=int(at[each.row])) for each in findings])
 
-    def _window(self, batch: Batch, at: Integers) -> tuple[list[list[object]], list[int]]:
+    def _window(self, batch: Batch, at: Integers) -> list[list[object]]:
         width = len(self._table.names)
         rows = [
             [*cells, *[None] * (width - len(cells))]
@@ -110,8 +112,7 @@ class _Screen:
         for position, column in zip(self._positions, batch.columns, strict=True):
             for row, code in zip(rows, column.codes[at].tolist(), strict=True):
                 row[position] = column.values[code]
-        # Where a row stands for several, its place shows no gap.
-        return rows, (batch.where[at] if batch.rows is None else at).tolist()
+        return rows
 
     def _parts(self) -> Parts:
         options = self._search.options
@@ -160,7 +161,8 @@ class _Screen:
         return fails
 
     def _passed(self, batch: Batch) -> Batch:
-        batch = self._without(batch, list(self._repeated_headers(batch)))
+        batch = self._without(batch, self._repeated_headers(batch))
+        batch = self._without(batch, self._strays(batch) if batch.size else [])
         self._check_flaws(batch)
         if self._search.empty_may_be_person and not self._empty:
             self._empty = _empty_places(batch) if len(self._table.names) > 1 else []
@@ -169,18 +171,42 @@ class _Screen:
         columns = [self._without_r_na(i, batch) for i in range(len(batch.columns))]
         return replace(batch, columns=columns)
 
-    def _repeated_headers(self, batch: Batch) -> Iterator[Finding]:
-        """As in files that were pasted together."""
-        rows = np.arange(0)
-        by_size = sorted(range(len(batch.columns)), key=lambda i: len(batch.columns[i].values))
-        for i in by_size if len(by_size) > 1 else ():
+    def _repeated_headers(self, batch: Batch) -> list[Finding]:
+        suspects = np.arange(batch.size)
+        for i in sorted(range(len(batch.columns)), key=lambda i: len(batch.columns[i].values)):
             name, column = name_key(self._table.names[self._positions[i]]), batch.columns[i]
-            if i == by_size[0]:
-                if len(column.values) > limits.LEVELS or all(v.key != name for v in column.values):
-                    return
-                rows = np.arange(batch.size)
-            rows = rows[column.take(rows).where(partial(_is_named, Value(name)))]
-        yield from (Finding(row, "the header again", "leave out") for row in rows.tolist())
+            if len(suspects) < batch.size:
+                column = column.take(suspects)
+            elif len(column.values) > limits.LEVELS or all(v.key != name for v in column.values):
+                return []
+            suspects = suspects[column.where(partial(_is_named, Value(name)))]
+        return self._among_others(batch, suspects, Edge.headers)
+
+    def _strays(self, batch: Batch) -> list[Finding]:
+        """In one group, any row with no outcome would pass for a person."""
+        if not self._search.empty_may_be_person or self._outcome is None:
+            return []
+        if batch.where[0] > limits.WHOLE_ROWS:
+            return []
+        near = batch.take(np.flatnonzero(batch.where <= limits.WHOLE_ROWS))
+        blank = near.columns[self._outcome].where(lambda value: not value.is_filled)
+        found = self._among_others(near, np.flatnonzero(blank), Edge.strays)
+        known = {place for places in self._found.values() for place in places}
+        return [each for each in found if near.where[each.row] not in known]
+
+    def _among_others(
+        self, batch: Batch, suspects: Integers, judge: Callable[[Edge, range], list[Finding]]
+    ) -> list[Finding]:
+        """What is found of some rows, when they are set beside the first of the others."""
+        if not len(suspects):
+            return []
+        others = np.setdiff1d(np.arange(min(batch.size, len(suspects) + WINDOW)), suspects)[:WINDOW]
+        if not len(others):
+            return []
+        suspects = suspects[: limits.WHOLE_ROWS]
+        rows = self._window(batch, others) + self._window(batch, suspects)
+        found = judge(Edge(rows, (), self._parts()), range(len(others)))
+        return [each._replace(row=int(suspects[each.row - len(others)])) for each in found]
 
     def _check_flaws(self, batch: Batch) -> None:
         if not batch.flaws:
@@ -225,8 +251,8 @@ class _Screen:
                     table.warnings.append(FitWarning("rows_not_data", message))
             elif action == "warn":
                 message = (
-                    f"Counted as missing outcomes: {where}, at the foot of the table and unlike "
-                    f"the other rows. If what is there is {what}, delete it."
+                    f"Counted as people, though unlike the other rows: {where}. If what is there "
+                    f"is {what}, delete it."
                 )
                 table.warnings.append(FitWarning("possible_notes", message))
         if self._empty:

@@ -48,7 +48,6 @@ def changed(rows, row, column, cell):
     ("rows", "row", "what"),
     [
         ([*PEOPLE, ["Total", None, None, 6]], 19, "total"),
-        ([*PEOPLE, [None, None, 590, 6]], 19, "total"),
         ([*PEOPLE, [None, "Mean", 32.8, 0.5]], 19, "total"),
         ([*PEOPLE, ["Source: the trial office", None, None, None]], 19, "note"),
         ([[None, None, "years", "0/1"], *PEOPLE], 1, "units"),
@@ -180,3 +179,42 @@ def test_in_one_group_a_word_alone_removes_nobody():
 def test_in_one_group_a_total_is_left_out(source):
     trial = read(source([*PEOPLE, ["Total", None, None, 6]]), "y ~ 1")
     assert (by_arm(trial), codes(trial)) == ([[6, 6, 6]], ["rows_not_data"])
+
+
+@pytest.mark.parametrize("columns", [slice(None), slice(1, None)])
+@pytest.mark.parametrize("responders", [1, 4, 8])
+def test_people_whose_values_are_their_columns_names_stay(source, columns, responders):
+    cells = [["control", "no response"]] * 8 + [["treatment", "response"]] * responders
+    cells += [["treatment", "no response"]] * (8 - responders)
+    rows = [[i + 1, *row][columns] for i, row in enumerate(cells)]
+    data = source(rows, ["id", "treatment", "response"][columns])
+    trial = read(data, "response ~ treatment", event="response")
+    assert by_arm(trial) == [[8, 0, 0], [8 - responders, responders, 0]]
+    assert trial.account.dropped == {}
+
+
+def test_the_header_again_is_told_from_such_people_by_its_other_cells(source):
+    header = ["id", "treatment", "response"]
+    rows = [
+        [f"P{i}", ["control", "treatment"][i % 2], ["none", "response"][i % 4 // 2]]
+        for i in range(16)
+    ]
+    data = source([*rows[:7], header, *rows[7:]], header)
+    trial = read(data, "response ~ treatment", event="response")
+    assert (by_arm(trial), codes(trial)) == ([[4, 4, 0]] * 2, ["rows_not_data"])
+
+
+@pytest.mark.parametrize("age", ["unknown", "not done", "<5", "-", "[Not Available]"])
+@pytest.mark.parametrize(("sex", "warned"), [("F", []), (None, ["possible_notes"])])
+def test_in_one_group_a_first_person_with_a_word_for_a_number_stays(source, age, sex, warned):
+    rows = [[None, age, sex]] + [[i % 2, 30 + i, "FM"[i % 2]] for i in range(12)]
+    trial = read(source(rows, ["y", "age", "sex"]), "y ~ 1")
+    assert (by_arm(trial), codes(trial)) == ([[6, 6, 1]], warned)
+
+
+@pytest.mark.parametrize(
+    "odd", [[None, None, 590, 6], [None, None, "unknown", None], [None, None, "SD", 1]]
+)
+def test_a_row_with_no_arm_that_may_be_a_person_is_refused_by_its_number(source, odd):
+    for rows, row in (([odd, *PEOPLE], 1), ([*PEOPLE, odd], 19)):
+        assert f" {source.place(row)} of" in refusal(source(rows), "y ~ arm", event=">0")
