@@ -45,6 +45,8 @@
 #' * `cut = list(age = c(40, 50))`. A point goes with the interval above it.
 #' * `cluster = c("school", "class")`, or `cluster = ~ school + class`. The same goes for any option
 #'   that names columns.
+#' * `weights = "weight"` gives sampling weights. Frequencies, which [glm()] takes as its
+#'   `weights`, go in `count`.
 #' * `assume = c(Death = "non-event", "Adverse Event" = "reference")`, or a list that holds
 #'   [assumptions][partid_model], as in `assume = list(Moved = imor_bias(0, 1))`. A blank or `NA`
 #'   reason is called `"(blank)"`.

@@ -141,6 +141,8 @@ The name of a column or a level goes in quotes, and several values go in one vec
 \item \code{cut = list(age = c(40, 50))}. A point goes with the interval above it.
 \item \code{cluster = c("school", "class")}, or \code{cluster = ~ school + class}. The same goes for any option
 that names columns.
+\item \code{weights = "weight"} gives sampling weights. Frequencies, which \code{\link[=glm]{glm()}} takes as its
+\code{weights}, go in \code{count}.
 \item \code{assume = c(Death = "non-event", "Adverse Event" = "reference")}, or a list that holds
 \link[=partid_model]{assumptions}, as in \code{assume = list(Moved = imor_bias(0, 1))}. A blank or \code{NA}
 reason is called \code{"(blank)"}.
