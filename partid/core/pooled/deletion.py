@@ -53,10 +53,13 @@ class Deletion(NamedTuple):
     change: Floats
 
 
-def deletion(fit: Regression, units: Units) -> Deletion:
-    """Solve (H − X′VX) δ = −X′u over each unit's rows, with u their residuals."""
+def deletion(fit: Regression, units: Units, moved: Floats | float = 0.0) -> Deletion:
+    """Solve (H − X′VX) δ = −X′u over each unit's rows, with u their residuals.
+
+    `moved` is how far a row's outcome, if it is itself a prediction, moves without its unit.
+    """
     risks, weights = expit(fit.logits), units.removed * fit.fitted
-    residuals, variances = weights * (fit.events - risks), weights * risks * (1 - risks)
+    residuals, variances = weights * (fit.events - risks + moved), weights * risks * (1 - risks)
     sizes = np.diff(units.edges)
     if sizes.max() == 1:
         forms = fit.design.quadratic(fit.inverse)

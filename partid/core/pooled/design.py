@@ -8,7 +8,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from partid.core.cells import Floats, Integers
-from partid.core.pooled.rows import Rows, Term
+from partid.core.pooled.rows import Mask, Rows, Term
 from partid.core.pooled.tidy import total_weights
 
 INTERCEPT_SD, SLOPE_SD = 10.0, 2.5
@@ -58,6 +58,11 @@ class Design:
         """Some of the rows."""
         factors = tuple(factor._replace(codes=factor.codes[rows]) for factor in self.factors)
         return replace(self, dense=self.dense[:, rows], factors=factors)
+
+    def only(self, columns: Mask) -> Self:
+        """Some of the columns: all up to the intercepts, and each factor whole or not at all."""
+        factors = tuple(factor for factor, own in self.placed() if columns[own.start])
+        return replace(self, dense=self.dense[columns[: len(self.dense)]], factors=factors)
 
     def times(self, coefficients: Floats) -> Floats:
         """Xβ as `[..., row]`, for `coefficients[..., column]`."""
@@ -134,6 +139,17 @@ class Designs(NamedTuple):
             Design(dense[1:last_arm], factors, arms),
             Design(dense[1:], factors + _factors(rows.auxiliaries), arms),
         )
+
+
+def auxiliary_columns(rows: Rows, design: Design, used: frozenset[int]) -> Mask:
+    """The columns of the design for μ′ that are left when only some auxiliaries are `used`."""
+    kept = [place in used for place in range(len(rows.auxiliaries))]
+    dense = np.repeat(kept, [dense_width((term,)) for term in rows.auxiliaries])
+    levels = np.repeat(kept, [level_count(term) * is_shrunken(term) for term in rows.auxiliaries])
+    columns = np.ones(design.columns, bool)
+    columns[design.intercepts.stop : len(design.dense)] = dense
+    columns[design.columns - len(levels) :] = levels
+    return columns
 
 
 def blocks(start: int, stop: int, step: int) -> Iterator[slice]:

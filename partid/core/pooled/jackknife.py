@@ -48,23 +48,29 @@ def _sums(summands: Summands, step: int) -> tuple[Floats, list[Floats]]:
             found = slope.fit.design.take(block).totals(slope.values * weights[block])
             gradients[index] = gradients.get(index, 0) + found
     _, parts, arms = summands.shape
-    responses = []
+    flat = []
     for slope, gradient in zip(slopes, gradients.values(), strict=True):
         # Each row was predicted in the sum's arm and level, whatever its own.
         columns = summands.set_columns(slope.fit)
         whole = gradient[..., columns[:arms]].sum(axis=-1, keepdims=True)
         gradient[..., columns[:arms]] = whole * np.eye(arms)
         gradient[:, 1:, :, columns[arms:]] = whole[:, 1:] * np.eye(parts - 1)[:, None]
-        responses.append(gradient.reshape(-1, gradient.shape[-1]) @ slope.fit.inverse)
-    return sums, responses
+        flat.append(gradient.reshape(-1, gradient.shape[-1]))
+    event, missing, *imputed = flat
+    return sums, [
+        event @ summands.event.inverse,
+        missing @ summands.missing.inverse,
+        *summands.imputed.responses(imputed, weights),
+    ]
 
 
 def _replicates(
     summands: Summands, units: Units, sums: Floats, responses: list[Floats], step: int
 ) -> Iterator[tuple[slice, Floats]]:
     """Batches of units, with the sums `[kind, part, arm, unit]` when each is left out."""
-    fits = {summands.event, summands.missing, summands.imputed}
-    deletions = {fit: deletion(fit, units) for fit in fits}
+    deletions = summands.imputed.deletions(units)
+    fits = {summands.event, summands.missing, *deletions}
+    deletions |= {fit: deletion(fit, units) for fit in fits - deletions.keys()}
     set_rows = {fit: fit.inverse[summands.set_columns(fit)] for fit in fits}
     for batch in _batches(units.edges, step):
         edges = units.edges[batch.start : batch.stop + 1]

@@ -18,6 +18,8 @@ MOST_DENSE_NUMBERS = 150_000_000
 """Distinct rows times the columns that are not a large factor's."""
 MOST_PREDICTIONS = 150_000_000
 """Distinct rows times arms times instrument levels."""
+MOST_PATTERN_ROWS = 50_000_000
+"""Distinct rows times the patterns of auxiliaries that the missing have."""
 MOST_FIGURE_DRAWS = 100_000_000
 
 
@@ -93,6 +95,13 @@ def check_size(rows: Rows) -> None:
     predictions = len(rows.arm) * rows.arms * rows.levels
     what = "distinct rows times arms times instrument levels"
     _at_most(predictions, MOST_PREDICTIONS, what, fewer_levels, crowded)
+
+
+def check_regressions(rows: int, patterns: int) -> None:
+    """Refuse more regressions on the auxiliaries than fit in memory."""
+    what = "distinct rows times patterns of known and missing auxiliaries"
+    fix = f"Name fewer columns in {option('auxiliary')}."
+    _at_most(rows * patterns, MOST_PATTERN_ROWS, what, fix, "auxiliary")
 
 
 def check_draws(figures: int, draws: int) -> None:

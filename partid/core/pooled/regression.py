@@ -23,6 +23,7 @@ _SETTLED = 2e-3
 class Regression:
     """A fitted model.
 
+    events       each row's outcome, or the chance of it
     fitted       whether each row took part
     precisions   of each coefficient's prior
     inverse      of the log posterior's curvature, H⁻¹
@@ -30,7 +31,7 @@ class Regression:
     """
 
     design: Design
-    events: Mask
+    events: Mask | Floats
     fitted: Mask
     precisions: Floats
     coefficients: Floats
@@ -38,7 +39,9 @@ class Regression:
     logits: Floats
 
 
-def regress(design: Design, events: Mask, weights: Floats, sd: float | None = None) -> Regression:
+def regress(
+    design: Design, events: Mask | Floats, weights: Floats, sd: float | None = None
+) -> Regression:
     """Newton's method, with a scoring step for the τ² whenever the coefficients are near.
 
     `sd`, if given, is the scale of every coefficient's prior, and nothing is shrunken.
@@ -48,12 +51,13 @@ def regress(design: Design, events: Mask, weights: Floats, sd: float | None = No
     shrunken = [columns for factor, columns in design.placed() if factor.shrunken and not sd]
     scales = _Scales(design, precisions, shrunken)
     coefficients = np.zeros(design.columns)
-    coefficients[design.intercepts] = np.log((weights @ events + 0.5) / (weights @ ~events + 0.5))
+    odds = (weights @ events + 0.5) / (weights @ (1 - events) + 0.5)
+    coefficients[design.intercepts] = np.log(odds)
     logits = design.times(coefficients)
     enough = _CONVERGED + 1e-20 * weights.sum()
 
     def loss(coefficients: Floats, logits: Floats) -> float:
-        misfit = weights @ softplus(np.where(events, -logits, logits))
+        misfit = weights @ (softplus(-np.abs(logits)) + logits * (1.0 * (logits > 0) - events))
         return float(misfit + precisions @ coefficients**2 / 2)
 
     for _ in range(_MOST_STEPS):

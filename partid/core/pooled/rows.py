@@ -17,16 +17,25 @@ FOLLOWS_MODEL = -1
 class Term:
     """A covariate or an auxiliary variable. With both parts, it is a slope and shrunken levels.
 
-    levels   each row's level, numbered from 0; a missing level is a level
+    levels   each row's level, numbered from 0; the missing have a level of their own
     values   each row's value, NaN where it is missing
+    unknown  with levels alone, whether each row has the missing level; None if none has
     """
 
     levels: Integers | None = None
     values: Floats | None = None
+    unknown: Mask | None = None
+
+    @property
+    def known(self) -> Mask:
+        """Whether each row has a value."""
+        if self.values is not None:
+            return ~np.isnan(self.values)
+        return np.ones_like(self.levels, bool) if self.unknown is None else ~self.unknown
 
     def take(self, rows: Mask | Integers) -> Self:
         """The term in some of the rows."""
-        return replace(self, levels=_take(self.levels, rows), values=_take(self.values, rows))
+        return type(self)(*(_take(each, rows) for each in (self.levels, self.values, self.unknown)))
 
 
 @dataclass(frozen=True, eq=False)

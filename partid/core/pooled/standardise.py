@@ -6,6 +6,7 @@ from scipy.special import ndtri, stdtrit
 from partid.core.cells import EVENTS, MISSING, Floats, Integers
 from partid.core.pooled.design import Designs
 from partid.core.pooled.figures import FIRST_REASON, OBSERVED_RISK, Figures
+from partid.core.pooled.imputation import Imputation
 from partid.core.pooled.jackknife import jackknife
 from partid.core.pooled.limits import check_rows, check_size
 from partid.core.pooled.overlap import overlap
@@ -56,9 +57,8 @@ def standardise(rows: Rows) -> Figures:
 def working_models(rows: Rows, designs: Designs) -> Summands:
     """Fit μ, e and μ′ to tidy rows."""
     weights, missing, events = total_weights(rows), rows.outcome == MISSING, rows.outcome == EVENTS
-    observed = np.where(missing, 0, weights)
-    event = regress(designs.baseline, events, observed)
-    imputed = regress(designs.auxiliary, events, observed) if rows.auxiliaries else event
+    event = regress(designs.baseline, events, np.where(missing, 0, weights))
+    imputed = Imputation.of(rows, designs.auxiliary, event)
     return Summands(rows, event, regress(designs.baseline, missing, weights), imputed)
 
 

@@ -16,6 +16,7 @@ import numpy as np
 
 from partid.core.cells import EVENTS, MISSING, Floats, Integers
 from partid.core.logits import expit, logit_of
+from partid.core.pooled.imputation import Imputation
 from partid.core.pooled.regression import Regression
 from partid.core.pooled.rows import FOLLOWS_MODEL, Rows
 
@@ -38,7 +39,7 @@ class Summands:
     rows: Rows
     event: Regression
     missing: Regression
-    imputed: Regression
+    imputed: Imputation
 
     @property
     def shape(self) -> tuple[int, int, int]:
@@ -90,10 +91,15 @@ class Summands:
         terms[imputed] = np.concatenate([members * risk, members * rest])
         terms[imputed.stop :] = classes[:, None, None] & own
         by_imputed = members * (risk * rest)
+        by_imputed = np.concatenate([by_imputed, -by_imputed])
+        fits, source = self.imputed.fits, self.imputed.source[block]
         return terms, (
             Slope(self.event, _MODELLED, by_event.reshape(-1, *own.shape)),
             Slope(self.missing, _MODELLED, by_missing.reshape(-1, *own.shape)),
-            Slope(self.imputed, imputed, np.concatenate([by_imputed, -by_imputed])),
+            *(
+                Slope(fit, imputed, by_imputed * (source == place) if fits[1:] else by_imputed)
+                for place, fit in enumerate(fits)
+            ),
         )
 
     def _chances(self, fit: Regression, block: slice) -> tuple[Floats, Floats]:

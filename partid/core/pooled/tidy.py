@@ -67,7 +67,7 @@ def _values(values: Floats | None) -> Floats | None:
 
 
 def _terms(terms: tuple[Term, ...]) -> tuple[Term, ...]:
-    varying = (Term(_levels(term.levels), _values(term.values)) for term in terms)
+    varying = (Term(_levels(term.levels), _values(term.values), term.unknown) for term in terms)
     return tuple(term for term in varying if term.levels is not None or term.values is not None)
 
 

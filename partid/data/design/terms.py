@@ -92,7 +92,7 @@ def adjustment_of(kept: Kept, name: str, entry: Entry) -> Adjustment:
     if entry.enters == "levels":
         levels = numbered_levels(name, with_missing_level(column), kept.people)[1]
         unknown = where_text(column, lambda value: value.text in ("", MISSING_LEVEL))
-        return Adjustment(name, Term(levels), unknown)
+        return Adjustment(name, Term(levels, unknown=unknown), unknown)
     values = column.numbers()
     term = Term(None, values)
     if entry.enters == "both":

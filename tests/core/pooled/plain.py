@@ -1,6 +1,7 @@
 """The pooled models' figures by their definitions, with dummy columns and a refit for each unit."""
 
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 from scipy.special import expit, logit
@@ -10,7 +11,11 @@ from partid.core.pooled.rows import FOLLOWS_MODEL, Rows, Term
 
 
 def made_up(size=240, arms=2, *, seed=0, sites=0, levels=0, clusters=0, **features):
-    """A trial with a score and a binary covariate; `features` are weights, later and reasons."""
+    """A trial with a score and a binary covariate; `features` are weights and reasons.
+
+    The feature `later` is an auxiliary with gaps, and `visits` adds one of levels before it, with
+    drop-out at each.
+    """
     rng = np.random.default_rng(seed)
     cluster = rng.integers(clusters or size, size=size)
     arm = cluster % arms if clusters else rng.integers(arms, size=size)
@@ -34,6 +39,15 @@ def made_up(size=240, arms=2, *, seed=0, sites=0, levels=0, clusters=0, **featur
         rows = replace(
             rows, auxiliaries=(Term(values=np.where(rng.random(size) < 0.15, np.nan, later)),)
         )
+    if features.get("visits"):
+        first = np.digitize(later + rng.normal(size=size), [-0.7, 0.7])
+        left = np.where(missing, rng.integers(3, size=size), 2)
+        lacks = [(left <= visit) | (rng.random(size) < 0.1) for visit in range(2)]
+        auxiliaries = (
+            Term(np.where(lacks[0], 3, first), unknown=lacks[0]),
+            Term(values=np.where(lacks[1], np.nan, later)),
+        )
+        rows = replace(rows, auxiliaries=auxiliaries)
     if features.get("reasons"):
         rows = replace(rows, reason=rng.choice([0, 1, FOLLOWS_MODEL], size), reasons=2)
     return rows
@@ -70,22 +84,42 @@ def mode(x, scales, y, weights):
         p = expit(x @ beta)
         curvature = x.T * (weights * p * (1 - p)) @ x + np.diag(scales**-2)
         beta += np.linalg.solve(curvature, x.T @ (weights * (y - p)) - beta / scales**2)
-    fit = weights @ np.log(np.where(y, p, 1 - p)) - np.sum((beta / scales) ** 2) / 2
+    fit = weights @ (y * np.log(p) + (1 - y) * np.log1p(-p)) - np.sum((beta / scales) ** 2) / 2
     return beta, fit - np.log(scales).sum() - np.linalg.slogdet(curvature)[1] / 2
 
 
-def figures(rows, scales=(None,) * 3, kept=1):
-    """`[part, arm, figure]`. `scales` are the large factor's τ in μ, e and μ′."""
+def imputed_risks(rows, scales, weights):
+    """μ′, where every pattern has enough people. `scales` are the τ that predict each row."""
+    lost, outcomes = rows.outcome == MISSING, 1.0 * (rows.outcome == EVENTS)
+    known = np.array([term.known for term in rows.auxiliaries], bool).reshape(-1, len(lost)).T
+    risks = np.full(len(lost), np.nan)
+
+    def predict(pattern, fitted, predicted):
+        terms = (*rows.covariates, *compress(rows.auxiliaries, pattern))
+        x, priors = matrix(rows, terms, scales[predicted][0])
+        risks[predicted] = expit(x @ mode(x, priors, outcomes, weights * fitted)[0])[predicted]
+        outcomes[predicted & lost] = risks[predicted & lost]
+
+    for pattern in sorted(np.unique(known[lost], axis=0), key=sum, reverse=True):
+        own = lost & (known == pattern).all(axis=1)
+        fitted = (known >= pattern).all(axis=1) & ~own
+        predict(pattern, fitted, own | (fitted & pattern.all()))
+    if (rest := np.isnan(risks)).any():
+        predict([], rest, rest)
+    return risks
+
+
+def figures(rows, scales, kept=1):
+    """`[part, arm, figure]`. `scales` are the large factor's τ in μ, e and each row's μ′."""
     weights, lost, event = (
         unit_weights(rows) * kept,
         rows.outcome == MISSING,
         rows.outcome == EVENTS,
     )
-    terms = rows.covariates, rows.covariates, rows.covariates + rows.auxiliaries
-    designs = [matrix(rows, *each) for each in zip(terms, scales, strict=True)]
-    targets = (event, weights * ~lost), (lost, weights), (event, weights * ~lost)
+    designs = [matrix(rows, rows.covariates, scale) for scale in scales[:2]]
+    targets = (event, weights * ~lost), (lost, weights)
     betas = [mode(*design, *target)[0] for design, target in zip(designs, targets, strict=True)]
-    imputed = expit(designs[2][0] @ betas[2])
+    imputed = imputed_risks(rows, scales[2], weights)
     levels = [] if rows.instrument is None else range(rows.levels)
 
     def odds(values, among):

@@ -20,6 +20,8 @@ TRIALS = {
     "sites": made_up(160, sites=12),
     "one group with weights": made_up(160, 1, weights=True),
     "an auxiliary and reasons": made_up(200, later=True, reasons=True),
+    "two visits with weights": made_up(200, visits=True, weights=True),
+    "two visits in clusters": made_up(900, levels=2, clusters=30, visits=True),
     "an instrument": made_up(200, levels=2),
     "small clusters in three arms": made_up(600, 3, sites=8, clusters=45, weights=True),
     "large clusters": made_up(1000, sites=8, clusters=16, later=True),
@@ -28,9 +30,15 @@ TRIALS = {
 
 
 def fitted_scales(rows):
+    order = np.argsort(rows.cluster, kind="stable") if rows.cluster is not None else slice(None)
     rows = tidy(rows)
     fits = working_models(rows, Designs.of(rows))
-    return [fit.precisions[-1] ** -0.5 for fit in (fits.event, fits.missing, fits.imputed)]
+    event, missing, *imputed = (
+        fit.precisions[-1] ** -0.5 for fit in (fits.event, fits.missing, *fits.imputed.fits)
+    )
+    by_row = np.empty(len(rows.arm))
+    by_row[order] = np.take(imputed, fits.imputed.source)
+    return event, missing, by_row
 
 
 @pytest.mark.parametrize("name", TRIALS)
