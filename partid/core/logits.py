@@ -27,7 +27,9 @@ def log_add(x: Floats, y: Floats) -> Floats:
 def expit(logit: Floats) -> Floats:
     """The probability with these log odds."""
     with np.errstate(over="ignore"):
-        probability: Floats = 1 / (1 + np.exp(-logit))
+        odds_against = np.exp(-logit)
+    odds_against += 1
+    probability: Floats = 1 / odds_against
     return probability
 
 

@@ -11,6 +11,7 @@ from partid.core.cells import Floats
 
 LOG_ROOT_TWO_PI = 0.5 * np.log(2 * np.pi)
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(48)
+_ROUGH_NODES, _ROUGH_WEIGHTS = (part[4:] for part in np.polynomial.legendre.leggauss(8))
 # A standard normal density has fallen by a factor of e^32 at this distance from its mode.
 _REACH = 8.0
 
@@ -33,6 +34,29 @@ def observed_probabilities(selection: Floats, outcome: Floats, z: Floats) -> Flo
     excess = (ndtr(k) - ((h < 0) != (k < 0))) / 2
     excess -= owens_t(h, k_given_h / h) + owens_t(k, h_given_k / k)
     return np.stack([half_observed - excess, half_observed + excess])
+
+
+def rough_probabilities(indices: Floats, z: Floats) -> tuple[Floats, Floats, Floats]:
+    """`observed_probabilities` to about 1e-7, several times as fast, from `[(h, k), ...]`.
+
+    Also Φ of the two indices, and Φ of their `conditionals`.
+    """
+    given = np.stack(conditionals(indices[0], indices[1], z))
+    below, below_given = ndtr(indices), ndtr(given)
+    own, other, product = indices * indices, given * given, indices * given
+    larger = np.maximum(own, other) + 1e-300
+    # T(h, a) by Gauss's rule where |a| < 1, and otherwise from T(ah, 1 / a).
+    slope = product / larger
+    squared, exponent = slope * slope, np.maximum(larger / -2, -300)
+    owen = np.zeros(slope.shape)
+    for node, weight in zip(_ROUGH_NODES, _ROUGH_WEIGHTS, strict=True):
+        stretch = 1 + node**2 * squared
+        owen += weight / (2 * np.pi) / stretch * np.exp(exponent * stretch)
+    owen *= slope
+    swapped = np.copysign(0.25, product) - (below - 0.5) * (below_given - 0.5) - 2 * owen
+    owen += (other > own) * swapped
+    excess = (below[1] - (indices[0] * indices[1] < 0)) / 2 - owen[0] - owen[1]
+    return np.stack([below[0] / 2 - excess, below[0] / 2 + excess]), below, below_given
 
 
 def log_tail(h: Floats, k: Floats, z: Floats) -> Floats:

@@ -87,25 +87,24 @@ class _Chains:
 
     def _glide(self) -> float:
         """One leapfrog trajectory a chain. Varied step sizes free a chain from a tight corner."""
-        slope_at = self.ridge.likelihood.value_and_gradient
-        frames = self.spread @ self.ridge.scales[self.ridge.frames(self.z)[1]]
+        likelihood, gaps = self.ridge.likelihood, self.ridge.frames(self.z)[1]
+        frames = self.spread @ self.ridge.scales[gaps]
         steps = self.step * np.exp(self.generator.uniform(-1, 0.4, (len(self.z), 1)))
         momentum = self.generator.standard_normal(self.residuals.shape)
         energy = (momentum**2).sum(axis=1) / 2
         travel, coefficients = np.zeros_like(momentum), self.coefficients.copy()
-        start, gradient = slope_at(coefficients, self.z)
-        kick = steps / 2 * _force(frames, gradient)
+        kick = steps / 2 * _force(frames, likelihood.rough_gradient(coefficients, self.z))
         for _ in range(_LEAPFROGS):
             momentum += kick
             travel += steps * momentum
             coefficients = self.coefficients + (travel[:, None] @ frames)[:, 0]
-            end, gradient = slope_at(coefficients, self.z)
-            kick = steps / 2 * _force(frames, gradient)
+            kick = steps / 2 * _force(frames, likelihood.rough_gradient(coefficients, self.z))
             momentum += kick
-        taken = end - start + energy - (momentum**2).sum(axis=1) / 2 > -self._luck()
+        end = self.ridge.log_posterior(coefficients, self.z, gaps)
+        taken = end - self.log_density + energy - (momentum**2).sum(axis=1) / 2 > -self._luck()
         self.residuals[taken] += travel[taken] @ self.spread
         self.coefficients[taken] = coefficients[taken]
-        self.log_density[taken] += (end - start)[taken]
+        self.log_density[taken] = end[taken]
         return float(taken.mean())
 
     def _luck(self) -> Floats:

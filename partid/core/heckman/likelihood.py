@@ -20,6 +20,7 @@ from partid.core.heckman.bivariate import (
     conditionals,
     log_tail,
     observed_probabilities,
+    rough_probabilities,
 )
 from partid.core.heckman.design import PRIOR_SD, Design, Parameters
 
@@ -120,9 +121,21 @@ class Likelihood:
             values[block] = self._total(coefficients[block], log_observed, log_ndtr(-a))
         return values
 
-    def value_and_gradient(self, coefficients: Floats, z: Floats) -> tuple[Floats, Floats]:
-        """The log-likelihood and its gradient in the coefficients."""
-        return self._first_order(coefficients, self._scores(*self.indices(coefficients), z))
+    def rough_gradient(self, coefficients: Floats, z: Floats) -> Floats:
+        """The gradient in the coefficients to a few digits, which is enough to steer by."""
+        indices = np.stack(self.indices(coefficients))
+        observed, below, given = rough_probabilities(indices, z[:, None])
+        density = np.exp(np.maximum(indices * indices / -2, -300) - LOG_ROOT_TWO_PI)
+        non_events, events = self._observed / np.maximum(observed, _TINY)
+        missing = self.counts[:, MISSING] / np.maximum(1 - below[0], _TINY)
+        by_a = density[0] * (non_events + (events - non_events) * given[0] - missing)
+        by_b = density[1] * given[1] * (events - non_events)
+        gradient = self._by_term(by_a, by_b) - self.precision * coefficients
+        strained = np.maximum(np.maximum(non_events, events), missing).max(axis=1, initial=0)
+        if len(far := np.flatnonzero(strained >= 1 / _TINY)):
+            scores = self._scores(indices[0, far], indices[1, far], z[far])
+            gradient[far] = self._first_order(coefficients[far], scores)[1]
+        return gradient
 
     def derivatives(self, coefficients: Floats, z: Floats, *, blunt: bool = False) -> Derivatives:
         """All derivatives up to the second.

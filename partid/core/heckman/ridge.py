@@ -18,6 +18,7 @@ from partid.core.heckman.profile import Profile, between, trace
 
 _BINS_A_GAP = 8
 _MOST_POINTS = 600
+_FEW_POINTS = 100
 # A stretch whose log density is this far under the highest holds no mass worth resolving.
 _NEGLIGIBLE = 20.0
 
@@ -93,11 +94,17 @@ class Ridge:
     def place(self, z: Floats, residuals: Floats) -> tuple[Floats, Floats]:
         """The coefficients at each (z, residual), and the log posterior density of that pair."""
         coefficients, gaps = self.frames(z)
-        for gap in np.unique(gaps):
-            inside = np.flatnonzero(gaps == gap)
-            coefficients[inside] += residuals[inside] @ self.scales[gap]
-        log_density = self.likelihood.value(coefficients, z) + log_prior(z)
-        return coefficients, log_density + self.log_volumes[gaps]
+        if len(z) <= _FEW_POINTS:
+            coefficients += (residuals[:, None] @ self.scales[gaps])[:, 0]
+        else:
+            for gap in np.flatnonzero(np.bincount(gaps)):
+                inside = np.flatnonzero(gaps == gap)
+                coefficients[inside] += residuals[inside] @ self.scales[gap]
+        return coefficients, self.log_posterior(coefficients, z, gaps)
+
+    def log_posterior(self, coefficients: Floats, z: Floats, gaps: Integers) -> Floats:
+        """The log density of z and the residual that give these coefficients."""
+        return self.likelihood.value(coefficients, z) + log_prior(z) + self.log_volumes[gaps]
 
 
 def _interval(edges: Floats, z: Floats) -> Integers:

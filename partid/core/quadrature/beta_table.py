@@ -1,7 +1,7 @@
 """A Beta distribution's quantiles by table, which is quicker than two gamma draws and can be cut.
 
-The variable's log odds are close to linear in the log odds of the chance below them, in both
-tails, so straight lines between even steps are accurate: to about 1e-5 in the chance.
+The variable is a smooth function of the log odds of the chance below it, in both tails, so
+parabolas between even steps of those are accurate: to about 1e-5 in the chance.
 """
 
 from functools import lru_cache
@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from partid.core.cells import Floats
+from partid.core.cells import Floats, Integers
+from partid.core.logits import expit
 
 _REACH = 30.0
 _STEPS = 1500
@@ -25,19 +26,36 @@ LEAST_SHAPE = 0.5
 
 
 class BetaTable(NamedTuple):
-    """`logits` at even steps of the score, the log odds of the chance; and the reverse."""
+    """The variable at even steps of the score, the log odds of the chance below it.
 
-    logits: Floats
+    `scores` is the reverse, at even steps of the variable's log odds from `first` to `last`.
+    """
+
+    values: Floats
     scores: Floats
+    first: float
+    last: float
 
     def quantile(self, chance: Floats) -> Floats:
-        """The log odds of the points with these chances below them."""
-        return _along(self.logits, np.log((chance + 1e-300) / (1 - chance)), -_REACH, _REACH)
+        """The points with these chances below them."""
+        step, along = _locate(np.log((chance + 1e-300) / (1 - chance)), -_REACH, _REACH)
+        rises = self.values[1:] - self.values[:-1]
+        bends = np.empty(_STEPS)
+        bends[1:-1] = (rises[2:] - rises[:-2]) / 4
+        bends[0] = bends[-1] = 0
+        points: Floats = bends.take(step)
+        points *= along
+        points += (rises - bends).take(step)
+        points *= along
+        points += self.values.take(step)
+        return points
 
     def most_chance(self, logit: Floats) -> Floats:
-        """A little over the chance below these log odds."""
-        scores = _along(self.scores, logit, self.logits[0], self.logits[-1])
-        chance: Floats = 1 / (1 + np.exp(-_MARGIN - scores))
+        """A little over the chance below the points with these log odds."""
+        step, along = _locate(logit, self.first, self.last)
+        along *= (self.scores[:-1] - self.scores[1:]).take(step)
+        along -= (self.scores + _MARGIN).take(step)
+        chance: Floats = 1 / (1 + np.exp(along))
         return chance
 
 
@@ -59,16 +77,16 @@ def beta_table(a: float, b: float) -> BetaTable:
     masses *= 1 + np.diff(values) ** 2 / 24
     x, scores = x[1:-1], np.log(np.cumsum(masses[:-1]) / np.cumsum(masses[:0:-1])[::-1])
     logits = np.interp(_SCORES, scores, x)
-    return BetaTable(logits, np.interp(logits[0] + (logits[-1] - logits[0]) * _EVEN, x, scores))
+    first, last = logits[0], logits[-1]
+    reverse = np.interp(first + (last - first) * _EVEN, x, scores)
+    return BetaTable(expit(logits), reverse, first, last)
 
 
-def _along(values: Floats, x: Floats, first: float, last: float) -> Floats:
-    """Interpolate `values`, which are at even steps from `first` to `last`."""
+def _locate(x: Floats, first: float, last: float) -> tuple[Integers, Floats]:
+    """Among even steps from `first` to `last`, the step of each `x` and its way along that."""
     place = x - first
     place *= _STEPS / (last - first)
     place.clip(0, _STEPS - 1e-9, out=place)
-    step = place.astype(np.intp)
-    place -= step
-    place *= (values[1:] - values[:-1]).take(step, mode="wrap")
-    place += values.take(step, mode="wrap")
-    return place
+    whole = np.floor(place)
+    place -= whole
+    return whole.astype(np.int64), place

@@ -56,11 +56,13 @@ def _in_bulk(curves: Sequence[Curve], sigma: float) -> Coupling | None:
 
     def sampler() -> LogitSampler:
         used = np.flatnonzero(chances > 1e-10)
+        zero = np.zeros(len(used))
         shares = chances[used] / chances[used].sum()
+        rows = Tabulation(zero.astype(np.int64), zero, zero + 1, zero, shares, zero[:1])
         tables = {c: cut[c].table(log_masses(c, centres[used])) for c in cut}
 
         def draw(rng: np.random.Generator, size: int) -> Floats:
-            row = rng.permutation(np.repeat(np.arange(len(used)), rng.multinomial(size, shares)))
+            row = rows.segment(rng.random(size))
             return np.stack([tables[curve].quantile(row, rng.random(size)) for curve in curves])
 
         return draw

@@ -57,15 +57,27 @@ class Tabulation:
 
     def quantile(self, row: Integers | int, chance: Floats) -> Floats:
         """The points below which rows `row` have these shares of their mass."""
-        slots, passed, ends, share, start, scale, growth = self._inverse
+        _, _, ends, share, start, scale, growth = self._inverse
         target = row + np.minimum(chance, 1 - 1e-12)
+        segment = self.segment(target)
+        points: Floats = target - ends.take(segment)
+        points /= share.take(segment)
+        points += 1
+        points.clip(0, 1 - 1e-15, out=points)
+        points *= growth.take(segment)
+        np.log1p(points, out=points)
+        points *= scale.take(segment)
+        points += start.take(segment)
+        return points
+
+    def segment(self, target: Floats) -> Integers:
+        """The segment that holds each target: a row's number, plus a share of its mass."""
+        slots, passed, ends = self._inverse[:3]
         segment = passed.take((target * slots).astype(np.int64))
         segment += ends.take(segment) <= target
         further = np.flatnonzero(ends.take(segment) <= target)
         segment[further] = ends.searchsorted(target[further], "right")
-        within = np.clip(1 - (ends.take(segment) - target) / share.take(segment), 0, 1 - 1e-15)
-        points: Floats = scale.take(segment) * np.log1p(within * growth.take(segment))
-        return points + start.take(segment)
+        return segment
 
     def distribution(self, x: Floats) -> tuple[Floats, Floats]:
         """The share of the mass below each `x`, and the density there. There is one row."""

@@ -2,15 +2,15 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Protocol, Self
 
 import numpy as np
 from scipy.optimize import brentq, minimize_scalar
 
-from partid.core.cells import CONTROL, EVENTS, MISSING, NON_EVENTS, Cells, Floats
+from partid.core.cells import CONTROL, Cells, Floats
 from partid.core.dirichlet import Prior, Shapes
-from partid.core.effects import contrast, effect_of
+from partid.core.effects import effect_of, quantiles
 from partid.core.logits import expit, logit_beta_draws
 from partid.core.posterior import Sampling
 from partid.core.saturated.mar import Mar
@@ -121,7 +121,7 @@ class Surface:
         if not any(free):
             return None
         at_random = (0.0,) * arms
-        start = float(np.quantile(self.psi(at_random), quantile))
+        start = float(quantiles(self.psi(at_random), quantile))
         if start == margin:
             return at_random
         sign = math.copysign(1, margin - start)
@@ -132,7 +132,7 @@ class Surface:
 
         def distance(angle: float) -> float:
             return _first_root(
-                lambda far: sign * (np.quantile(self.psi(shifts(angle, far)), quantile) - margin)
+                lambda far: sign * float(quantiles(self.psi(shifts(angle, far)), quantile) - margin)
             )
 
         angle = 0.0
@@ -140,16 +140,6 @@ class Surface:
             angle = _least(distance) if all(free) else math.pi / 2
         found = distance(angle)
         return shifts(angle, found) if found < math.inf else None
-
-
-def filled_in(cells: Cells, free: Sequence[bool], *, raising: bool) -> Cells:
-    """The table once the `free` arms' missing have the outcomes that most raise, or lower, Ψ."""
-    counts = cells.counts.copy()
-    for arm in np.flatnonzero(free):
-        outcome = EVENTS if (contrast(cells.arms)[arm] > 0) == raising else NON_EVENTS
-        counts[arm, ..., outcome] += counts[arm, ..., MISSING]
-        counts[arm, ..., MISSING] = 0
-    return replace(cells, counts=counts)
 
 
 def _first_root(rising: Callable[[float], float]) -> float:

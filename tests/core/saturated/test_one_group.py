@@ -14,7 +14,7 @@ from partid.core.effects import effect_bounds, effect_of
 from partid.core.posterior import Sampling
 from partid.core.saturated.mar import Mar
 from partid.core.saturated.model import Model
-from partid.core.saturated.tipping import Surface, filled_in
+from partid.core.saturated.tipping import Surface
 from tests.core.saturated_cases import MODELS, assert_same_distribution
 
 PLAIN = Cells.of([[[50, 30, 20]]])
@@ -129,11 +129,6 @@ def test_at_the_tipping_point_a_direct_simulation_meets_the_margin(quantile, mar
     assert np.quantile(risks, quantile) == pytest.approx(margin, abs=0.002)
     assert surface.crossing(quantile, margin, [False]) is None
     assert surface.crossing(quantile, 0.9) is None
-
-
-def test_filling_in_raises_the_risk_with_events():
-    assert filled_in(PLAIN, [True], raising=True).counts.ravel().tolist() == [50, 50, 0]
-    assert filled_in(PLAIN, [True], raising=False).counts.ravel().tolist() == [70, 30, 0]
 
 
 @dataclass

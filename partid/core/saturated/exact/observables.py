@@ -9,7 +9,6 @@ that leaves: other priors, the far tail, and cells with next to nobody missing.
 import numpy as np
 
 from partid.core.cells import Floats, Integers
-from partid.core.logits import expit
 from partid.core.quadrature.beta_table import LEAST_CHANCE, LEAST_SHAPE, beta_table
 from partid.core.saturated.bounds import cell_bounds
 from partid.core.saturated.exact.cell import Cell
@@ -19,8 +18,8 @@ _MOST_PROPOSALS_A_DRAW = 16
 _FEWEST_AT_ONCE = 512
 
 
-def draw_observables(cell: Cell, logit: Floats, rng: np.random.Generator) -> Floats:
-    """One draw of (π, r) for each of these log odds of the risk, `[(π, r), draw]`."""
+def draw_observables(cell: Cell, logit: Floats, risk: Floats, rng: np.random.Generator) -> Floats:
+    """One draw of (π, r) for each of these risks and their log odds, `[(π, r), draw]`."""
     draws = np.full((2, len(logit)), np.nan)
     if cell.is_flat and min(cell.events, cell.non_events) >= LEAST_SHAPE:
         low, high = cell.bias.log_odds_ratios
@@ -29,7 +28,7 @@ def draw_observables(cell: Cell, logit: Floats, rng: np.random.Generator) -> Flo
         upper = (cell.events + (cell.missing + 1) * (high > 0)) / cell.non_events
         below = logit < np.log(lower * upper) / 2
         for side, mirrored in ((below, False), (~below, True)):
-            _draw_side(cell, logit, np.flatnonzero(side), mirrored, draws, rng)
+            _draw_side(cell, logit, risk, np.flatnonzero(side), mirrored, draws, rng)
     left = np.flatnonzero(np.isnan(draws[0]))
     if len(left):
         draws[:, left] = draw_on_lattice(cell, logit[left], rng)
@@ -39,6 +38,7 @@ def draw_observables(cell: Cell, logit: Floats, rng: np.random.Generator) -> Flo
 def _draw_side(
     cell: Cell,
     logit: Floats,
+    risk: Floats,
     which: Integers,
     mirrored: bool,
     draws: Floats,
@@ -57,26 +57,26 @@ def _draw_side(
     bound = beta_table(events, non_events + (0 if from_observed_risk else missing))
     rest = beta_table(missing, non_events + (events if from_observed_risk else 0))
     logits = logit.take(which)
-    risks, chances = expit(logits), bound.most_chance(-logits if mirrored else logits)
+    risks, chances = risk.take(which), bound.most_chance(-logits if mirrored else logits)
     waiting = chances > LEAST_CHANCE
     allowance, repeats = _MOST_PROPOSALS_A_DRAW * len(logit) + 32 * _FEWEST_AT_ONCE, 1
     while len(tried := np.flatnonzero(waiting)) and allowance > repeats * len(tried):
-        asked = len(tried)
-        tried = np.repeat(tried, max(repeats, _FEWEST_AT_ONCE // asked))
+        if (repeats := max(repeats, _FEWEST_AT_ONCE // len(tried))) > 1:
+            tried = tried.repeat(repeats)
         size = len(tried)
-        observed_risk = expit(bound.quantile(chances.take(tried) * rng.random(size)))
-        share = expit(rest.quantile(rng.random(size)))
+        observed_risk = bound.quantile(chances.take(tried) * rng.random(size))
+        share = rest.quantile(rng.random(size))
         if not from_observed_risk:
             share *= 1 - observed_risk
             observed_risk /= 1 - share
         if mirrored:
             observed_risk = 1 - observed_risk
-        risk = risks.take(tried)
+        given = risks.take(tried)
         least, most = cell_bounds(observed_risk, share, cell.bias)
-        kept = np.flatnonzero((least < risk) & (risk < most))
+        kept = np.flatnonzero((least < given) & (given < most))
         if smooth:
             known = observed_risk.take(kept)
-            unobserved = known + (risk.take(kept) - known) / share.take(kept)
+            unobserved = known + (given.take(kept) - known) / share.take(kept)
             shares = np.clip([unobserved, known], 1e-16, 1 - 1e-16)
             weight = cell.bias.log_smooth_weight_at_odds(*(shares / (1 - shares)))
             kept = kept[weight > -rng.standard_exponential(len(kept))]

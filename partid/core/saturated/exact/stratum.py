@@ -110,10 +110,12 @@ class ExactSampler:
         if self._is_plain:
             return Shapes.of(self.counts, self.prior).cell_draws(rng, size)
         logits = self._logits(rng, size)
-        observables = np.empty((2, *logits.shape))
+        risks, observables = expit(logits), np.empty((2, *logits.shape))
         for level, cell in enumerate(self._cells):
-            observables[:, level] = draw_observables(cell, logits[level], apart or rng)
-        return CellDraws(expit(logits), *observables)
+            observables[:, level] = draw_observables(
+                cell, logits[level], risks[level], apart or rng
+            )
+        return CellDraws(risks, *observables)
 
     @property
     def _is_plain(self) -> bool:
