@@ -25,6 +25,16 @@ def test_derivatives_match_differences(z):
     assert (up.slope - down.slope)[-1] / 2e-5 == pytest.approx(here.bend[0], **close)
 
 
+@pytest.mark.parametrize("z", [-6, -1.5, 0.0, 0.4, 3])
+def test_the_rough_gradient_is_close_even_where_a_cell_is_all_but_impossible(z):
+    likelihood = Likelihood.of(random_cells(1, levels=3, strata=2), prior=True)
+    points = np.random.default_rng(0).normal(0, 0.5, (50, likelihood.terms))
+    zs = np.full(len(points), z)
+    exact = likelihood.derivatives(points, zs).gradient
+    error = np.linalg.norm(likelihood.rough_gradient(points, zs) - exact, axis=1)
+    assert (error < 0.02 * np.linalg.norm(exact, axis=1)).all()
+
+
 def test_cell_probabilities_match_simulated_people():
     parameters = Parameters(np.array([0.2, 0.3, 0.7, -0.4]), np.array([-0.5, 0.6, 0.2]), -0.7)
     shares = cell_probabilities(Cells.of(np.zeros((2, 2, 2, 3))), parameters)
