@@ -3,46 +3,17 @@
 import statistics
 import sys
 import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
 from benchmarks.measuring import Side, command, r_script, workload
+from benchmarks.ratios import Ratio, Size, require
+from benchmarks.release import full_reports, plan, release_strata, reports
 
 _PARTID = Path(sys.executable).with_name("partid")
 _POOLED = "Default pooled fit, 10 covariates and 80 sites"
-
-
-@dataclass(frozen=True)
-class Ratio:
-    """`figures` and `sides` are (partid's, the other). The ratio is the first over the second.
-
-    For a time with a `least` ratio it is the other way up, a speed-up.
-    """
-
-    work: str
-    figures: tuple[float, float]
-    unit: str
-    sides: tuple[Side, ...]
-    least: float | None = None
-    most: float | None = None
-
-    @property
-    def value(self) -> float:
-        """The ratio that the target is about."""
-        ours, theirs = self.figures
-        return theirs / ours if self.least and self.unit == "s" else ours / theirs
-
-    @property
-    def met(self) -> bool:
-        """Whether the target is met."""
-        return (self.least or 0) <= self.value <= (self.most or float("inf"))
-
-
-Size = Callable[[int], int]
-"""From a full size to the size to use, which is smaller in a smoke run."""
 
 
 def jags(size: Size) -> Iterator[Ratio]:
@@ -53,7 +24,7 @@ def jags(size: Size) -> Iterator[Ratio]:
     # A 2.5% quantile has under three times the error of a mean.
     error = theirs["sd"] * (1 / theirs["effective"] + 1 / draws) ** 0.5
     for a, b, scale in zip(ours["summary"], theirs["summary"], (1, 3, 3), strict=True):
-        _require(abs(a - b) < 4 * scale * error, f"JAGS gives {b} where partid gives {a}")
+        require(abs(a - b) < 4 * scale * error, f"JAGS gives {b} where partid gives {a}")
     work = f"Effective draws of Ψ, Sat-OR-normal, n = 1,000, {draws:,} draws: against JAGS"
     rates = ours["rate"], theirs["effective"] / theirs["seconds"]
     yield Ratio(work, rates, "/s", (ours, theirs), least=50)
@@ -77,7 +48,7 @@ def rejection(size: Size) -> Iterator[Ratio]:
 def far_tail(size: Size) -> Iterator[Ratio]:
     """The exact engine against rejection, where rejection stalls."""
     ours = workload("far_tail_exact", draws=10_000)
-    _require(ours["computed"], "the exact engine gave no posterior")
+    require(ours["computed"], "the exact engine gave no posterior")
     theirs = workload("far_tail_rejection", draws=10_000, accepted=size(200))
     work = (
         f"Sat-OR-1 where a stratum accepts {theirs['rate']:.1e}, 10,000 draws: exact (first fit) "
@@ -98,7 +69,7 @@ def paper_models(size: Size) -> Iterator[Ratio]:
 def people(size: Size) -> Iterator[Ratio]:
     """A large trial against a small one."""
     sides = (workload("paper_models", people=n, tables=size(7)) for n in (10_000_000, 1000))
-    yield _times("All eight models, as counts: 10 million people against 1,000", *sides, most=3)
+    yield _times("All eight models, as counts: 10 million people against 1,000", *sides, most=2)
 
 
 def strata(size: Size) -> Iterator[Ratio]:
@@ -117,7 +88,7 @@ def workers(size: Size) -> Iterator[Ratio]:
     runs = size(50)
     words = _PARTID, "simulate", "--study", 1, "--runs", runs, "--seed", 1, "--json", "--jobs"
     two, one = command(*words, 2), command(*words, 1)
-    _require(one.output == two.output, "the results depend on the number of workers")
+    require(one.output == two.output, "the results depend on the number of workers")
     work = f"`partid simulate --study 1 --runs {runs}`, start to end: two workers against one"
     yield Ratio(work, (two.elapsed, one.elapsed), "s", (two, one), least=1.7)
 
@@ -137,7 +108,7 @@ def heckman_maximum(size: Size) -> Iterator[Ratio]:
     """The Heckman maximum against sampleSelection's."""
     theirs, ours = _sample_selection(), workload("heckman_maximum", tables=size(21))
     lead = ours["log_likelihood"] - theirs["log_likelihood"]
-    _require(-1e-4 < lead < 0.1, f"the log-likelihoods differ by {lead}")
+    require(-1e-4 < lead < 0.1, f"the log-likelihoods differ by {lead}")
     yield _times("Heckman maximum, n = 1,000: against sampleSelection", ours, theirs, least=200)
 
 
@@ -160,7 +131,7 @@ def reading(size: Size) -> Iterator[Ratio]:
         workload("write_people", path=small, rows=rows // 10)
         ours, theirs = workload("tabulate_people", path=large), workload("read_people", path=large)
         tenth = workload("tabulate_people", path=small)
-    _require(ours["rows"] == theirs["rows"] == rows, "a reader lost rows")
+    require(ours["rows"] == theirs["rows"] == rows, "a reader lost rows")
     work = f"Tabulating a CSV of {rows:,} rows"
     yield _times(f"{work}: against `pandas.read_csv`", ours, theirs, most=2)
     yield Ratio(
@@ -178,7 +149,7 @@ def pooled_glm(size: Size) -> Iterator[Ratio]:
         ours, theirs = _pooled_fit(path, people, size(5)), r_script("glm.R", "stats", path)
     # The pooled model shrinks the sites and glm does not, so they may differ by a standard error.
     gap = abs(ours["estimate"] - theirs["estimate"])
-    _require(gap < ours["width"] / 4, f"pooled-mar is {gap} from glm's standardised estimate")
+    require(gap < ours["width"] / 4, f"pooled-mar is {gap} from glm's standardised estimate")
     work = f"{_POOLED}, n = {people:,} (first fit): against three of R's `glm` fits"
     yield _times(work, ours, theirs, most=1)
 
@@ -208,6 +179,7 @@ BENCHMARKS = {
     function.__name__.replace("_", "-"): function
     for function in (
         *(jags, rejection, far_tail, paper_models, people, strata, levels, workers, start_up),
+        *(reports, full_reports, release_strata, plan),
         *(heckman_maximum, heckman_posterior, reading, pooled_glm, pooled_people, pooled_million),
     )
 }
@@ -239,7 +211,7 @@ def _pooled_fit(path: str, people: int, tries: int = 1, **how: bool) -> Side:
     """The try with the median time."""
     sides = [workload("pooled_fit", path=path, **how) for _ in range(tries)]
     side = sorted(sides, key=lambda each: each["seconds"])[tries // 2]
-    _require(side["usable"] and side["people"] == people, "a model is unusable, or people are lost")
+    require(side["usable"] and side["people"] == people, "a model is unusable, or people are lost")
     return side
 
 
@@ -250,8 +222,3 @@ def _times(work: str, ours: Side, theirs: Side, **target: float) -> Ratio:
 @cache
 def _sample_selection() -> Side:
     return r_script("sample_selection.R", "sampleSelection", *workload("first_table")["counts"])
-
-
-def _require(holds: bool, otherwise: str) -> None:
-    if not holds:
-        raise RuntimeError(f"The two sides do not do the same work: {otherwise}.")

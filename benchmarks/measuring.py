@@ -3,13 +3,16 @@
 Nothing here imports numpy: a child's peak memory is never reported as less than its parent's.
 """
 
+import atexit
 import json
 import os
+import shutil
 import subprocess
 import sys
 import tempfile
 import time
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -35,14 +38,27 @@ class Side:
         return json.loads(self.output.splitlines()[-1])[name]
 
 
-def command(*words: object) -> Side:
-    """Run a command with one BLAS thread and an empty cache folder."""
-    with tempfile.TemporaryDirectory() as cache, tempfile.TemporaryFile("w+") as errors:
-        environment = {**os.environ, **_ONE_THREAD, "XDG_CACHE_HOME": cache}
+@cache
+def scratch() -> Path:
+    """A folder that lasts until the benchmarks end."""
+    folder = tempfile.mkdtemp()
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    return Path(folder)
+
+
+def command(*words: object, code: Path = FOLDER.parent) -> Side:
+    """Run a command with one BLAS thread and an empty cache folder, on the partid in `code`.
+
+    Only matplotlib's list of fonts is kept between commands, as a machine makes that once.
+    """
+    with tempfile.TemporaryDirectory() as empty, tempfile.TemporaryFile("w+") as errors:
+        environment = os.environ | _ONE_THREAD
+        environment |= {"XDG_CACHE_HOME": empty, "MPLCONFIGDIR": str(scratch() / "matplotlib")}
+        environment["PYTHONPATH"] = str(code)
         start = time.perf_counter()
         with subprocess.Popen(
             [str(word) for word in words],
-            cwd=FOLDER.parent,
+            cwd=code,
             env=environment,
             stdout=subprocess.PIPE,
             stderr=errors,
@@ -57,9 +73,10 @@ def command(*words: object) -> Side:
     return Side(output, elapsed, usage.ru_maxrss * _BYTES_A_UNIT / 1e6)
 
 
-def workload(name: str, **arguments: object) -> Side:
-    """Run a function of `benchmarks.workloads`."""
-    return command(sys.executable, "-m", "benchmarks.workloads", name, json.dumps(arguments))
+def workload(name: str, *, code: Path = FOLDER.parent, **arguments: object) -> Side:
+    """Run a function of `benchmarks.workloads`, as it is in `code`."""
+    words = sys.executable, "-m", "benchmarks.workloads", name, json.dumps(arguments)
+    return command(*words, code=code)
 
 
 def r_script(name: str, package: str, *arguments: object) -> Side:

@@ -8,12 +8,24 @@ from pathlib import Path
 
 import click
 
-from benchmarks.comparisons import BENCHMARKS, Ratio, Size
+from benchmarks.comparisons import BENCHMARKS
 from benchmarks.markdown import table
 from benchmarks.measuring import NotRun
+from benchmarks.ratios import Ratio, Size
 
 _HEADINGS = ("Work", "partid", "Against", "Ratio", "Target", "Result", "Peak memory of each")
-_GROUPS = {"pooled": [name for name in BENCHMARKS if name.startswith("pooled-")]}
+_GROUPS = {
+    "pooled": [name for name in BENCHMARKS if name.startswith("pooled-")],
+    "speed": [
+        "reports",
+        "full-reports",
+        "jags",
+        "paper-models",
+        "people",
+        "release-strata",
+        "plan",
+    ],
+}
 _METHOD = (
     "Each side runs in a new process with one BLAS thread, and fits no table twice. Short times "
     "are medians over fresh tables. Times leave out imports, except for whole commands. Peak "

@@ -29,6 +29,7 @@ from partid.core.saturated.rejection import RejectionSampler
 from partid.core.saturated.standardise import standardise
 from partid.data import DataOptions, read_trial
 from partid.families.catalogue import PAPER, named_model
+from partid.fitting.example import example_counts
 from partid.studies.generators import STUDIES
 from partid.studies.population import as_observed
 
@@ -147,6 +148,29 @@ def wide_table(strata: int, levels: int, draws: int, traced: bool) -> Figures:
         tracemalloc.start()
     seconds, _ = timed(lambda: [bool(m.posterior(cells, Sampling(draws, 1))) for m in SATURATED])
     return {"seconds": seconds, "megabytes": tracemalloc.get_traced_memory()[1] / 1e6}
+
+
+def write_example(path: str) -> Figures:
+    """The example trial's counts, with its instrument as `level`."""
+    example_counts().rename(columns={"age_group": "level"}).to_csv(path, index=False)
+    return {}
+
+
+def write_levels(path: str, levels: int, people: int, trials: int = 1) -> Figures:
+    """Trials with a row a person, whose instrument has levels of very unequal sizes."""
+    rng, rows = np.random.default_rng(1), people * trials
+    level = rng.choice(levels, rows, p=rng.dirichlet(np.full(levels, 3.0)))
+    treated = rng.random(rows) < 0.5
+    missing = rng.random(rows) < expit(np.linspace(-2.2, -0.2, levels)[level])
+    response = np.where(rng.random(rows) < 0.3 + 0.15 * treated, "yes", "no")
+    columns = {
+        "trial": np.arange(rows) // people,
+        "group": np.where(treated, "active", "placebo"),
+        "level": [f"site {each}" for each in level],
+        "response": np.where(missing, "", response),
+    }
+    pd.DataFrame(columns).to_csv(path, index=False)
+    return {}
 
 
 def write_people(path: str, rows: int) -> Figures:
