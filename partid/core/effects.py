@@ -3,7 +3,6 @@
 from typing import Literal, get_args
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from partid.core.cells import Floats
 
@@ -47,14 +46,9 @@ def extremes(bounds: Floats) -> Floats:
     return np.where(rises, bounds, bounds[..., ::-1]).swapaxes(-1, -2)
 
 
-def quantiles(draws: Floats, shares: ArrayLike) -> Floats:
-    """numpy's quantiles of all the draws. Sorting first is quicker than its selection."""
-    return np.asarray(np.quantile(np.sort(draws, axis=None), np.asarray(shares, dtype=float)))
-
-
 def equal_tailed(draws: Floats, level: float) -> tuple[float, float]:
     """The equal-tailed credible interval of `draws`."""
-    low, high = quantiles(draws, [(1 - level) / 2, (1 + level) / 2])
+    low, high = np.quantile(draws, [(1 - level) / 2, (1 + level) / 2])
     return float(low), float(high)
 
 
@@ -63,5 +57,5 @@ def ends_and_errors(draws: Floats, level: float, effective: float) -> tuple[Floa
     tails = np.array([[(1 - level) / 2], [(1 + level) / 2]])
     error = np.sqrt(tails * (1 - tails) / effective)
     shares = np.clip(tails + error * [-2, 0, 2], 0, 1)
-    below, ends, above = quantiles(draws, shares).T
+    below, ends, above = np.quantile(draws, shares).T
     return ends, (above - below) / 4

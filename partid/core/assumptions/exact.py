@@ -62,7 +62,7 @@ class ExactInstrument(Instrument):
             return sum_over(curves, lambda curve: curve(logit)) - others * (log_risk + log_rest)
 
         slopes = np.sum([curve.tail_slopes for curve in curves], axis=0) - others
-        table = tabulate_shared(log_density, curves, 40 / slopes)
+        table = tabulate_shared(log_density, curves, 40 / slopes, cheap=True)
 
         def draw(rng: np.random.Generator, size: int) -> Floats:
             return np.broadcast_to(table.quantile(0, rng.random(size)), (len(curves), size))

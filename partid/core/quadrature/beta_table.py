@@ -13,12 +13,12 @@ from partid.core.cells import Floats, Integers
 from partid.core.logits import expit
 
 _REACH = 30.0
-_STEPS = 1500
+_STEPS = 750
 _SCORES = np.linspace(-_REACH, _REACH, _STEPS + 1)
 _SCAN = np.sinh(np.linspace(-7, 7, 141))
-_EVEN = np.linspace(0, 1, _STEPS + 1)
+_EVEN = np.linspace(0, 1, 2 * _STEPS + 1)
 # Covers the error of interpolating a score.
-_MARGIN = 0.01
+_MARGIN = 0.015
 
 LEAST_CHANCE = 1e-7
 """Below a cut with this chance, the table still holds all but a millionth of the mass."""
@@ -26,28 +26,25 @@ LEAST_SHAPE = 0.5
 
 
 class BetaTable(NamedTuple):
-    """The variable at even steps of the score, the log odds of the chance below it.
+    """The variable as a parabola in each step of the score, the log odds of the chance below it.
 
     `scores` is the reverse, at even steps of the variable's log odds from `first` to `last`.
     """
 
-    values: Floats
+    parabolas: Floats
     scores: Floats
     first: float
     last: float
 
     def quantile(self, chance: Floats) -> Floats:
         """The points with these chances below them."""
-        step, along = _locate(np.log((chance + 1e-300) / (1 - chance)), -_REACH, _REACH)
-        rises = self.values[1:] - self.values[:-1]
-        bends = np.empty(_STEPS)
-        bends[1:-1] = (rises[2:] - rises[:-2]) / 4
-        bends[0] = bends[-1] = 0
-        points: Floats = bends.take(step)
-        points *= along
-        points += (rises - bends).take(step)
-        points *= along
-        points += self.values.take(step)
+        odds = chance + 1e-300
+        odds /= 1 - chance
+        step, along = _locate(np.log(odds, out=odds), -_REACH, _REACH)
+        points: Floats = self.parabolas[0].take(step)
+        for terms in self.parabolas[1:]:
+            points *= along
+            points += terms.take(step)
         return points
 
     def most_chance(self, logit: Floats) -> Floats:
@@ -78,8 +75,11 @@ def beta_table(a: float, b: float) -> BetaTable:
     x, scores = x[1:-1], np.log(np.cumsum(masses[:-1]) / np.cumsum(masses[:0:-1])[::-1])
     logits = np.interp(_SCORES, scores, x)
     first, last = logits[0], logits[-1]
-    reverse = np.interp(first + (last - first) * _EVEN, x, scores)
-    return BetaTable(expit(logits), reverse, first, last)
+    reverse = np.interp(first + (last - first) * _EVEN[::2], x, scores)
+    points, bends = expit(logits), np.zeros(_STEPS)
+    rises = points[1:] - points[:-1]
+    bends[1:-1] = (rises[2:] - rises[:-2]) / 4
+    return BetaTable(np.array([bends, rises - bends, points[:-1]]), reverse, first, last)
 
 
 def _locate(x: Floats, first: float, last: float) -> tuple[Integers, Floats]:

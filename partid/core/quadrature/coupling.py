@@ -35,21 +35,22 @@ def independent(curves: Sequence[Curve]) -> Coupling:
 
 
 def _whole(curve: Curve) -> Tabulation:
-    return Bulk.of(curve).table(np.inf) or _tabulate_one(curve, curve.knots)
-
-
-def _tabulate_one(log_density: Callable[[Floats], Floats], knots: Floats) -> Tabulation:
-    return tabulate(lambda _, x: log_density(x), knots[None])
+    return Bulk.of(curve).table(np.inf) or tabulate(lambda _, x: curve(x), curve.knots[None])
 
 
 def tabulate_shared(
-    log_density: Callable[[Floats], Floats], curves: Sequence[Curve], beyond: Sequence[float]
+    log_density: Callable[[Floats], Floats],
+    curves: Sequence[Curve],
+    beyond: Sequence[float],
+    *,
+    cheap: bool = False,
 ) -> Tabulation:
     """The shared number's density. Its mass may be as far as `beyond` from the curves' own."""
     knots = np.unique(np.concatenate([curve.knots for curve in curves]))
     knots = knots[np.unique(np.linspace(0, len(knots) - 1, _MOST_KNOTS).astype(np.int64))]
     ends = [knots[0] - beyond[0], knots[-1] + beyond[1]]
-    return _tabulate_one(log_density, np.unique(np.append(knots, ends)))
+    knots = np.unique(np.append(knots, ends))
+    return tabulate(lambda _, x: log_density(x), knots[None], cheap=cheap)
 
 
 def sum_over(curves: Sequence[Curve], term: Callable[[Curve], Floats]) -> Floats:

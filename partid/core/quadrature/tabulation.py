@@ -89,15 +89,18 @@ class Tabulation:
         return (ends - share).take(segment) + weight * grown, weight * (grown + 1) / scale
 
 
-def tabulate(log_density: Callable[[Integers, Floats], Floats], knots: Floats) -> Tabulation:
+def tabulate(
+    log_density: Callable[[Integers, Floats], Floats], knots: Floats, *, cheap: bool = False
+) -> Tabulation:
     """Tabulate `log_density(row, x)` over the sorted `knots[row]`.
 
     An interval is cut until its middle is close to the chord (less close where there is little
-    mass), or dropped once no concave curve through its three points could hold any mass.
+    mass), or dropped once no concave curve through its three points could hold any mass. A
+    `cheap` density is cut more finely, which saves rounds.
     """
     row, column = np.nonzero(np.diff(knots) > 0)
     start, end = knots[row, column], knots[row, column + 1]
-    cuts = np.ones(len(row), dtype=np.int64)
+    cuts = np.full(len(row), 4 if cheap else 1, dtype=np.int64)
     least = np.full(len(knots), -np.inf)
     rows, finished = [], []
     for _ in range(40):
@@ -116,7 +119,7 @@ def tabulate(log_density: Callable[[Integers, Floats], Floats], knots: Floats) -
         if not len(again):
             return _table(np.concatenate(rows), np.concatenate(finished, axis=1), len(knots))
         row, start, end = row[again], start[again], end[again]
-        cuts = np.minimum(1.2 * np.sqrt(roughness[again]) + 1, 6).astype(np.int64)
+        cuts = np.minimum(1.2 * np.sqrt(roughness[again]) + 1, 16 if cheap else 6).astype(np.int64)
     raise AccuracyError
 
 

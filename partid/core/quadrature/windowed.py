@@ -43,7 +43,7 @@ def _in_bulk(curves: Sequence[Curve], width: float) -> Coupling | None:
         once = {c: (c(lowest), np.log(window(c, lowest)[2]) + log_totals[c]) for c in tables}
         return _log_density(*np.stack([once[curve] for curve in curves], axis=1))
 
-    table = tabulate_shared(log_density, curves, (0, 0))
+    table = tabulate_shared(log_density, curves, (0, 0), cheap=True)
     middles = (table.start + table.end) / 2
     if sum(table.share @ (traces[c] / window(c, middles)[2]) for c in curves) > MOST_ERROR:
         return None

@@ -20,6 +20,10 @@ from partid.support.digits import SMALLEST_RATE
 
 _LARGE_SAMPLE = 1e9
 
+# Once glibc has freed a block this large, it keeps the pages of smaller ones for reuse. Otherwise
+# fetching them again takes a twentieth of a fit's time. The block is never touched.
+np.empty(2**21)
+
 
 @dataclass(frozen=True)
 class Saturated:

@@ -10,7 +10,7 @@ from scipy.optimize import brentq, minimize_scalar
 
 from partid.core.cells import CONTROL, Cells, Floats
 from partid.core.dirichlet import Prior, Shapes
-from partid.core.effects import effect_of, quantiles
+from partid.core.effects import effect_of
 from partid.core.logits import expit, logit_beta_draws
 from partid.core.posterior import Sampling
 from partid.core.saturated.mar import Mar
@@ -121,7 +121,7 @@ class Surface:
         if not any(free):
             return None
         at_random = (0.0,) * arms
-        start = float(quantiles(self.psi(at_random), quantile))
+        start = float(np.quantile(self.psi(at_random), quantile))
         if start == margin:
             return at_random
         sign = math.copysign(1, margin - start)
@@ -132,7 +132,7 @@ class Surface:
 
         def distance(angle: float) -> float:
             return _first_root(
-                lambda far: sign * float(quantiles(self.psi(shifts(angle, far)), quantile) - margin)
+                lambda far: sign * (np.quantile(self.psi(shifts(angle, far)), quantile) - margin)
             )
 
         angle = 0.0

@@ -103,7 +103,7 @@ def _log_chances_positive(cell: Cell, lost_events: Floats, lost_non_events: Floa
         return a * log_share + b0 * log_rest + log_beta_below(d0, c, -x) - float(betaln(a, b0))
 
     reach = cell.reach + 40 / min(a, b0 + d0)
-    rough = tabulate(lambda _, x: log_density(x), np.array([[-reach, -5, 0, 5, reach]]))
+    rough = tabulate(lambda _, x: log_density(x), np.array([[-reach, -5, 0, 5, reach]]), cheap=True)
     nodes, shares = _GAUSS
     widths = rough.end - rough.start
     points = rough.start + widths * (nodes[:, None] + 1) / 2
