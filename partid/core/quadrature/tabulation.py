@@ -58,7 +58,8 @@ class Tabulation:
     def quantile(self, row: Integers | int, chance: Floats) -> Floats:
         """The points below which rows `row` have these shares of their mass."""
         _, _, ends, share, start, scale, growth = self._inverse
-        target = row + np.minimum(chance, 1 - 1e-12)
+        target: Floats = np.minimum(chance, 1 - 1e-12)
+        target += row
         segment = self.segment(target)
         points: Floats = target - ends.take(segment)
         points /= share.take(segment)

@@ -112,12 +112,13 @@ class Cell(NamedTuple):
         odds, inverse_ratio = np.exp(observed), np.exp(-ratio)
         events, non_events = 1 + odds * inverse_ratio, 1 + odds
         unobserved = np.exp(logit) * non_events / events
-        density: Floats = (self.events + self.non_events) * observed - self.events * ratio
-        density = density - (self.events + self.unobserved_events) * np.log(events)
-        density -= (self.non_events + self.unobserved_non_events + self.missing) * np.log(
-            non_events
+        others = self.non_events + self.unobserved_non_events + self.missing
+        density: Floats = (
+            self.missing * np.log(1 + unobserved) if self.missing else np.zeros(unobserved.shape)
         )
-        density = density + (self.missing * np.log(1 + unobserved) if self.missing else 0 * logit)
+        density += (self.events + self.non_events) * observed - self.events * ratio
+        density -= (self.events + self.unobserved_events) * np.log(events)
+        density -= others * np.log(non_events)
         if self.has_smooth_weight:
             density += self.bias.log_smooth_weight_at_odds(unobserved, unobserved * inverse_ratio)
         return density
