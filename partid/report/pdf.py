@@ -24,7 +24,7 @@ def pdf_problem() -> str | None:
     """Why no PDF can be written here, with the command that fixes it; None if one can."""
     try:
         # Without Pango, the import prints a banner on standard output.
-        with contextlib.redirect_stdout(io.StringIO()):
+        with contextlib.redirect_stdout(io.StringIO()), rare_collections():
             import_module("weasyprint")
     except ImportError:
         return "A PDF needs WeasyPrint, which is not installed. Install it: pip install weasyprint"
@@ -48,13 +48,13 @@ def pdf_bytes(html: str) -> bytes:
     import weasyprint
 
     fetcher = weasyprint.URLFetcher(allowed_protocols={"data"})
-    with _rare_collections():
+    with rare_collections():
         return bytes(weasyprint.HTML(string=html, url_fetcher=fetcher).write_pdf(pdf_tags=True))
 
 
 @contextlib.contextmanager
-def _rare_collections() -> Iterator[None]:
-    """A layout makes so many objects that the usual search for garbage takes a sixth of it."""
+def rare_collections() -> Iterator[None]:
+    """Imports and layout make so many objects that the usual search for garbage is slow."""
     thresholds = gc.get_threshold()
     gc.set_threshold(100_000)
     try:

@@ -1,8 +1,10 @@
 """What a report is about: a fit, and each comparison with its analyses, each computed once."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
 import pandas as pd
 
@@ -23,6 +25,7 @@ from partid.results.crosscheck import Crosscheck
 from partid.results.record import Comparison, Record, Result
 from partid.results.tables import Row, summary_row
 from partid.support import digits
+from partid.support.ahead import ahead
 from partid.trial import Trial
 
 _ARMS_DIFFER = "The verdict is not the same for every treated arm."
@@ -47,10 +50,10 @@ class Case:
         options = self.options
         return verdict_of(self.comparison, options.primary, options.margin, options.event_is)
 
-    @property
+    @cached_property
     def lead(self) -> Result:
         """The leading model, which the fit itself may lack."""
-        return self.verdict.result
+        return leading_result(self.comparison, self.options.primary)
 
     @cached_property
     def twins(self) -> dict[Result, Result]:
@@ -72,7 +75,7 @@ class Case:
     @property
     def has_line(self) -> bool:
         """Whether there is a value to clear. One group has none without a benchmark."""
-        return self.verdict.question.is_asked
+        return Question.about(self.trial, self.options.margin).is_asked
 
     @property
     def can_tip(self) -> bool:
@@ -91,7 +94,6 @@ class Case:
         """Whether its tipping points are drawn. One of several arms has to wait for `full`."""
         return self.options.full or not self.label
 
-    @cached_property
     def tipping(self) -> Tipping:
         """The tipping point in odds ratios. Only a map needs the grid."""
         takes_cells = self.tipping_model.model.takes == "cells"
@@ -126,6 +128,7 @@ class Subject:
 
     record: Record
     options: ReportOptions
+    _started: dict[str, Callable[[], Any]] = field(default_factory=dict)
 
     @property
     def trial(self) -> Trial:
@@ -204,6 +207,31 @@ class Subject:
     def crosscheck(self) -> Crosscheck | None:
         """The first cross-check against R, if any was run."""
         return next(filter(None, (case.comparison.crosscheck for case in self.cases)), None)
+
+    @cached_property
+    def tippings(self) -> dict[Case, Tipping]:
+        """The tipping point in odds ratios, of each comparison that has one."""
+        found = zip(self.cases, self._started.get("tippings", self._tippings)(), strict=True)
+        return {case: tipping for case, tipping in found if tipping}
+
+    @cached_property
+    def sensitivities(self) -> dict[Case, pd.DataFrame]:
+        """The sensitivity analysis of each comparison."""
+        frames = self._started.get("sensitivities", self._sensitivities)()
+        return dict(zip(self.cases, frames, strict=True))
+
+    @contextmanager
+    def working_ahead(self, *, with_sensitivity: bool) -> Iterator[None]:
+        """Have a spare core compute the longest analysis while the first pages are made."""
+        name = "sensitivities" if with_sensitivity else "tippings"
+        with ahead(getattr(self, f"_{name}")) as self._started[name]:
+            yield
+
+    def _tippings(self) -> list[Tipping | None]:
+        return [case.tipping() if case.can_tip else None for case in self.cases]
+
+    def _sensitivities(self) -> list[pd.DataFrame]:
+        return [comparison_table(case.comparison, "sensitivity") for case in self.cases]
 
     def table(self, of: Callable[[Case], Table | None]) -> Table | None:
         """One table, with a band for each comparison if there are several."""

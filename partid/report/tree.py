@@ -139,14 +139,10 @@ class Picture:
 
 @dataclass(frozen=True)
 class Contents:
-    """The place for a list of the headings, which the writer fills.
-
-    A short report can do without `page_numbers`, for which a PDF is laid out a second time.
-    """
+    """The place for a list of the headings, which the writer fills."""
 
     kind: ClassVar[str] = "contents"
     title: str = "Contents"
-    page_numbers: bool = True
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ from pathlib import Path
 from partid.report.options import ReportOptions
 from partid.report.outline import LEFT_TO_TEAMS, ONLY_IN_FULL, OUTLINE
 from partid.report.output import check_report_path, is_word, write
+from partid.report.pdf import rare_collections
 from partid.report.subject import Subject
 from partid.report.team import wanted_blocks
 from partid.report.tree import Document, Section
@@ -24,7 +25,7 @@ def write_reports(record: Record, paths: Iterable[PathLike], options: ReportOpti
     wanted: set[str] = set()
     if options.templates and not all(map(is_word, targets)):
         wanted = wanted_blocks(options.templates)
-    with progress_bar(2, "Report") as bar:
+    with rare_collections(), progress_bar(2, "Report") as bar:
         document = report_of(record, options, wanted)
         bar.update()
         own = tuple(
@@ -39,7 +40,10 @@ def report_of(record: Record, options: ReportOptions, wanted: Collection[str] = 
     """All that the report says, as a tree. `wanted` names parts of the appendix to be added."""
     subject, sections = Subject(record, options), []
     left_out = {*LEFT_TO_TEAMS, *(() if options.full else {*ONLY_IN_FULL} - {*wanted})}
-    with progress_bar(len(OUTLINE), "Sections") as bar:
+    with (
+        subject.working_ahead(with_sensitivity="sensitivity" not in left_out),
+        progress_bar(len(OUTLINE), "Sections") as bar,
+    ):
         for name in OUTLINE:
             built = None
             if name not in left_out:

@@ -105,7 +105,7 @@ class _Worker:
 
     @classmethod
     def start(cls) -> Self:
-        context: Any = multiprocessing.get_context("fork" if _can_fork() else "spawn")
+        context: Any = multiprocessing.get_context("fork" if can_fork() else "spawn")
         ours, theirs = context.Pipe()
         process = context.Process(target=_serve, args=(theirs, ours, current_route()))
         with own_python_first(), theirs:
@@ -121,7 +121,8 @@ class _Worker:
         return self.process.exitcode  # type: ignore[no-any-return]
 
 
-def _can_fork() -> bool:
+def can_fork() -> bool:
+    """Whether a copy of this process is safe: on Linux, with one thread and no R."""
     alone = threading.active_count() == 1 and not any(name in sys.modules for name in _SIGNS_OF_R)
     return sys.platform == "linux" and alone
 

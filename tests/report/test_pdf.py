@@ -12,7 +12,7 @@ from partid.report import pdf
 from partid.report.options import ReportOptions
 from partid.report.output import write
 from partid.report.templating import render
-from partid.report.tree import Contents, Document, Picture, Section, Table
+from partid.report.tree import Document, Picture, Table
 from partid.results.tables import summary_table
 from partid.support import digits
 from tests.report.fits import MARKUP, awkward_options, block, dated, needs_pdf, nodes, pdf_pages
@@ -70,12 +70,10 @@ def test_page_numbers_contents_and_bookmarks_agree(example_pdf):
 
 
 @needs_pdf
-def test_a_long_table_repeats_its_header_and_the_contents_give_pages(tmp_path):
+def test_a_long_table_repeats_its_header(tmp_path):
     table = Table("Long.", ["Site", "People"], [[f"s{i}", "1"] for i in range(80)])
-    parts = Contents(), table, Section(heading="Last", anchor="last")
-    (path,) = write(Document("T", parts), [tmp_path / "a.pdf"], dated())
+    (path,) = write(Document("T", (table,)), [tmp_path / "a.pdf"], dated())
     pages = pdf_pages(path)
-    assert re.search(rf"Last\.+{len(pages)}", squeezed(pages[0]))
     assert len(pages) > 1
     assert all("Site People" in page for page in pages)
     assert round(PdfReader(path).pages[0].mediabox.height) == 842

@@ -6,4 +6,4 @@ from partid.report.tree import Contents, Section, section
 
 def build(subject: Subject) -> Section:
     """A place for the writer to fill, as only it knows the headings that a team has added."""
-    return section(Contents(page_numbers=subject.options.full))
+    return section(Contents())

@@ -22,7 +22,7 @@ _SKEWED = "A ratio's posterior is skewed, so its median is given."
 
 
 def build(subject: Subject) -> Section:
-    """One table for every model. The full report adds the ratios' bounds, and the densities."""
+    """One table for every model. The full report gives each ratio its own, and the densities."""
     one_group, full = subject.trial.is_one_group, subject.options.full
     opening = paragraph(
         ("The ", emphasis("bounds"), " are the least and greatest"),
@@ -44,23 +44,29 @@ def build(subject: Subject) -> Section:
 
 def _shown(subject: Subject, case: Case) -> list[Result]:
     """By default one of each pair of twins, and with several arms only two models in all."""
-    results = list(case.shown.results)
     if subject.options.full:
-        return results
+        return list(case.shown.results)
+    return _main_two(case) if subject.has_several_arms else _one_of_each_pair(case)
+
+
+def _one_of_each_pair(case: Case) -> list[Result]:
+    """The leading model, and the pooled twins unless pooling changes nothing."""
     spare = {
         twin if case.trial.has_one_cell and twin is not case.lead else own
         for own, twin in case.twins.items()
     }
-    results = [case.lead, *(r for r in results if r is not case.lead and r not in spare)]
-    if not subject.has_several_arms:
-        return results
-    unassuming = [each for each in results if each.model.assumes.kind == "sat"]
-    return list(dict.fromkeys([case.lead, *unassuming[:1]]))
+    return [case.lead, *(r for r in case.shown.results if r is not case.lead and r not in spare)]
+
+
+def _main_two(case: Case) -> list[Result]:
+    """The leading model, and one that assumes nothing."""
+    lead, *others = _one_of_each_pair(case)
+    return [lead, *[each for each in others if each.model.assumes.kind == "sat"][:1]]
 
 
 def _bounds(subject: Subject, case: Case) -> Table:
     comparison, results = case.shown, _shown(subject, case)
-    ratios = {} if case.trial.is_one_group else _RATIOS
+    ratios = {} if case.trial.is_one_group or subject.options.full else _RATIOS
     summary = {result: summary_row(comparison, result) for result in results}
     rows = [
         [
@@ -110,7 +116,7 @@ def _explanations(comparison: Comparison, results: list[Result]) -> Iterator[str
 
 def _risks(subject: Subject) -> Table | None:
     comparisons = tuple(
-        replace(case.shown, results=tuple(_shown(subject, case))) for case in subject.cases
+        replace(case.shown, results=tuple(_main_two(case))) for case in subject.cases
     )
     found = numbers.rows_of(risks_table(replace(subject.record, comparisons=comparisons)))
     by_arm = {(row["model"], row["arm"]): row for row in found}

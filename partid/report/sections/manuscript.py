@@ -124,9 +124,9 @@ def _results(subject: Subject) -> Iterator[str]:
     if not subject.has_several_arms:
         (case,) = subject.cases
         yield subject.headline * (case.has_line and bool(usable))
-        if case.can_tip:
+        if tipping := subject.tippings.get(case):
             starts_alike = usable and case.lead.model.assumes.kind == "mar"
-            yield case.tipping.change if starts_alike else case.tipping.headline
+            yield tipping.change if starts_alike else tipping.headline
 
 
 def _by_arm(trial: Trial, parts: Integers, wholes: Integers) -> str:

@@ -3,7 +3,6 @@
 import pandas as pd
 
 from partid.analyses.conclusion import Question
-from partid.analyses.registry import comparison_table
 from partid.display import figures
 from partid.display.marks import marked, marks_note
 from partid.report import numbers
@@ -20,7 +19,7 @@ _RANGED = ("estimate", "conf_low", "conf_high")
 
 def build(subject: Subject) -> Section | None:
     """None where no model has a setting."""
-    frames = {case: comparison_table(case.comparison, "sensitivity") for case in subject.cases}
+    frames = subject.sensitivities
     if all(frame.empty for frame in frames.values()):
         return None
     question = subject.question

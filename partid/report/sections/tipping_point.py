@@ -95,7 +95,7 @@ def _spaced(counts: np.ndarray) -> list[int]:
 
 
 def _in_odds_ratios(subject: Subject, *, drawn: bool) -> Iterator[Node]:
-    found = {case: case.tipping for case in subject.cases if case.can_tip}
+    found = subject.tippings
     whose = _whose(next(iter(found)))
     yield paragraph(f"These figures are those of {whose}.")
     if not drawn:
