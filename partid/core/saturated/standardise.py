@@ -11,7 +11,7 @@ from partid.core.posterior import Sampling
 StratumRisks = Callable[[int, slice], Floats]
 """Given a stratum and a slice of the draws, its risks `[..., level, draw]`."""
 
-_DRAWS_AT_ONCE = 2**14
+_DRAWS_AT_ONCE = 2**16
 _CELL_DRAWS_AT_ONCE = 2**20
 
 
