@@ -126,7 +126,8 @@ def test_limiting_posterior_matches_the_reference(example):
 
 
 def test_limiting_shares_follow_from_the_widths():
-    record = comparison_of(LEVELS, models=["mar", "sat", "heckman"], level=0.8)
+    # Sat's limit keeps 97% of the width, so the widths' errors must be well under 3%.
+    record = comparison_of(LEVELS, models=["mar", "sat", "heckman"], level=0.8, draws=50_000)
     table = comparison_table(record, "limiting_posterior")
     same = ["model", "estimate", "conf_low", "conf_high", "bound_low", "bound_high"]
     pd.testing.assert_frame_equal(table[same], summary_table(record)[same][:2])
