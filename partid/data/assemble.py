@@ -177,6 +177,7 @@ class Assembly:
             keep = f", or keep them with {option('incomplete', 'level')}"
             if is_arm:
                 keep = f" or {option('where', name + '!=')}: a person with no arm has no level"
+                keep += ". A row that is a total, a note or a heading should be deleted"
             raise PartidError(
                 f'"{name}" is missing in {kept.rows_text(name, blank)}. {FILL_IN}, or leave those '
                 f"rows out with {option('incomplete', 'drop')}{keep}.",

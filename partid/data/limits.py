@@ -21,5 +21,6 @@ ROWS_ABOVE_HEADER = 100
 # Searched for a repeated identifier, where no `id` is given.
 FIRST_ROWS = 10_000
 FIRST_COLUMNS = 10
-# Searched in every column for headings and notes, as the last rows are.
+# The first and the last rows, of which every column is searched for headings and notes.
 WHOLE_ROWS = 2_000
+LAST_ROWS = 60

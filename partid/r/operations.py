@@ -12,7 +12,7 @@ import pandas as pd
 
 from partid.analyses.registry import analysis_table
 from partid.data import DataOptions, columns_used, frame_from_columns
-from partid.data.limits import FIRST_ROWS
+from partid.data.limits import FIRST_ROWS, LAST_ROWS, WHOLE_ROWS
 from partid.data.rows.roles import column_glanced_at
 from partid.display.text import fit_text
 from partid.errors import refuse_unknown
@@ -31,13 +31,14 @@ Data = str | dict[str, Any]
 
 
 def _columns(options: Options, names: list[str]) -> dict[str, Any]:
-    """Which of a data frame's columns R is to send, and of which one only the first rows."""
+    """Which of a data frame's columns R is to send, of which only the first rows, and the ends."""
     refuse_unknown(options, OPTIONS, "fit_partid()")
     reading = DataOptions.of(**{k: v for k, v in options.items() if k in DATA_OPTIONS})
     return {
         "used": columns_used(reading, names),
         "glanced_at": column_glanced_at(reading, names),
         "first_rows": FIRST_ROWS,
+        "ends": [WHOLE_ROWS, LAST_ROWS],
     }
 
 
@@ -45,7 +46,9 @@ def _opened(source: Data | None) -> object:
     if not isinstance(source, dict):
         return source
     columns = [column | {"missing": column["codes"] < 0} for column in source["columns"]]
-    return frame_from_columns(columns, names=source["names"], omitted=source["omitted"])
+    return frame_from_columns(
+        columns, names=source["names"], omitted=source["omitted"], ends=source["ends"]
+    )
 
 
 def _fit(data: Data, subjects: Data | None, options: Options) -> dict[str, Any]:

@@ -20,27 +20,34 @@ plain_data <- function(data, options, argument) {
   columns <- lapply(which(names %in% unlist(wanted$used)), function(i) {
     column <- .subset2(data, i)
     if (names[i] %in% unlist(wanted$glanced_at)) {
-      return(first_rows_column(column, names[i], wanted$first_rows, nrow(data)))
+      return(some_rows(column, names[i], seq_len(min(wanted$first_rows, nrow(data))), nrow(data)))
     }
     plain_column(column, names[i], argument)
   })
   list(
-    columns = columns, names = I(names),
+    columns = columns, names = I(names), ends = frame_ends(data, unlist(wanted$ends)),
     omitted = length(attr(data, "na.action", exact = TRUE))
   )
 }
 
-# A column that may be an identifier is searched for repeats in its first rows alone. It plays no
-# part, so its type is never refused.
-first_rows_column <- function(column, name, first, rows) {
+# Every column and the row names, at so many first and last rows, where notes and totals are.
+frame_ends <- function(data, sizes) {
+  size <- nrow(data)
+  at <- union(seq_len(min(sizes[1], size)), size + 1L - rev(seq_len(min(sizes[2], size))))
+  columns <- c(.subset(data), list(attr(data, "row.names")))
+  list(rows = packed(at), columns = unname(lapply(columns, some_rows, name = "", at = at)))
+}
+
+# Of a column that plays no part, whose type is therefore never refused.
+some_rows <- function(column, name, at, rows = length(at)) {
   cells <- tryCatch(
     {
       load_methods(column, name, "data")
-      plain_cells(utils::head(column, first), name, "data")
+      if (NCOL(column) == 1 && !is.data.frame(column)) plain_cells(column[at], name, "data") else NA
     },
-    partid_error = function(error) NA
+    error = function(error) NA
   )
-  plain_column(cells[seq_len(min(first, rows)), drop = TRUE], name, "data", rows)
+  plain_column(cells[seq_along(at), drop = TRUE], name, "data", rows)
 }
 
 # `codes` count from 0. They are -1 where the value is missing, and from the column's end to `rows`.

@@ -49,7 +49,8 @@ def json_table(content: bytes, title: str, search: Search) -> RowSource:
 
     def batch(positions: list[int], most: int | None = None) -> Batch:
         part = rows[:most]
-        return Batch([cells_column([row[i] for row in part], names[i], dialect) for i in positions])
+        columns = [cells_column([row[i] for row in part], names[i], dialect) for i in positions]
+        return Batch(columns, whole=lambda some: [part[i] for i in some])
 
     return RowSource(
         title, names, lambda at: [batch(at)], peek=lambda at: batch(at, limits.FIRST_ROWS)

@@ -1,6 +1,6 @@
 """Data frames: pandas, Polars and Arrow."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -12,8 +12,9 @@ from partid.core.cells import Integers
 from partid.data.formats.columns import array_column, cells_column, factor_column
 from partid.data.formats.dialect import Dialect
 from partid.data.formats.r_columns import PlainFrame
-from partid.data.formats.search import Search, is_failure
+from partid.data.formats.search import Search
 from partid.data.formats.table import Batch, Column, RowSource, examples, name_key
+from partid.data.formats.whole_rows import Cells, from_stretches, tolerated
 from partid.data.limits import FIRST_ROWS
 from partid.data.values import listing
 from partid.errors import PartidError
@@ -48,7 +49,8 @@ def _pandas_table(frame: pd.DataFrame, title: str, dialect: Dialect) -> RowSourc
 
     def whole(rows: Integers) -> list[Sequence[object]]:
         part = frame.iloc[rows]
-        return list(np.where(part.isna(), np.array(None), part.to_numpy(object)).tolist())
+        cells = np.where(part.isna(), np.array(None), part.to_numpy(object)).tolist()
+        return [[*row, name] for row, name in zip(cells, part.index, strict=True)]
 
     def batch(positions: list[int], rows: int | None = None) -> Batch:
         columns = [_pandas_column(frame.iloc[:rows, i], names[i], dialect) for i in positions]
@@ -73,7 +75,7 @@ def _arrow_table(table: Any, title: str, dialect: Dialect) -> RowSource:
         return [column[row].as_py() for row in rows.tolist()]
 
     def whole(rows: Integers) -> list[Sequence[object]]:
-        columns = (_listed(partial(cells, each, rows), len(rows)) for each in table.columns)
+        columns = (tolerated(partial(cells, each, rows), len(rows)) for each in table.columns)
         return list(zip(*columns, strict=True))
 
     def batch(positions: list[int], rows: int | None = None) -> Batch:
@@ -101,12 +103,19 @@ def _polars_table(frame: Any, title: str, dialect: Dialect) -> RowSource:
         return replace(read, categorical=kind.startswith("Categorical"))
 
     def whole(rows: Integers) -> list[Sequence[object]]:
-        return list(zip(*(_listed(each.to_list, len(rows)) for each in frame[rows]), strict=True))
+        return list(zip(*(tolerated(each.to_list, len(rows)) for each in frame[rows]), strict=True))
 
     def batch(rows: Any, positions: list[int]) -> Batch:
         used = rows.lazy().select([names[i] for i in positions]).collect()
-        # A lazy frame's other columns may be costly to compute.
-        return Batch(list(map(column, used)), whole=None if hasattr(frame, "collect") else whole)
+
+        def between(start: int, stop: int) -> list[Cells]:
+            part = frame.slice(start, stop - start).collect()
+            # A query that is run again may give its rows in another order.
+            same = part.select(used.columns).equals(used[start:stop])
+            return [tolerated(each.to_list, len(part)) for each in part] if same else []
+
+        lazy = hasattr(frame, "collect")
+        return Batch(list(map(column, used)), whole=from_stretches(between) if lazy else whole)
 
     return RowSource(
         title,
@@ -114,16 +123,6 @@ def _polars_table(frame: Any, title: str, dialect: Dialect) -> RowSource:
         lambda at: [batch(frame, at)],
         peek=lambda at: batch(frame.head(FIRST_ROWS), at),
     )
-
-
-def _listed(convert: Callable[[], list[object]], size: int) -> list[object]:
-    """A column that plays no part, such as one of dates past 9999, must not stop the analysis."""
-    try:
-        return convert()
-    except BaseException as error:
-        if not is_failure(error):
-            raise
-        return [None] * size
 
 
 def _as_pandas(data: Any, search: Search) -> pd.DataFrame:

@@ -11,10 +11,11 @@ from functools import cache
 from typing import Literal, NamedTuple
 
 from partid.data.formats.table import name_key
+from partid.data.limits import LAST_ROWS
 from partid.data.values import Value, from_cell
 
 # The rows looked at, at either end, and how many of them may be no people.
-WINDOW = 60
+WINDOW = LAST_ROWS
 _MOST_HEADINGS = 3
 _MOST_NOTES = 20
 # An arm of this many rows is an arm, whatever its name.

@@ -12,6 +12,7 @@ from partid.data.formats.columns import cells_column, with_labels
 from partid.data.formats.dialect import Dialect
 from partid.data.formats.search import Search
 from partid.data.formats.table import Batch, Column, RowSource
+from partid.data.formats.whole_rows import Cells, from_stretches
 from partid.data.values import from_cell, listing
 from partid.errors import PartidError, option
 
@@ -150,7 +151,18 @@ class _File:
                 ", so the codes were used. The file may be cut short: check which code is which."
             )
             self._dialect.warn("labels_absent", message)
-        return Batch([self._column(used[name], cells[name], labels[name]) for name in stored])
+        columns = [self._column(used[name], cells[name], labels[name]) for name in stored]
+        return Batch(columns, whole=from_stretches(self._between))
+
+    def _between(self, start: int, stop: int) -> list[Cells]:
+        cells = self._reader(
+            io.BytesIO(self._content),
+            encoding="ISO-8859-1" if self._raw else None,
+            output_format="dict",
+            row_offset=start,
+            row_limit=stop - start,
+        )[0]
+        return [cells[name] for name in self.about.column_names]
 
     def _column(self, name: str, cells: Any, labels: Labels) -> Column:
         decode = self._dialect.decoder(name)

@@ -27,13 +27,15 @@ class PlainFrame:
     rows: Integers | None
     places: Integers | None
     omitted: int
+    ends: Mapping[str, Any] | None
 
     def table(self, title: str, dialect: Dialect) -> RowSource:
         """The frame as a source of rows."""
 
         def read(positions: list[int]) -> list[Batch]:
             sent = [self.columns[self.names[i]] for i in positions]
-            return [Batch([_column(each, dialect) for each in sent], self.places, self.rows)]
+            columns = [_column(each, dialect) for each in sent]
+            return [Batch(columns, self.places, self.rows, self._whole)]
 
         def peek(positions: list[int]) -> Batch:
             # A column that was not sent shows nothing to a glance.
@@ -46,6 +48,20 @@ class PlainFrame:
 
         return RowSource(title, self.names, read, peek=peek, omitted=self.omitted)
 
+    def _whole(self, rows: Integers) -> list[Sequence[object]]:
+        ends = self.ends or {"rows": [], "columns": []}
+        sent = {row - 1: at for at, row in enumerate(np.asarray(ends["rows"]).tolist())}
+        columns = [(_as_list(each.get("values")), each["codes"]) for each in ends["columns"]]
+        return [
+            [
+                None if codes[sent[row]] < 0 else values[codes[sent[row]]]
+                for values, codes in columns
+            ]
+            if row in sent
+            else ()
+            for row in rows.tolist()
+        ]
+
 
 def frame_from_columns(
     columns: Iterable[Mapping[str, Any]],
@@ -53,6 +69,7 @@ def frame_from_columns(
     names: Sequence[str] | str | None = None,
     omitted: int = 0,
     first_rows: Sequence[int] | int | None = None,
+    ends: Mapping[str, Any] | None = None,
 ) -> PlainFrame:
     """A data frame that `read_trial` takes, from plain values that no bridge from R corrupts.
 
@@ -62,6 +79,7 @@ def frame_from_columns(
     `na_values` and `na_range`. `rows` is the number of rows that each row stands for, and
     `names` lists all the columns of the frame, sent or not. `omitted` is as in `RowSource`.
     `first_rows` is the frame's first row, counted from 1, of those that each row stands for.
+    `ends` has some `rows`, counted from 1, and there all the `columns` and then the row names.
     """
     sent = [(str(column["name"]), _checked(column)) for column in columns]
     weights = None if rows is None else np.array(_as_list(rows), dtype=np.int64)
@@ -73,7 +91,7 @@ def frame_from_columns(
         raise PartidError("The columns of the data frame differ in length.", "data")
     every = [str(name) for name in _as_list(names)]
     every += [name for name, _ in sent if name not in every]
-    return PlainFrame(dict(sent), every, weights, places, omitted)
+    return PlainFrame(dict(sent), every, weights, places, omitted, ends)
 
 
 def _checked(column: Mapping[str, Any]) -> Mapping[str, Any]:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from partid.data.formats.dialect import Dialect
 from partid.data.formats.r_columns import r_column
 from partid.data.formats.search import Search
 from partid.data.formats.table import Batch, Column, RowSource
+from partid.data.formats.whole_rows import Cells, from_stretches, tolerated
 from partid.errors import PartidError
 
 _TYPES = {
@@ -55,11 +57,16 @@ def r_table(content: bytes, title: str, search: Search) -> RowSource:
             kind, cells = _TYPES.get(vector.info.type), _cells(vector, encoding)
             return r_column(name, kind, cells, plain, dialect)
 
+    def between(start: int, stop: int) -> list[Cells]:
+        frame = frames[chosen]
+        vectors = [*map(_followed, frame.value), _attributes(frame).get("row.names")]
+        return [tolerated(partial(_shown, v, start, stop, encoding), stop - start) for v in vectors]
+
     def read(positions: list[int]) -> list[Batch]:
         columns = list(map(column, positions))
         if len({len(each.codes) for each in columns}) > 1:
             raise search.damaged(title, "its columns differ in length")
-        return [Batch(columns)]
+        return [Batch(columns, whole=from_stretches(between))]
 
     return RowSource(title, headers[chosen], read, warnings=dialect.warnings, omitted=omitted)
 
@@ -135,6 +142,14 @@ def _cells(item: Any, encoding: str) -> list[Any]:
     if item.info.type is RObjectType.STR:
         return [_text(each, encoding) for each in item.value]
     return list(np.ma.asarray(item.value).tolist())
+
+
+def _shown(item: Any, start: int, stop: int, encoding: str) -> list[Any]:
+    """Some of a vector's elements, and a factor's by their levels."""
+    cells = _cells(replace(item, value=item.value[start:stop]), encoding)
+    if (levels := _attributes(item).get("levels")) is None:
+        return cells
+    return [cell and _text(levels.value[cell - 1], encoding) for cell in cells]
 
 
 def _text(item: Any, encoding: str) -> str | bytes | None:

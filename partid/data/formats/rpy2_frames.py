@@ -1,5 +1,6 @@
 """An rpy2 data frame, read below rpy2's conversions, which turn NA into a value."""
 
+from functools import partial
 from typing import Any
 
 from rpy2 import rinterface
@@ -7,6 +8,7 @@ from rpy2 import rinterface
 from partid.data.formats.dialect import Dialect
 from partid.data.formats.r_columns import r_column
 from partid.data.formats.table import Batch, Column, RowSource
+from partid.data.formats.whole_rows import Cells, from_stretches, tolerated
 from partid.errors import PartidError
 
 _ATTRIBUTES = ("class", "dim", "levels", "labels", "tzone", "na_values", "na_range")
@@ -24,8 +26,16 @@ def rpy2_table(frame: Any, title: str, dialect: Dialect) -> RowSource:
         attributes["label_names"] = _cells(_call("names", _call("attr", vector, "labels", True)))
         return r_column(names[position], _type(vector), _cells(vector), attributes, dialect)
 
+    def between(start: int, stop: int) -> list[Cells]:
+        vectors = [_call(".subset2", frame, i + 1) for i in range(len(names))]
+        vectors.append(_call("attr", frame, "row.names", True))
+        return [tolerated(partial(_shown, each, start, stop), stop - start) for each in vectors]
+
+    def read(positions: list[int]) -> list[Batch]:
+        return [Batch(list(map(column, positions)), whole=from_stretches(between))]
+
     omitted = len(_cells(_call("attr", frame, "na.action", True)))
-    return RowSource(title, names, lambda at: [Batch(list(map(column, at)))], omitted=omitted)
+    return RowSource(title, names, read, omitted=omitted)
 
 
 def _call(function: str, *arguments: object) -> Any:
@@ -35,6 +45,13 @@ def _call(function: str, *arguments: object) -> Any:
 def _type(vector: Any) -> str | None:
     kind: str = _call("typeof", vector)[0]
     return kind if kind in ("logical", "integer", "double", "character") else None
+
+
+def _shown(vector: Any, start: int, stop: int) -> list[Any]:
+    """Some of a vector's elements, and a factor's by their levels."""
+    cells = _cells(_call(".subset", vector, _call(":", start + 1, stop)))
+    levels = _cells(_call("attr", vector, "levels", True))
+    return [cell and levels[cell - 1] for cell in cells] if levels else cells
 
 
 def _cells(vector: Any) -> list[Any]:

@@ -72,10 +72,10 @@ class _Screen:
         if held:
             last = Batch.joined(held)
             last = self._at_edge(self._at_edge(last, WINDOW) if at_top else last, -WINDOW)
-            yield self._passed(last)
+            yield self._passed(last, WINDOW)
             if self._search.empty_may_be_person and len(self._table.names) == 1:
                 # An empty row is then an ordinary missing outcome, unless it is a stray last line.
-                self._empty = _empty_places(last.take(np.arange(last.size)[-1:]))
+                self._empty = _empty_places(last.take(np.arange(last.size)[-1:]), 1)
                 self._empty = self._empty if self._table.unit == "line" else []
         self._report()
 
@@ -95,23 +95,25 @@ class _Screen:
             return batch
         # Where a row stands for several, its place shows no gap.
         places = batch.where[at] if batch.rows is None else at
-        edge = Edge(self._window(batch, at), places.tolist(), self._parts())
+        rows = self._window(batch, at)
+        if not all(rows):
+            # By the columns in use alone, a person with no arm would seem to be a note.
+            return batch
+        edge = Edge(rows, places.tolist(), self._parts())
         findings = edge.headings() if size > 0 else edge.notes()
-        if batch.whole is None:
-            # With only the columns that are used, a person with no arm would seem to be a note.
-            findings = [each for each in findings if each.action != "warn"]
-            findings = [] if any(each.what == "empty" for each in findings) else findings
         return self._without(batch, [each._replace(row=int(at[each.row])) for each in findings])
 
     def _window(self, batch: Batch, at: Integers) -> list[list[object]]:
+        """The cells of some rows, and none for a row that cannot be seen whole."""
         width = len(self._table.names)
         rows = [
-            [*cells, *[None] * (width - len(cells))]
+            [*cells, *[None] * (width - len(cells))] if len(cells) else []
             for cells in (batch.whole(at) if batch.whole else [()] * len(at))
         ]
         for position, column in zip(self._positions, batch.columns, strict=True):
             for row, code in zip(rows, column.codes[at].tolist(), strict=True):
-                row[position] = column.values[code]
+                if row:
+                    row[position] = column.values[code]
         return rows
 
     def _parts(self) -> Parts:
@@ -160,12 +162,13 @@ class _Screen:
             fails |= ~np.any(equal, axis=0) if equal else False
         return fails
 
-    def _passed(self, batch: Batch) -> Batch:
+    def _passed(self, batch: Batch, foot: int = 0) -> Batch:
         batch = self._without(batch, self._repeated_headers(batch))
-        batch = self._without(batch, self._strays(batch) if batch.size else [])
+        batch = self._without(batch, self._strays(batch, foot))
         self._check_flaws(batch)
         if self._search.empty_may_be_person and not self._empty:
-            self._empty = _empty_places(batch) if len(self._table.names) > 1 else []
+            width = len(self._table.names)
+            self._empty = _empty_places(batch, width) if width > 1 else []
         if self._arm is not None and len(arms := batch.columns[self._arm].values) <= limits.LEVELS:
             self._arms.update(value.key for value in arms)
         columns = [self._without_r_na(i, batch) for i in range(len(batch.columns))]
@@ -182,17 +185,22 @@ class _Screen:
             suspects = suspects[column.where(partial(_is_named, Value(name)))]
         return self._among_others(batch, suspects, Edge.headers)
 
-    def _strays(self, batch: Batch) -> list[Finding]:
-        """In one group, any row with no outcome would pass for a person."""
+    def _strays(self, batch: Batch, foot: int) -> list[Finding]:
+        """In one group, any row with no outcome would pass for a person.
+
+        The table's first rows are looked at, and the `foot` last rows of this batch.
+        """
         if not self._search.empty_may_be_person or self._outcome is None:
             return []
-        if batch.where[0] > limits.WHOLE_ROWS:
-            return []
-        near = batch.take(np.flatnonzero(batch.where <= limits.WHOLE_ROWS))
+        seen = batch.where <= limits.WHOLE_ROWS
+        if foot:
+            seen[:WINDOW] = seen[-foot:] = True
+        near = batch.take(at := np.flatnonzero(seen))
         blank = near.columns[self._outcome].where(lambda value: not value.is_filled)
         found = self._among_others(near, np.flatnonzero(blank), Edge.strays)
         known = {place for places in self._found.values() for place in places}
-        return [each for each in found if near.where[each.row] not in known]
+        found = [each for each in found if near.where[each.row] not in known]
+        return [each._replace(row=int(at[each.row])) for each in found]
 
     def _among_others(
         self, batch: Batch, suspects: Integers, judge: Callable[[Edge, range], list[Finding]]
@@ -205,6 +213,8 @@ class _Screen:
             return []
         suspects = suspects[: limits.WHOLE_ROWS]
         rows = self._window(batch, others) + self._window(batch, suspects)
+        if not all(rows[: len(others)]):
+            return []
         found = judge(Edge(rows, (), self._parts()), range(len(others)))
         return [each._replace(row=int(suspects[each.row - len(others)])) for each in found]
 
@@ -270,7 +280,7 @@ class _Screen:
                 table.warnings.append(FitWarning("r_integer_na", message))
 
 
-def _empty_places(batch: Batch) -> list[int]:
+def _empty_places(batch: Batch, width: int) -> list[int]:
     """Some rows with nothing in them, looked for near either end."""
     rows = np.arange(batch.size)
     for column in batch.columns:
@@ -283,7 +293,7 @@ def _empty_places(batch: Batch) -> list[int]:
         int(places[row])
         for some in (rows[:WINDOW], rows[-WINDOW:])
         for row, cells in zip(some, batch.whole(some), strict=True)
-        if not any(from_cell(cell).text for cell in cells)
+        if len(cells) and not any(from_cell(cell).text for cell in cells[:width])
     ]
 
 

@@ -115,7 +115,7 @@ class Batch:
     """Columns as a reader gives them. With no `places`, they follow on from the last batch.
 
     `rows` is given where a row stands for several. `whole` gives every cell of some rows, in
-    order, where the source has them to hand.
+    order, and then perhaps the row's name. A row that the source cannot give has no cells.
     """
 
     columns: list[Column]

@@ -171,7 +171,8 @@ class _Reader:
                 lines, start = block.split("\n", rows[-1] + 1), 0
             else:
                 lines, start = block.rsplit("\n", size - rows[0] + 1)[rows[0] - size - 1 :], rows[0]
-            return list(csv.reader((lines[row - start] for row in rows), delimiter=self._sep))
+            found = csv.reader((lines[row - start] for row in rows), delimiter=self._sep)
+            return [cells or [""] for cells in found]
 
         return Batch(columns, np.arange(first, first + size), whole=whole)
 
@@ -202,7 +203,7 @@ class _Reader:
                 raise self._unclosed() from error
 
         def whole(some: Integers) -> list[list[str]]:
-            return [next(_loose_rows(lines[slice(*spans[i])], self._sep))[0] for i in some]
+            return [next(_loose_rows(lines[slice(*spans[i])], self._sep))[0] or [""] for i in some]
 
         places = np.array([self._line + start + 1 for start, _ in spans], np.int64)
         self._line += done

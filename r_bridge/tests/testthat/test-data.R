@@ -128,3 +128,15 @@ test_that("a date-time is written on its own clock, whatever the other values ar
   people <- rbind(cbind(people, seen_at = midnight), later)
   expect_cells(quick_fit(people, where = list(seen_at = midnight)))
 })
+
+test_that("a key or a total under a long frame is seen in the columns that are not used", {
+  rows <- data.frame(id = 1:2400, x = 0:1, y = c(0, 1, NA), age = "40")
+  rows$unused <- matrix(0, nrow(rows), 2)
+  key <- transform(rows[1:2, ], id = NA, y = NA, age = "n = 1200")
+  key$unused <- rows$unused[1:2, ]
+  expect_error(quick_fit(rbind(rows, key[names(rows)]), y ~ x), "2401 and 2402")
+  alone <- rows["y"]
+  alone["Total", ] <- 800
+  fit <- suppressWarnings(quick_fit(alone, y ~ 1, event = ">=1"))
+  expect_equal(fit$counts$events, 800)
+})

@@ -2,10 +2,13 @@
 
 import csv
 import io
+import json
 
 import pandas as pd
 import polars as pl
+import pyreadstat
 import pytest
+import rdata
 
 from partid.data.formats import decoding
 from tests.data.formats.writers import frame_of, write_ods
@@ -22,15 +25,16 @@ def as_text(rows):
     return text.getvalue()
 
 
-@pytest.fixture(params=["csv", "sheet", "pandas", "polars"])
+@pytest.fixture(params=["csv", "sheet", "pandas", "polars", "lazy"])
 def source(request, tmp_path):
     def made(rows, header=HEADER):
         rows = [header, *rows]
         if request.param == "sheet":
             write_ods(tmp_path / "trial.ods", {"data": rows})
             return tmp_path / "trial.ods"
-        if request.param == "polars":
-            return pl.read_csv(as_text(rows).encode(), infer_schema=False)
+        if request.param in ("polars", "lazy"):
+            frame = pl.read_csv(as_text(rows).encode(), infer_schema=False)
+            return frame.lazy() if request.param == "lazy" else frame
         return frame_of(rows) if request.param == "pandas" else written(tmp_path, as_text(rows))
 
     # A file's header is its first row.
@@ -218,3 +222,69 @@ def test_in_one_group_a_first_person_with_a_word_for_a_number_stays(source, age,
 def test_a_row_with_no_arm_that_may_be_a_person_is_refused_by_its_number(source, odd):
     for rows, row in (([odd, *PEOPLE], 1), ([*PEOPLE, odd], 19)):
         assert f" {source.place(row)} of" in refusal(source(rows), "y ~ arm", event=">0")
+
+
+@pytest.fixture(params=["dta", "sav", "xpt", "rds", "parquet", "json"])
+def stored(request, tmp_path):
+    def made(rows):
+        path = tmp_path / f"trial.{request.param}"
+        cells = [["" if cell is None else str(cell) for cell in row] for row in rows]
+        frame = pd.DataFrame(cells, columns=HEADER, dtype=object)
+        if request.param == "parquet":
+            pytest.importorskip("pyarrow")
+            frame.to_parquet(path, row_group_size=50)
+        elif request.param == "json":
+            columns = [{"name": name} for name in HEADER]
+            path.write_text(json.dumps({"records": len(rows), "columns": columns, "rows": rows}))
+        elif request.param == "rds":
+            rdata.write_rds(path, frame.astype({"id": "category"}))
+        else:
+            getattr(pyreadstat, f"write_{request.param.replace('xpt', 'xport')}")(frame, path)
+        return path
+
+    return made
+
+
+def test_every_format_is_screened_in_its_unused_columns(stored):
+    people = [[i + 1, *row[1:]] for i, row in enumerate(PEOPLE * 7)]
+    key = [[None, arm, "n = 63", None] for arm in ("control", "drug")]
+    assert "127 and 128" in refusal(stored(people + key), "y ~ arm")
+    trial = read(stored([*people, ["Total", None, None, 42]]), "y ~ 1", event=">=1")
+    assert (by_arm(trial), codes(trial)) == ([[42, 42, 42]], ["rows_not_data"])
+
+
+@pytest.mark.parametrize("scores", [(0.4, 0.6), (3, 3), (1, 0)])
+def test_unlabelled_means_or_sums_by_arm_are_doubted(source, scores):
+    foot = [[None, arm, 33.2, y] for arm, y in zip(("control", "drug"), scores, strict=True)]
+    (warning,) = read(source(PEOPLE + foot), "y ~ arm", event=">=1").warnings
+    assert warning.code == "possible_notes"
+    assert f"{source.place(19)} and {source.place(20)}" in warning.message
+
+
+@pytest.mark.parametrize("columns", [["y", "age"], ["id", "y"]])
+def test_a_row_that_is_named_as_a_summary_is_left_out(columns):
+    frame = pd.DataFrame(PEOPLE, columns=HEADER)[columns].astype(float)
+    frame.loc["mean"] = frame.mean()
+    trial = read(frame, "y ~ 1", event=">0")
+    assert (by_arm(trial), codes(trial)) == ([[6, 6, 6]], ["rows_not_data"])
+
+
+@pytest.mark.parametrize(
+    ("at", "texts"), [(9, ["Site B"]), (18, [f"note {i}: see the protocol" for i in range(25)])]
+)
+def test_in_one_group_headings_and_long_notes_are_doubted(source, at, texts):
+    rows = [*PEOPLE[:at], *([text, None, None, None] for text in texts), *PEOPLE[at:]]
+    (warning,) = read(source(rows), "y ~ 1").warnings
+    assert warning.code == "possible_notes"
+    assert f" {source.place(at + 1)}" in warning.message
+
+
+@pytest.mark.parametrize("name", ["Max", "withdrew her consent early"])
+def test_in_one_group_an_odd_name_removes_nobody(source, name):
+    rows = [[f"Ann{chr(97 + i)}", *row[1:]] for i, row in enumerate(PEOPLE)]
+    assert by_arm(read(source([*rows, [name, None, None, None]]), "y ~ 1")) == [[6, 6, 7]]
+
+
+def test_a_last_person_with_no_identifier_and_a_word_for_a_number_is_counted(source):
+    trial = read(source([*PEOPLE, [None, "drug", "unknown", None]]), "y ~ arm")
+    assert (by_arm(trial), codes(trial)) == ([[3, 3, 3], [3, 3, 4]], ["possible_notes"])
