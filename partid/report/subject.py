@@ -67,6 +67,12 @@ class Case:
         results = dict.fromkeys([*self.comparison.results, self.lead, *self.twins.values()])
         return replace(self.comparison, results=tuple(results))
 
+    @property
+    def drawn(self) -> list[str]:
+        """The models that the appendix's figures have room for: no twin, unless it leads."""
+        twins = set(self.twins.values()) - {self.lead}
+        return [each.name for each in self.comparison.results if each not in twins]
+
     @cached_property
     def lead_row(self) -> Row:
         """The leading model's row of the summary."""

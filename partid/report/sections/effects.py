@@ -150,7 +150,9 @@ def _in_full(subject: Subject) -> Iterator[Node | None]:
     for case in subject.cases:
         if any(result.risks is not None for result in case.comparison.results):
             yield Picture(
-                figures.densities_chart(case.comparison, margin=subject.question.margin),
+                figures.densities_chart(
+                    case.comparison, models=case.drawn, margin=subject.question.margin
+                ),
                 case.caption(f"The posterior density of the {psi_name(case.trial)}."),
             )
 

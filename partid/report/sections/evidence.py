@@ -32,7 +32,7 @@ def build(subject: Subject) -> Section | None:
 
 
 def _tested(case: Case) -> list[Result]:
-    results = case.comparison.results
+    results = case.shown.results
     return [each for each in results if each.evidence and each.model.assumes.kind != "sat"]
 
 

@@ -3,6 +3,8 @@
 import math
 from functools import partial
 
+import pandas as pd
+
 from partid.analyses.standard import repeated_rows
 from partid.display import figures
 from partid.report import numbers
@@ -28,7 +30,7 @@ def build(subject: Subject) -> Section:
     )
     pictures = (
         Picture(
-            figures.standard_chart(case.comparison, case.standard, subject.question.margin),
+            figures.standard_chart(case.comparison, _distinct(case), subject.question.margin),
             case.caption(f"The {psi_name(case.trial)} under the standard analyses."),
         )
         for case in subject.cases
@@ -42,6 +44,10 @@ def build(subject: Subject) -> Section:
         heading="Standard analyses",
         anchor="familiar-analyses",
     )
+
+
+def _distinct(case: Case) -> pd.DataFrame:
+    return case.standard[~case.standard["analysis"].isin(repeated_rows(case.trial))]
 
 
 def _table(subject: Subject, case: Case) -> Table | None:

@@ -47,7 +47,9 @@ def build(subject: Subject) -> Section | None:
         subject.table(lambda case: _table(case, frames[case]) if case in frames else None),
         *(
             Picture(
-                figures.limiting_chart(case.comparison, frame, subject.question.margin),
+                figures.limiting_chart(
+                    case.comparison, frame[frame["model"].isin(case.drawn)], subject.question.margin
+                ),
                 case.caption(caption),
             )
             for case, frame in frames.items()

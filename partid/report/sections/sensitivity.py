@@ -29,7 +29,9 @@ def build(subject: Subject) -> Section | None:
             case.caption(f"The results at other values of {_setting(parameter)}."),
         )
         for case, frame in frames.items()
-        for parameter, rows in frame.groupby("parameter", sort=False)
+        for parameter, rows in frame[frame["model"].isin(case.drawn)].groupby(
+            "parameter", sort=False
+        )
     )
     return section(
         paragraph(
@@ -94,7 +96,7 @@ def _table(case: Case, frame: pd.DataFrame, question: Question) -> Table | None:
             marks_note(comparison, map(comparison.result, dict.fromkeys(frame["model"]))),
             "The conclusion is where the interval lies; the standing is whether the model is "
             "contradicted. An end very near the line can change sides by simulation error alone. "
-            "The figures show the values tried.",
+            "The figures show the values tried, and leave the twins out.",
         ],
         labels=2,
         groups=["", "", "", interval, interval, "", ""],

@@ -14,6 +14,7 @@ from partid.report.wording import NOT_ADJUSTED, as_collected, psi_name
 from partid.results.tables import differences_table
 from partid.support import digits
 
+_PULLED = "* The prior moves this estimate by much, beside its uncertainty."
 _LEFT_OUT = ("subgroup_left_out", "clusters_span_subgroups")
 
 
@@ -56,9 +57,10 @@ def _estimates(subject: Subject, everyone: Case, cases: list[Case]) -> Table:
         if comparison.treated != everyone.comparison.treated:
             continue
         label = "Everyone" if case is everyone else isolated(str(comparison.subgroup))
+        pulled = bool(comparison.prior_shift(case.lead))
         rows.append(
             [
-                label + " †" * bool(comparison.why_excluded(case.lead)),
+                label + " †" * bool(comparison.why_excluded(case.lead)) + " *" * pulled,
                 f"{totals.sum():,}",
                 with_share(totals[:, MISSING].sum(), totals.sum()),
                 numbers.estimate(case.lead_row),
@@ -66,7 +68,7 @@ def _estimates(subject: Subject, everyone: Case, cases: list[Case]) -> Table:
                 digits.span(*case.verdict.worst.limits, numbers.decimals(case.lead_row)),
             ]
         )
-        notes.append(marks_note(comparison, [case.lead]))
+        notes += [marks_note(comparison, [case.lead]), _PULLED * pulled]
     return Table(
         f"The {psi_name(subject.trial)} in each subgroup.",
         [
@@ -80,7 +82,7 @@ def _estimates(subject: Subject, everyone: Case, cases: list[Case]) -> Table:
 
 
 def _differences(subject: Subject, case: Case, frame: pd.DataFrame) -> Table | None:
-    """The estimate is the leading model's. So are the bounds, unless it identifies Ψ."""
+    """The estimate is the leading model's. The bounds are its twin's, unless it identifies Ψ."""
     if "treated" in frame:
         frame = frame[frame["treated"] == case.comparison.treated]
     found = {(r["model"], r["subgroup"]): r for r in numbers.rows_of(frame)}
@@ -90,7 +92,9 @@ def _differences(subject: Subject, case: Case, frame: pd.DataFrame) -> Table | N
     main = case.lead if case.lead in fitted else fitted[0]
     unassuming = [each for each in fitted if each.model.assumes.kind == "sat"]
     wide = min(unassuming, key=lambda each: bool(each.model.twin), default=main)
-    wide = wide if main.is_identified else main
+    if not main.is_identified:
+        twin = case.twins.get(main, main)
+        wide = twin if twin in fitted else main
     rows = [
         [
             f"{isolated(subgroup)} less {isolated(row['reference'])}" + " †" * (not row["usable"]),
