@@ -9,6 +9,7 @@ import click
 import numpy as np
 
 from benchmarks.coverage_trials import IMOR, InstrumentTrial, Trial
+from benchmarks.coverage_visits import VisitsTrial
 from benchmarks.markdown import table
 from benchmarks.running import runner_command
 from partid.core.assumptions import (
@@ -37,7 +38,7 @@ _EFFECT_NAMES = ("Risk difference", "Risk ratio", "Odds ratio")
 class PointCase:
     """A trial in which a point assumption holds."""
 
-    trial: Trial
+    trial: Trial | VisitsTrial
     bias: Bias = MarBias()  # noqa: RUF009
 
     def __call__(self, rng: np.random.Generator) -> Floats:
@@ -88,6 +89,15 @@ MAR_CASES = {
     "n = 100, a score and 17 sites": PointCase(Trial(100, score=1, leaving=(0.4, 0.4), sites=17)),
     "n = 600, treatment confounded by a covariate": PointCase(_CONFOUNDED),
     "n = 400, MAR given an auxiliary": PointCase(_LATER),
+    "n = 400, drop-out over two visits, MAR given each": PointCase(VisitsTrial(400)),
+    "The same, n = 4,000": PointCase(VisitsTrial(4000)),
+    "n = 1,000, no effect, the treated leave by their baseline and visit": PointCase(
+        VisitsTrial(1000, visits=1, effect=0, leaving=(0, -1.5))
+    ),
+    "n = 1,000, two visits, 12% die and count as non-events": PointCase(
+        VisitsTrial(1000, dying=0.04)
+    ),
+    "n = 400, five visits, each missed by 15%": PointCase(VisitsTrial(400, visits=5, gaps=0.15)),
     "n = 600 in 12 clusters": PointCase(Trial(600, clusters=12)),
     "n = 1,200 in 40 clusters": PointCase(Trial(1200, clusters=40)),
     "n = 400, with sampling weights": PointCase(Trial(400, score=1.0, oversampling=0.6)),
