@@ -1,6 +1,7 @@
 """Where an arm's risk lies between its bounds."""
 
 from collections.abc import Callable, Sequence
+from itertools import pairwise
 
 import numpy as np
 
@@ -15,6 +16,7 @@ LogWeight = Callable[[Floats], Floats]
 # Cells are finest at the ends, where a prior under 1 has a pole.
 _EDGES = (1 - np.cos(np.linspace(0, np.pi, 41)))[:, None] / 2
 _LOG_WIDTHS = np.log(np.diff(_EDGES, axis=0))
+_QUARTER = len(_LOG_WIDTHS) // 4
 _DRAWS_AT_ONCE = 512
 _NARROWEST = 1e-9
 
@@ -77,13 +79,18 @@ def _quantiles(
             logs = logs + log_weight((edges[1:] + edges[:-1]) / 2 - mar_risk)
         masses = np.exp(logs - logs.max(axis=0))
         held = masses > 1e-6
+        # The middle half of the cells spans over half the width, so nothing could close in.
+        if (held[: _QUARTER + 1].any(axis=0) & held[-_QUARTER - 1 :].any(axis=0)).all():
+            break
         start = edges[np.maximum(held.argmax(axis=0) - 1, 0), draws]
         stop = edges[::-1][np.maximum(held[::-1].argmax(axis=0) - 1, 0), draws]
         closer = (stop - start < (high - low) / 2) & (stop - start > 1e3 * _NARROWEST)
         if not closer.any():
             break
         low, high = np.where(closer, start, low), np.where(closer, stop, high)
-    totals = masses.cumsum(axis=0)
+    totals = masses.copy()
+    for before, row in pairwise(totals):  # Quicker than numpy's sum down a short axis.
+        row += before
     target = uniform * totals[-1]
     cell = (totals[:-1] <= target).sum(axis=0)
     beyond = (totals[cell, draws] - target) / masses[cell, draws]
@@ -95,6 +102,16 @@ def _log_means(edges: Floats, power: float) -> Floats:
     """The log of the mean of x^(power − 1) over each cell, but for a constant."""
     if power == 1:
         return np.zeros((1, 1))
+    # The usual priors have a quotient with no difference in it, which is several times as quick.
+    if power == 0.5:
+        roots = np.sqrt(edges)
+        return np.asarray(-np.log(roots[1:] + roots[:-1]))
+    if power in range(2, 9):
+        total, upper = edges[1:] + edges[:-1], edges[1:]
+        for _ in range(2, int(power)):
+            upper = upper * edges[1:]
+            total = total * edges[:-1] + upper
+        return np.asarray(np.log(total))
     with np.errstate(divide="ignore"):
         logs = power * np.log(edges)
     means: Floats = logs[1:] + np.log(-np.expm1(logs[:-1] - logs[1:]) / np.diff(edges, axis=0))
