@@ -9,7 +9,7 @@ import numpy as np
 from partid.core.cells import MISSING, Integers
 from partid.core.pooled.rows import Rows
 from partid.data import limits
-from partid.data.coding.arms import choose_arms, is_misspelt, slips
+from partid.data.coding.arms import choose_arms, is_misspelt, look_alikes, slips
 from partid.data.coding.levels import in_order, one_each, spellings
 from partid.data.coding.outcome import Coding, Outcome
 from partid.data.design import terms, units
@@ -115,6 +115,13 @@ class Assembly:
         self._warnings += check_levels(kept, name, self._roles)
         arms = choose_arms(name, people, self._options)
         doubts = [self._slip(name, arms, *slip) for slip in slips(people)]
+        for level, arm in look_alikes(people, arms):
+            where = kept.rows_text(name, self._holding(name, level) & (kept.people > 0))
+            self._warn(
+                "similar_arms",
+                f'"{level}" in "{name}", in {where}, was kept apart from "{arm}". If it is a slip, '
+                f"correct it or say {option('merge', str(Merge(name, arm, (level,))))}.",
+            )
         inside = self._holding(name, *arms)
         if rows := int(kept.rows[~inside & ~kept.added].sum()):
             self._dropped[OTHER_ARM] = rows

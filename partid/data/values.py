@@ -2,11 +2,12 @@
 
 import datetime
 import decimal
+import json
 import math
 import numbers
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -186,6 +187,14 @@ def list_advice(argument: str, value: Value) -> str:
         return ""
     how = "repeat" if current_route() == "cli" else "give a list in"
     return f" A comma does not separate values: for several, {how} {option(argument)}."
+
+
+def list_option(argument: str, texts: Sequence[str]) -> str:
+    """An option with one value or several, as it is written by the route in use."""
+    if len(texts) == 1 or current_route() == "cli":
+        return " ".join(option(argument, text) for text in texts)
+    quoted = ", ".join(json.dumps(text, ensure_ascii=False) for text in texts)
+    return f"{argument}=[{quoted}]" if current_route() == "python" else f"{argument} = c({quoted})"
 
 
 def listing(texts: Iterable[str]) -> str:

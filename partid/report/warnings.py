@@ -40,6 +40,7 @@ _GRAVE = {
     "possible_missing_code": _MISREAD,
     "possibly_cut_short": _MISREAD,
     "where_unmatched": _MISREAD,
+    "similar_arms": _MISREAD,
     "possible_notes": _MISREAD,
     "rows_not_data": _MISREAD,
     "empty_rows": _MISREAD,

@@ -3,7 +3,8 @@
 import difflib
 import re
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import combinations
 
 from partid.data.coding.levels import factor_of, in_order, plain_coding, spellings
 from partid.data.options import DataOptions
@@ -15,6 +16,8 @@ _CONTROL = re.compile(r"(placebo|control)s?([ _-](arm|group))?")
 _SOUNDS_TREATED = re.compile(r"treat|intervention|active|experiment|test")
 _SOUNDS_CONTROL = re.compile(r"placebo|control|usual|standard|sham|wait|comparator|^(no|none)\b")
 _STRAY_MARKS = re.compile(r"""(?<!\d)[.,](?!\d)|[.,]$|[\s;:'"`_?!]|(?<=[a-z])-(?=[a-z])""")
+_WORD = re.compile(r"[A-Z]?[a-z]+|[A-Z]+|\d+|\S")
+_SHORTEST_WORD = 5
 # A level is almost nobody beside an arm so many times its size: if it is few, and in any case.
 _LOPSIDED, _FEWEST, _RARE = 3, 5, 20
 
@@ -67,6 +70,37 @@ def slips(people: Mapping[Value, int]) -> Iterator[tuple[str, str | None]]:
         same = alike and is_misspelt(key, alike[0])
         if same or (larger and sizes[key] < _FEWEST) or sizes[key] * _RARE <= largest:
             yield shown[key], shown[alike[0]] if alike else None
+
+
+def look_alikes(people: Mapping[Value, int], arms: Sequence[str]) -> Iterator[tuple[str, str]]:
+    """Each level that is a keystroke from an arm that is no smaller, and that arm."""
+    shown, sizes = spellings(people), Counter[str]()
+    for value, number in people.items():
+        sizes[shown[value.key]] += number
+    by_size = sorted(sizes, key=lambda level: (-sizes[level], level))
+    for arm, level in combinations(by_size, 2):
+        if arm in arms and _is_keystroke_from(level, arm):
+            yield level, arm
+
+
+def _is_keystroke_from(level: str, arm: str) -> bool:
+    """One letter of a long word is wrong. The ends of dose1, drugB and groupII are meant."""
+    words = [_WORD.findall(text) for text in (level, arm)]
+    if len(words[0]) != len(words[1]):
+        return False
+    differ: list[tuple[str, str]] = [
+        (a.lower(), b.lower()) for a, b in zip(*words, strict=True) if a.lower() != b.lower()
+    ]
+    if len(differ) != 1:
+        return False
+    short, long = sorted(differ[0], key=len)
+    if len(long) < _SHORTEST_WORD or not (short + long).isalpha() or long == f"a{short}":
+        return False
+    at = next((i for i, letter in enumerate(short) if letter != long[i]), len(short))
+    if len(short) < len(long):
+        return short[at:] == long[at + 1 :]
+    swapped = short[at : at + 2] == long[at : at + 2][::-1] and short[at + 2 :] == long[at + 2 :]
+    return at < len(long) - 1 and (swapped or short[at + 1 :] == long[at + 1 :])
 
 
 def is_misspelt(level: str, arm: str) -> bool:

@@ -13,13 +13,18 @@ from partid.errors import FitWarning, option
 REDCAP_CODES = re.compile(r"ni|inv|unk|nask|asku|navu?|msk|np|qs|qi|trc|unc|der|[pn]inf|oth")
 MISSING_WORDS = re.compile(
     rf"{REDCAP_CODES.pattern}|.*\(({REDCAP_CODES.pattern}|na)\)|masked|invalid|"
-    r"[-–—?*_ ]+|n\.?[ade]\.?|nk|null|ltfu|dk|.*\b(unknown|missing|lost|withdr[ae]wn?|refused"
-    r"|drop(ped)?[ -]?out|(do not|don't) know|no (data|answer|information)|unavailable"
+    r"[-–—?*_ ]+|n[./]?[adek]\.?|nat|null|ltfu|dk|.*\b(unknown|missing|lost|withdr[ae]wn?|refused"
+    r"|drop(ped)?[ -]?out|(do not|don['’‘`´]?t) know|no (data|answer|information)"
+    r"|(prefer(s|red)? not|declined?) to (answer|say|state)|unavailable"
     r"|unevaluable|non-?evaluable|not asked"
-    r"|not (done|known|assessed|evaluable|evaluated|available|applicable|recorded|reported))\b.*"
+    r"|not (done|known|assessed|evaluable|evaluated|available|applicable|recorded|reported"
+    r"|answered|collected))\b.*"
 )
 _USUAL_CODE = re.compile(r"-[1789]|9|-?(77+|88+|9+[6-9]|99+\.9+)")
 _RARER_CODE = re.compile(r"[678]|-[2-6]|-?([1-6])\1+")
+# Where integers of 16, 32 and 64 bits end. Programs store NA there, and past the largest floats.
+_INTEGER_ENDS = (2**15, 2**16, 2**31, 2**32, 2**63)
+_HUGE = 1e37
 # Fewer different values than this show no scale.
 _FEWEST = 3
 # A code lies among so many of a measurement's least or greatest values.
@@ -93,9 +98,19 @@ def judged_numbers(numbers: Floats) -> list[Value]:
 
 def is_suspect(value: Value) -> bool:
     """Whether a value looks like a usual code or a word for "not known"."""
+    size = abs(value.number or 0)
+    if size > _INTEGER_ENDS[0] - 2 and (
+        size > _HUGE or any(_is_near(size, e) for e in _INTEGER_ENDS)
+    ):
+        return True
     return bool(
         _USUAL_CODE.fullmatch(value.code or value.key) or MISSING_WORDS.fullmatch(value.key)
     )
+
+
+def _is_near(size: float, end: int) -> bool:
+    """As it is, less 1, or written to seven digits."""
+    return size in (end, end - 1) or size == float(f"{end:.7g}")
 
 
 def code_warnings(name: str, doubted: list[Value]) -> list[FitWarning]:

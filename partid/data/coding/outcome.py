@@ -181,6 +181,9 @@ class Outcome:
                 listed = any(value.matches(part) for part in parts for value in rest)
                 fix = list_advice(argument, level) if listed else ""
             elif all(value.number is None for value in rest):
+                for value in filter(decimal_advice, rest):
+                    problem = f'The outcome "{self._name}" holds "{value.text}".'
+                    raise PartidError(problem + decimal_advice(value), "decimal")
                 fix = (
                     " A comparison needs numbers, and these values are text. Make them plain "
                     f"numbers, with no unit or % sign, or list the levels in {option(argument)}."

@@ -10,6 +10,7 @@ from collections.abc import Iterator, Sequence
 from functools import cache
 from typing import Literal, NamedTuple
 
+from partid.data.coding.codes import is_suspect
 from partid.data.formats.table import name_key
 from partid.data.limits import LAST_ROWS
 from partid.data.values import Value, from_cell
@@ -28,6 +29,7 @@ _SUMMARY = re.compile(
     r"((grand|overall|column) |sub-?)?(totals?|sum|mean|average|median|count|sd|min|max)"
     r"( ?[:(=].*| (n|all|of|for)\b.*)?|n ?=.*|all|overall|summe|gesamt|totale|totaal|合計|合计"
 )
+_ALSO_NAMES = ("max", "min", "sd", "sum")
 _NOTE = re.compile(
     r"((foot)?notes?|nb|source|key|legend|abbreviations?) ?([:.].*|$)|[*†‡§#]+ ?\w+ .*"
 )
@@ -119,7 +121,7 @@ class Edge:
         """The longest run of rows at the foot of which none is like a person's."""
         size = len(self._rows)
         best: list[Finding] = []
-        for start in range(max(size - _MOST_NOTES, 2), size):
+        for start in range(max(size - _MOST_NOTES, size // 2, 2), size):
             found = list(self._run(start))
             if len(found) == size - start and any(each.what != "empty" for each in found):
                 best = found if _sure(found) > _sure(best) or not best else best
@@ -155,11 +157,12 @@ class Edge:
             j is not None and self._is_summary(i, j, body) and self._is_numbered(j, body)
             for j in (identifier, len(parts.names))
         )
+        unusual = not self._has_outcome(i, body)
+        titled = titled and (unusual or self._value(i, first).key not in _ALSO_NAMES)
         if not titled and identifier is not None and self._fits(i, identifier, body):
             return None
         unnamed = identifier is not None
         summaries = [j for j in filled if self._is_summary(i, j, body)]
-        unusual = not self._has_outcome(i, body)
         if self._has_arm(i, body):
             if titled or ((noted or summaries) and (apart or unnamed) and unusual):
                 return Finding(i, _DOUBTFUL, "refuse")
@@ -186,9 +189,10 @@ class Edge:
             return True
         if parts.outcome is None or not self._is_misplaced(i, parts.outcome, body):
             return False
-        # A person's outcome may be a word, such as UNK, but then their identifier is not.
-        unnamed = identifier is not None and identifier in self._filled(i)
-        return unnamed or bool(_CODING.fullmatch(self._value(i, parts.outcome).key))
+        # A person's outcome may be a word, but then their identifier is not.
+        outcome = self._value(i, parts.outcome)
+        unnamed = identifier in self._filled(i) and not is_suspect(outcome)
+        return unnamed or bool(_CODING.fullmatch(outcome.key))
 
     def _is_all_words(self, i: int, body: range) -> bool:
         """Whether a row has no number, and no value that anyone has."""

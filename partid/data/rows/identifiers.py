@@ -1,6 +1,8 @@
-"""Finding a column that names people with several rows, where no `id` is given."""
+"""Finding the columns that name people with several rows, where no `id` is given."""
 
-from collections.abc import Iterator
+import re
+from collections.abc import Iterable, Iterator
+from itertools import combinations, islice
 from typing import NamedTuple
 
 import numpy as np
@@ -15,71 +17,164 @@ from partid.errors import PartidError
 # With no usual name, fewer different values than this could take any shape by chance.
 _FEWEST_PEOPLE = 20
 _NEARLY_ALL = 0.95
+# A site must tell apart the people who share a number, and so make this many times as many.
+_FINER = 1.25
+# By shape alone, a site is like a parameter of a visit, and a couple like two visits.
+_SITE = re.compile(r".*(site|cent(re|er)|clinic|hospital|country|practice|school|village).*")
+_SEX = re.compile(r"sex|gender|(fe)?male")
 
 
 class Repeats(NamedTuple):
-    """A column that seems to name people, some of whom have several rows.
+    """One or two columns that seem to name people, some of whom have several rows.
 
     `absent` of them have no row that `where` picks. `places` are one person's picked rows, if
     people have several of those.
     """
 
-    name: str
+    names: tuple[str, ...]
     absent: int
     places: Integers | None
 
 
-def repeated_identifier(table: RowSource, roles: Roles) -> Repeats | None:
+def repeated_identifier(block: Block, roles: Roles) -> Repeats | None:
     """What the first rows show, by a column's usual name or else by the shape of its values."""
-    if not roles.glanced and not roles.likely_id:
-        return None
-    block = _first_rows(table, roles)
-    filters = filters_of(roles)
-    copy = [each for each in filters if STACKED.fullmatch(name_key(each.name))]
-    block = block.take(passing(copy, block))
-    picked = passing(filters, block)
-    keys = {name: column.codes for name, column in block.columns.items()}
-    arm = level_keys(block.columns[roles.treatment]) if roles.treatment else None
-    # Rows that are sorted by arm may show only one.
-    arm = arm if arm is not None and arm.any() else None
-    for name in dict.fromkeys(filter(None, (roles.likely_id, *roles.glanced))):
-        if name not in keys:
-            continue
-        person = keys[name]
-        # Making the values is slow, so the shape is first tried with any blank as a value.
-        rows = np.bincount(person, block.rows).astype(np.int64)
-        if name != roles.likely_id and not _keeps_to_arms(person, rows, arm):
-            continue
-        held = block.rows * (filled(block.columns[name]) if rows.max(initial=0) > 1 else 1)
-        rows, own = (np.bincount(person, n).astype(np.int64) for n in (held, held * picked))
-        # One value throughout names the study, and not a person.
-        if np.count_nonzero(rows) < 2:
-            continue
-        if name == roles.likely_id:
-            if rows.max() == 1:
-                return None
-            several = bool(own.max() > 1)
-        else:
-            visits = (keys[other] for other in roles.glanced if other in keys and other != name)
-            several = not roles.cluster and _has_visits(person, held * picked, visits)
-            if not several and not _one_picked(rows, own, sure=arm is not None):
+    shapes = _Shapes(block, roles)
+    if (name := roles.likely_id) and shapes.varies(name):
+        return shapes.of_named(name)
+    return shapes.of_unnamed()
+
+
+class _Shapes:
+    def __init__(self, block: Block, roles: Roles) -> None:
+        filters = filters_of(roles)
+        copy = [each for each in filters if STACKED.fullmatch(name_key(each.name))]
+        self._block = block = block.take(passing(copy, block))
+        self._roles, self._picked = roles, passing(filters, block)
+        self._picks_visits = not all(_SEX.fullmatch(name_key(each.name)) for each in filters)
+        self._keys = {name: column.codes for name, column in block.columns.items()}
+        self._arm: Integers | None = None
+        if roles.treatment:
+            # A row from before randomisation has no arm. Rows sorted by arm may show only one.
+            column = block.columns[roles.treatment]
+            arm = np.where(filled(column), level_keys(column), -1)
+            self._arm = arm if len(np.unique(arm[arm >= 0])) > 1 else None
+        self._unused = [name for name in roles.glanced if name in self._keys]
+        parts = dict.fromkeys((*roles.cluster, *roles.divisors, *self._unused))
+        self._parts = [name for name in parts if name in self._keys]
+
+    def varies(self, name: str) -> bool:
+        """One value throughout names the study, and not a person."""
+        if name not in self._keys:
+            return False
+        column = self._block.columns[name]
+        return len(column.values) > 1 and (
+            len(column.values) == len(column.codes) > 2
+            or len(np.unique(column.codes[filled(column)])) > 1
+        )
+
+    def of_named(self, name: str) -> Repeats | None:
+        """A number that restarts at each site names a person only together with the site."""
+        found = self._repeats((name,))
+        if found is None or found.places is None:
+            return found
+        for other in self._parts:
+            if other == name or (person := self._joint(other, name)) is None:
                 continue
-        places = block.places[picked & (person == own.argmax())] if several else None
-        return Repeats(name, int(((rows > 0) & (own == 0)).sum()), places)
-    return None
+            if _SITE.fullmatch(name_key(other)):
+                return self._repeats((other, name))
+            if not self._keeps_to_arms(self._keys[name]) and self._has_shape((other, name), person):
+                return self._repeats((other, name))
+        return found
+
+    def of_unnamed(self) -> Repeats | None:
+        """Two columns come before one only if one of them is a site, and they name more people."""
+        alone = [(name,) for name in (*self._unused, *self._roles.cluster) if name in self._keys]
+        pairs = [pair for pair in combinations(self._parts, 2) if pair[1] in self._unused]
+        sited = [pair for pair in pairs if any(_SITE.fullmatch(name_key(n)) for n in pair)]
+        found = dict([*islice(self._shaped(alone), 1), *islice(self._shaped(sited), 1)])
+        found = found or dict(islice(self._shaped(each for each in pairs if each not in sited), 1))
+        return self._repeats(max(found, key=found.__getitem__)) if found else None
+
+    def _shaped(self, keys: Iterable[tuple[str, ...]]) -> Iterator[tuple[tuple[str, ...], int]]:
+        """Those that have the shape of an identifier, and how many people each names."""
+        for names in keys:
+            person = self._keys[names[0]] if len(names) == 1 else self._joint(*names)
+            if person is not None and self._has_shape(names, person):
+                yield names, len(np.unique(person))
+
+    def _joint(self, one: str, other: str) -> Integers | None:
+        """A number for each pair of values, if each column divides the other's."""
+        parts = [self._keys[one], self._keys[other]]
+        most = max(len(self._block.columns[name].values) for name in (one, other))
+        if most * _FINER > len(self._picked):
+            return None
+        person = joint_codes(parts, len(self._picked))
+        if person.max() + 1 < most * _FINER:
+            return None
+        site = min((self._block.columns[n] for n in (one, other)), key=lambda c: len(c.values))
+        return person if filled(site).all() else None
+
+    def _held(self, names: tuple[str, ...]) -> Integers:
+        named = np.all([filled(self._block.columns[name]) for name in names], axis=0)
+        return np.asarray(self._block.rows * named, np.int64)
+
+    def _repeats(self, names: tuple[str, ...]) -> Repeats | None:
+        person = joint_codes([self._keys[name] for name in names], len(self._picked))
+        # Making the values is slow, so any blank is first taken for a value.
+        if np.bincount(person, self._block.rows).max() <= 1:
+            return None
+        held = self._held(names)
+        rows, own = (np.bincount(person, n) for n in (held, held * self._picked))
+        if rows.max() <= 1:
+            return None
+        places = self._block.places[self._picked & (person == own.argmax())]
+        absent = int(((rows > 0) & (own == 0)).sum())
+        return Repeats(names, absent, places if own.max() > 1 else None)
+
+    def _has_shape(self, names: tuple[str, ...], person: Integers) -> bool:
+        """Of many pairs of columns, one may come near it by chance, so theirs must be exact."""
+        rows = np.bincount(person, self._block.rows)
+        if (rows > 1).sum() < max(_FEWEST_PEOPLE, np.count_nonzero(rows) / 2):
+            return False
+        if not self._keeps_to_arms(person):
+            return False
+        held, share = self._held(names), _NEARLY_ALL if len(names) == 1 else 1
+        visits = (self._keys[other] for other in self._unused if other not in names)
+        if not self._roles.cluster and _has_visits(person, held * self._picked, visits, share):
+            return True
+        rows, own = (np.bincount(person, n) for n in (held, held * self._picked))
+        met = np.count_nonzero(own)
+        # With no arms to keep to, a measurement has this shape where few rows are picked.
+        fewest = np.count_nonzero(rows) / 3 if self._arm is None or len(names) > 1 else 0
+        return bool(
+            self._picks_visits
+            and met >= max(_FEWEST_PEOPLE, fewest, share * own.sum())
+            and (rows > own)[own > 0].mean() > 0.5
+        )
+
+    def _keeps_to_arms(self, person: Integers) -> bool:
+        """Whether the values that repeat nearly always do so within one arm."""
+        if self._arm is None:
+            return True
+        person, arm = person[self._arm >= 0], self._arm[self._arm >= 0]
+        repeated = np.bincount(person) > 1
+        last = np.zeros(len(repeated), np.int64)
+        last[person] = arm
+        crosses: Mask = np.bincount(person, arm != last[person]) > 0
+        return bool(crosses.sum() <= (1 - _NEARLY_ALL) * repeated.sum())
 
 
-def _first_rows(table: RowSource, roles: Roles) -> Block:
+def first_rows(table: RowSource, roles: Roles) -> Block:
+    """The start of the columns that are used, and of those that are glanced at."""
     used = roles.positions(table)
-    needed = {n: used[n] for n in (roles.treatment, *(c.column for c in roles.where)) if n}
     names = filter(None, (roles.likely_id, *roles.glanced))
     others = {name: table.find(name)[0] for name in names}
     try:
-        return table.first_rows(needed | others)
+        return table.first_rows(used | others)
     except PartidError:
         # A column that plays no part, such as one of lists, must not stop the analysis.
         readable = {name: at for name, at in others.items() if _can_read(table, name, at)}
-        return table.first_rows(needed | readable or used)
+        return table.first_rows(used | readable)
 
 
 def _can_read(table: RowSource, name: str, position: int) -> bool:
@@ -90,28 +185,9 @@ def _can_read(table: RowSource, name: str, position: int) -> bool:
     return True
 
 
-def _keeps_to_arms(person: Integers, rows: Integers, arm: Integers | None) -> bool:
-    """Whether there are many values, of which most repeat, and nearly always in one arm."""
-    repeated = rows > 1
-    if repeated.sum() < max(_FEWEST_PEOPLE, np.count_nonzero(rows) / 2):
-        return False
-    if arm is None:
-        return True
-    last = np.zeros(len(rows), np.int64)
-    last[person] = arm
-    crosses: Mask = np.bincount(person, arm != last[person]) > 0
-    return bool(1 - crosses[repeated].mean() >= _NEARLY_ALL)
-
-
-def _one_picked(rows: Integers, own: Integers, *, sure: bool) -> bool:
-    """Whether a value has one row that is picked, and others that are not."""
-    met = np.count_nonzero(own)
-    # With no arms to keep to, a measurement has this shape where few rows are picked.
-    enough = met >= (_FEWEST_PEOPLE if sure else max(_FEWEST_PEOPLE, np.count_nonzero(rows) / 3))
-    return bool(enough and met >= _NEARLY_ALL * own.sum() and (rows > own)[own > 0].mean() > 0.5)
-
-
-def _has_visits(person: Integers, held: Integers, columns: Iterator[Integers]) -> bool:
+def _has_visits(
+    person: Integers, held: Integers, columns: Iterator[Integers], share: float
+) -> bool:
     """Whether some column of few values tells each person's several rows apart."""
     at = held > 0
     people, total = len(np.unique(person[at])), held.sum()
@@ -119,6 +195,6 @@ def _has_visits(person: Integers, held: Integers, columns: Iterator[Integers]) -
         return False
     return any(
         len(np.unique(visit[at])) <= 2 * total / people
-        and joint_codes([person[at], visit[at]], int(at.sum())).max() + 1 >= _NEARLY_ALL * total
+        and joint_codes([person[at], visit[at]], int(at.sum())).max() + 1 >= share * total
         for visit in columns
     )

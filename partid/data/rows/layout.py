@@ -4,10 +4,12 @@ from collections.abc import Iterator
 
 from partid.data.formats.table import RowSource, name_key
 from partid.data.limits import FIRST_ROWS
-from partid.data.rows.identifiers import repeated_identifier
+from partid.data.rows.columns import joint_codes
+from partid.data.rows.identifiers import first_rows, repeated_identifier
+from partid.data.rows.imputations import check_plain_copies
 from partid.data.rows.roles import STACKED, Roles
 from partid.data.rows.tally import Tally
-from partid.data.values import counted, listing
+from partid.data.values import counted, list_option, listing
 from partid.errors import FitWarning, option
 from partid.trial import Trial
 
@@ -23,15 +25,18 @@ def layout_warnings(
         return
     conditions = (c for c in roles.where if not STACKED.fullmatch(name_key(c.column)))
     picked_by = list(dict.fromkeys(condition.column for condition in conditions))
-    repeats = repeated_identifier(table, roles)
-    give_id = option("id", repeats.name if repeats else None)
+    repeats = None
+    if roles.glanced or roles.likely_id or (roles.cluster and roles.where):
+        start = first_rows(table, roles)
+        check_plain_copies(start, roles)
+        repeats = repeated_identifier(start, roles)
+    named = " with ".join(f'"{name}"' for name in repeats.names) if repeats else ""
+    give_id = list_option("id", repeats.names) if repeats else option("id")
     # Once one visit is picked, another column may still vary, as VISIT does within AVISIT.
     one_visit = any(name in picked_by for name in tally.visits.keys() - tally.several_visits)
     sign = None
     if repeats and repeats.places is not None:
-        sign = (
-            f'Several rows have the same "{repeats.name}", such as {table.locate(repeats.places)}'
-        )
+        sign = f"Several rows have the same {named}, such as {table.locate(repeats.places)}"
     elif tally.several_visits and not one_visit:
         sign = f'The rows come from several values of "{min(tally.several_visits)}"'
     if sign:
@@ -42,18 +47,27 @@ def layout_warnings(
             f"groups, give {option('cluster')}.",
         )
     of_rows = [name for name in picked_by if name in (*roles.watched, roles.outcome)]
-    if names := of_rows or (picked_by if repeats else []):
+    # Where a shape is the only sign and everyone has their row, `id` would change nothing.
+    unseen = trial.account.read > FIRST_ROWS
+    lost = repeats and (repeats.absent or unseen or roles.likely_id in repeats.names)
+    if names := of_rows or (picked_by if lost else []):
         found = ""
         if repeats and repeats.absent:
-            found = f' "{repeats.name}" seems to name people, of whom {repeats.absent:,} have '
-            found += "no such row" + " near the top" * (trial.account.read > FIRST_ROWS) + "."
+            found = f" {named} seems to name people, of whom {repeats.absent:,} have "
+            found += "no such row" + " near the top" * unseen + "."
         yield FitWarning(
             "absent_not_counted",
             f"Rows were picked by {listing(names)}, so people with no such row are left out, and "
             f"not counted as missing.{found} Give {give_id} to count them, and "
             f"{option('subjects')} for those with no row at all.",
         )
-    if frequency := _frequency_column(table, roles, tally, trial):
+    if roles.weights and _weights_are_counts(roles.weights, tally):
+        yield FitWarning(
+            "count_not_used",
+            f'Each row was counted as one person, with "{roles.weights}" as their sampling weight. '
+            f"If this is a table of counts, say {option('count', roles.weights)} in its place.",
+        )
+    elif frequency := _frequency_column(table, roles, tally, trial):
         yield FitWarning(
             "count_not_used",
             "Each row was counted as one person. If this is a table of counts, say "
@@ -69,6 +83,20 @@ def omitted_warnings(table: RowSource) -> Iterator[FitWarning]:
             f"R's na.omit() or the like removed {counted(table.omitted)} from {table.title}. "
             "Those people are left out, and not counted as missing. Give the data with their NAs.",
         )
+
+
+def _weights_are_counts(name: str, tally: Tally) -> bool:
+    """Whole numbers that are named as frequencies, or stand beside each combination once."""
+    kept = tally.kept()
+    weights, size = kept.columns[name].numbers(), int(kept.rows.sum())
+    if (weights % 1 > 0).any() or not (weights > 1).any():
+        return False
+    others = [column for other, column in kept.columns.items() if other != name]
+    if name_key(name) in _FREQUENCIES:
+        return True
+    if any(len(column.values) > max(size / 2, 3) for column in others):
+        return False
+    return bool(joint_codes((column.codes for column in others), len(weights)).max() + 1 == size)
 
 
 def _frequency_column(table: RowSource, roles: Roles, tally: Tally, trial: Trial) -> str | None:

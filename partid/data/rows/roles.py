@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from itertools import islice
 from typing import Literal
 
 from partid.data import limits
@@ -26,8 +25,10 @@ SURELY_STACKED = re.compile(
     r"x?(_imputation_|\.imp|_mi_m|_mj|_imp_?|_mult_)|imputation_|\.imputation"
 )
 STACKED = re.compile(
-    rf"{SURELY_STACKED.pattern}|mi_m|imp(utation|ute)?[ _.]?(id|n|no|nr|num|number)?"
+    rf"{SURELY_STACKED.pattern}|mi_m|a?imp(utation|ute?)?[ _.]?(id|n|nm|no|nr|num|number)?"
 )
+# Names that are as often a month or an infarction.
+MAYBE_STACKED = re.compile(r"mi?|draw|data[ _.]?set|copy|replicate")
 # Names for a person's identifier, the surest first.
 _IDENTIFIERS = (
     re.compile(r"usubjid"),
@@ -190,12 +191,15 @@ def likely_id(names: Sequence[str], options: DataOptions) -> str | None:
 
 
 def glanced(names: Sequence[str], options: DataOptions) -> tuple[str, ...]:
-    """The first columns that play no part, where no `id` is given."""
+    """With no `id`, the first columns that play no part, and any that may number copies."""
     if options.id or options.count or not options.outcome:
         return ()
     used = options.columns()
-    free = (tidy(name) for name in names if tidy(name) and not among(name, used))
-    return tuple(islice(free, limits.FIRST_COLUMNS))
+    free = [tidy(name) for name in names if tidy(name) and not among(name, used)]
+    later = (
+        name for name in free[limits.FIRST_COLUMNS :] if MAYBE_STACKED.fullmatch(name_key(name))
+    )
+    return (*free[: limits.FIRST_COLUMNS], *later)
 
 
 def _present(*names: str | None) -> tuple[str, ...]:

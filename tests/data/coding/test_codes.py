@@ -1,8 +1,10 @@
 """Codes and look-alikes in the columns other than the outcome."""
 
+import re
+
 import pytest
 
-from tests.data.helpers import codes, read, refusal, sample
+from tests.data.helpers import by_arm, codes, read, refusal, refused, sample
 
 AGES = [30, 45, 70, 66, 999, 35, 52, 68, 71, 999]
 CUT = {"formula": "y ~ arm | age", "cut": "age=50"}
@@ -49,3 +51,43 @@ def test_levels_that_are_equal_only_as_numbers_warn():
 def test_a_blank_arm_may_be_a_merged_cell():
     message = refusal(sample(arm=[0, *[None] * 4, 1, *[None] * 4]))
     assert message.index("merged cells") < message.index("drop")
+
+
+@pytest.mark.parametrize(
+    "code", ["-2.147484e+09", 2**31 - 1, 1 - 2**31, -32768, 8.98846567431158e307, -1.797e308]
+)
+def test_the_end_of_a_machines_numbers_is_no_score(code):
+    data = sample(y=[10, 12, 24, code, 16, 20, 14, 18, code, 11])
+    advised = re.search(r'missing="(.*)"', refusal(data, event="<=15"))[1]
+    assert by_arm(read(data, event="<=15", missing=advised)) == [[2, 2, 1], [2, 2, 1]]
+
+
+def test_such_a_number_among_its_like_is_used():
+    data = sample(y=[20000, 32767, 41000, None, 25000, 32768, 14000, 38000, None, 50000])
+    assert not codes(read(data, event="<=30000"))
+
+
+@pytest.mark.parametrize("text", ["Don’t know", "Dont know", "N/D", "NaT", "Prefer not to answer"])
+def test_words_for_not_known_are_not_made_non_events(text):
+    data = sample(y=["CR", "PD", "PR", text, "SD"] * 2)
+    assert f'missing="{text}"' in refusal(data, event=["CR", "PR"])
+
+
+def test_an_outcome_of_ambiguous_numbers_alone_asks_for_the_decimal_mark():
+    data = sample(y=["1,500", "2,500"] * 5)
+    assert refused(data, "y ~ arm", event=">2")[0] == "decimal"
+    assert by_arm(read(data, event=">2", decimal=",")) == [[3, 2, 0], [2, 3, 0]]
+
+
+@pytest.mark.parametrize(
+    ("control", "other", "warned"),
+    [
+        *(("placebo", slip, True) for slip in ("plcebo", "placbeo", "plasebo", "placeboo")),
+        ("usual care", "usal care", True),
+        *((a, b, False) for a, b in [("dose1", "dose2"), ("drugA", "drugB"), ("male", "female")]),
+        *((a, b, False) for a, b in [("groupI", "groupII"), ("typical", "atypical")]),
+    ],
+)
+def test_an_arm_that_is_a_keystroke_from_another_warns(control, other, warned):
+    data = {"arm": [control] * 40 + [other] * 30 + ["active"] * 40, "y": [0, 1] * 55}
+    assert ("similar_arms" in codes(read(data, "y ~ arm", control=control))) == warned

@@ -288,3 +288,9 @@ def test_in_one_group_an_odd_name_removes_nobody(source, name):
 def test_a_last_person_with_no_identifier_and_a_word_for_a_number_is_counted(source):
     trial = read(source([*PEOPLE, [None, "drug", "unknown", None]]), "y ~ arm")
     assert (by_arm(trial), codes(trial)) == ([[3, 3, 3], [3, 3, 4]], ["possible_notes"])
+
+
+def test_in_one_group_max_with_a_usual_outcome_may_be_a_person(source):
+    trial = read(source([*PEOPLE, ["Max", None, 36, 1]]), "y ~ 1")
+    assert (by_arm(trial), codes(trial)) == ([[6, 7, 6]], ["possible_notes"])
+    assert "missing=" in refusal(source([["unknown", None, None, "unknown"], *PEOPLE]), "y ~ 1")

@@ -52,3 +52,13 @@ def test_visits_warn_unless_one_is_picked():
     data = sample(AVISIT="Week 24", VISIT=["WEEK 24", "RETRIEVAL"] * 5)
     assert codes(read(data)) == ["several_visits"]
     assert codes(read(data, where="AVISIT=Week 24")) == ["absent_not_counted"]
+
+
+@pytest.mark.parametrize("name", ["n", "people"])
+def test_counts_that_are_given_as_weights_warn(name):
+    data = pd.DataFrame(
+        {"arm": [0] * 6 + [1] * 6, "site": list("aaabbb") * 2, "y": [0, 1, None] * 4}
+    )
+    assert "count_not_used" in codes(read(data.assign(**{name: range(5, 17)}), weights=name))
+    people = pd.concat([data] * 3).assign(w=[1, 2] * 18)
+    assert "count_not_used" not in codes(read(people, weights="w"))

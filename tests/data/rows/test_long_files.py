@@ -119,3 +119,69 @@ def test_wash_benefits_as_packaged():
     options = {"where": ["svy=2", "childid=T1"], "id": "dataid", "subjects": subjects}
     trial = read(data, "lazminus2 ~ tr", treated="Nutrition", **options)
     assert by_arm(trial) == [[652, 448, 282], [379, 185, 135]]
+
+
+@pytest.mark.parametrize("name", ["IMPUTNM", "AIMPNUM", "MI", "m"])
+def test_stacked_imputations_under_other_names_are_refused(name):
+    data = stacked(name, range(1, 6)).drop(columns="kid")
+    assert f'"{name}" numbers 5 ' in refused(data, "y ~ arm")[1]
+
+
+@pytest.mark.parametrize("risk", [0.03, 0.5])
+def test_m_may_be_the_month_in_which_different_people_came(risk):
+    y = np.random.default_rng(0).random(600) < risk
+    data = pd.DataFrame({"m": np.arange(600) // 200 + 1, "arm": np.arange(600) % 2, "y": y})
+    assert read(data, "y ~ arm").account.people == 600
+
+
+def visits(allocation):
+    """200 people, numbered afresh at each of 4 sites, of whom 40 have no last row."""
+    rng = np.random.default_rng(0)
+    arms = rng.integers(0, 2, 200) if allocation == "random" else np.arange(200) % 2
+    rows = [(i // 50, i % 50, arms[i], t) for i in range(200) for t in (1, 2, 3) if t < 3 or i % 5]
+    data = pd.DataFrame(rows, columns=["site", "number", "arm", "t"])
+    return data.assign(y=rng.integers(0, 2, len(data)))
+
+
+@pytest.mark.parametrize(
+    ("allocation", "site", "number", "formula"),
+    [
+        ("random", "site", "number", "y ~ arm"),
+        ("random", "unit", "number", "y ~ arm"),
+        ("random", "unit", "patient", "y ~ arm"),
+        ("random", "site", "number", "y ~ arm + site"),
+        ("random", "site", "number", "y ~ 1"),
+        ("alternate", "site", "number", "y ~ arm"),
+        ("alternate", "site", "patient", "y ~ arm"),
+    ],
+)
+def test_an_identifier_of_two_columns_is_found(allocation, site, number, formula):
+    data = visits(allocation).rename(columns={"site": site, "number": number})
+    advice = f'id=["{site}", "{number}"]'
+    (warning,) = read(data, formula, where="t=3").warnings
+    assert warning.code == "absent_not_counted"
+    assert (advice in warning.message, " 40 " in warning.message) == (True, True)
+    assert read(data, formula, where="t=3", id=[site, number]).account.added_missing == 40
+    (warning,) = read(data, formula).warnings
+    assert (warning.code, advice in warning.message) == ("several_visits", True)
+
+
+def test_numbers_that_restart_at_each_site_are_no_repeats():
+    data = visits("random").query("t == 1").rename(columns={"number": "patient"})
+    assert not codes(read(data, "y ~ arm"))
+
+
+def test_an_identifier_is_found_though_the_screening_row_has_no_arm():
+    data = visits("random")
+    data = data.assign(number=data.site * 100 + data.number, arm=data.arm.where(data.t > 1))
+    (warning,) = read(data.drop(columns="site"), "y ~ arm", where="t=3").warnings
+    assert ('id="number"' in warning.message, " 40 " in warning.message) == (True, True)
+
+
+@pytest.mark.parametrize(("name", "first"), [("sex", "F"), ("sex", "M"), ("role", "F")])
+def test_couples_are_not_taken_for_people_with_two_visits(name, first):
+    data = pd.DataFrame(
+        {"ward": np.arange(60) // 2, "arm": np.arange(60) // 30, "y": [0, 1, 1] * 20}
+    )
+    data[name] = [first, "M"] + ["F", "M"] * 29
+    assert not codes(read(data, "y ~ arm", where=f"{name}=F"))
