@@ -100,6 +100,9 @@ MAR_CASES = {
     "n = 400, five visits, each missed by 15%": PointCase(VisitsTrial(400, visits=5, gaps=0.15)),
     "n = 600 in 12 clusters": PointCase(Trial(600, clusters=12)),
     "n = 1,200 in 40 clusters": PointCase(Trial(1200, clusters=40)),
+    "n = 800 in 2 clusters against 18": PointCase(Trial(800, clusters=20, treated_share=0.1)),
+    "n = 800 in 3 clusters against 17": PointCase(Trial(800, clusters=20, treated_share=0.15)),
+    "n = 600 in 3 clusters against 9": PointCase(Trial(600, clusters=12, treated_share=0.25)),
     "n = 400, with sampling weights": PointCase(Trial(400, score=1.0, oversampling=0.6)),
     "Risk 1%, arms 3:1, 10 sites, n = 1,200": PointCase(
         Trial(1200, risk=(-4.7, -4.7), treated_share=0.75, sites=10)

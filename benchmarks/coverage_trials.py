@@ -78,7 +78,7 @@ class Trial:
             count = self.clusters if everyone_in is None else size
             sizes = rng.uniform(0.5, 1.5, count)
             cluster = rng.choice(count, size, p=sizes / sizes.sum())
-            arm = cluster % 2
+            arm = np.diff(np.floor(self.treated_share * np.arange(count + 1)))[cluster]
             event, leaving = (rng.normal(0, sd, count)[cluster] for sd in (0.5, 0.3))
         arm = arm.astype(np.int64) if everyone_in is None else np.full(size, everyone_in)
         covariates = [Term(values=score)] if self.score and not self.oversampling else []

@@ -34,7 +34,8 @@ def standardise(rows: Rows) -> Figures:
     people = _people(rows)
     effects = _design_effects(rows, proportions[0], spreads[0], people[0])
     clusters = None if rows.cluster is None else int(rows.cluster.max()) + 1
-    widening = 1.0 if clusters is None else _few_clusters(clusters, rows.arms)
+    arm_clusters = None if rows.cluster is None else _arm_clusters(rows, rows.cluster)
+    widening = _few_clusters(clusters, arm_clusters)
     sizes = people / np.maximum(effects * widening**2, 1)
     sizes[0] = people[0] / (effects * widening**2)
     whole = np.nan_to_num(proportions[0])
@@ -48,7 +49,7 @@ def standardise(rows: Rows) -> Figures:
         level_shares=_level_shares(rows),
         design_effects=effects[:, OBSERVED_RISK],
         clusters=clusters,
-        arm_clusters=None if rows.cluster is None else _arm_clusters(rows, rows.cluster),
+        arm_clusters=arm_clusters,
         overlap=shared,
         poor_overlap=poor,
     )
@@ -100,9 +101,16 @@ def _design_effects(rows: Rows, proportions: Floats, errors: Floats, people: Flo
     return np.where(known, effects, np.maximum(kish[:, None], borrowed))
 
 
-def _few_clusters(clusters: int, arms: int) -> float:
-    """t / z at 95%. Clusters that span arms can be fewer than the arms."""
-    return float(stdtrit(max(clusters - arms, 1), 0.975) / ndtri(0.975))
+def _few_clusters(clusters: int | None, arm_clusters: Integers | None) -> Floats | float:
+    """t / z at 95%, `[arm, 1]`. An arm has at most the degrees of freedom of two arms of its size.
+
+    Clusters that span arms can be fewer than the arms.
+    """
+    if clusters is None or arm_clusters is None:
+        return 1.0
+    freedom = np.minimum(clusters - len(arm_clusters), 2 * (arm_clusters - 1))
+    ratios: Floats = stdtrit(np.maximum(freedom, 1), 0.975) / ndtri(0.975)
+    return ratios[:, None]
 
 
 def _correlations(covariance: Floats, errors: Floats) -> Floats:

@@ -58,7 +58,9 @@ def test_the_sampling_error_is_the_full_jackknifes(name):
     spreads = np.sqrt(found.proportions * (1 - found.proportions) / found.sizes)
     errors = np.concatenate([spreads, found.offset_errors], axis=-1)
     if rows.cluster is not None:
-        errors /= stats.t.ppf(0.975, len(set(rows.cluster)) - rows.arms) / stats.norm.ppf(0.975)
+        own = np.array([[len(set(rows.cluster[rows.arm == arm]))] for arm in range(rows.arms)])
+        freedom = np.minimum(own.sum() - rows.arms, 2 * own - 2)
+        errors /= stats.t.ppf(0.975, freedom) / stats.norm.ppf(0.975)
     # One Newton step stands in for each refit. A level's proportions take its arm's design effect.
     ratios = errors / expected.reshape(errors.shape)
     assert ratios[0] == pytest.approx(1, abs=0.03)
@@ -95,6 +97,16 @@ def test_a_level_takes_its_arms_design_effect_and_never_under_one():
         effects = observed.sum(axis=0) / found.sizes[0, :, 0]
         assert (effects > 1).all() == (rows.cluster is not None)
         assert found.sizes[1:, :, 0] == pytest.approx(observed / np.maximum(effects, 1))
+
+
+@pytest.mark.parametrize(("treated", "freedom"), [(10, [18, 18]), (3, [18, 4]), (None, [18, 18])])
+def test_an_arm_of_few_clusters_has_few_degrees_of_freedom(treated, freedom):
+    rows, cluster = made_up(600), np.arange(600) % 20
+    arm = rows.arm if treated is None else 1 * (cluster < treated)
+    found = standardise(replace(rows, arm=arm, cluster=cluster))
+    observed = np.bincount(arm, rows.outcome != MISSING)
+    widening = np.sqrt(observed / found.design_effects / found.sizes[0, :, 0])
+    assert widening == pytest.approx(stats.t.ppf(0.975, freedom) / stats.norm.ppf(0.975))
 
 
 def test_an_arm_with_no_events_is_still_widened_by_its_weights():
