@@ -34,6 +34,8 @@ _GROUPED = {
 }
 # Numbers whose spelling is part of a name: 007, 1E3, and more digits than a double holds.
 _NAME = re.compile(r"0[0-9]+|[0-9]+[eE][0-9]+|[+-]?[0-9]{16,}")
+# Such as P-017 and 01-701-1015, which need no tidying and are no numbers.
+PLAIN_IDENTIFIER = re.compile(r"[A-Za-z][A-Za-z0-9_-]*[0-9]|[0-9]+(?:-[0-9]+)+")
 _BLANK = re.compile(r"|\.[a-z_]?|nan|#n/a|<na>|na_(character|integer|real)_")
 _SPREADSHEET_ERROR = re.compile(r"#[a-z/0_]+[!?]|#{3,}|err:[0-9]+")
 _TOTAL = re.compile(r"(.* )?(sub-?)?totals?\b.*|sum|all( .*)?|overall|both|combined|\(all\)")
@@ -119,6 +121,8 @@ def tidy(text: str) -> str:
 
 def from_text(text: str, mark: str | None = ".") -> Value:
     """A cell of text. `mark` is the decimal mark, or None where it is not known."""
+    if PLAIN_IDENTIFIER.fullmatch(text):
+        return Value(text)
     text = tidy(text)
     if text.startswith('="') and text.endswith('"'):
         text = text[2:-1]
@@ -224,7 +228,8 @@ def _from_number(number: float) -> Value:
         # Single precision, as in Stata, stores 4.1 as 4.0999999, which would fail ">= 4.1".
         short = float(f"{number:.6g}")
         number = short if np.float32(short) == np.float32(number) else number
-    text = number_text(number)
+    # Stata's missing value, for one, would run to 308 digits.
+    text = number_text(number) if abs(number) < 1e37 else repr(number)
     return Value(text, float(text))
 
 

@@ -1,14 +1,16 @@
 """Columns of many distinct values, whose numbers are found at once and with no `Value` for each."""
 
+from bisect import bisect_right
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property, partial
+from itertools import accumulate
 from typing import Any
 
 import numpy as np
 
 from partid.core.cells import Floats, Integers
-from partid.data.values import Value, from_cell
+from partid.data.values import PLAIN_IDENTIFIER, Value, from_cell
 
 # Up to this many values are made at once.
 FEW = 64
@@ -52,6 +54,7 @@ def values_of(cells: Any, mark: str | None, make: Callable[[Any], Value] | None 
     def numbers() -> Floats:
         found = _plain_numbers(cells, mark)
         others = np.flatnonzero(np.isnan(found))
+        others = others[[not _is_identifier(cell) for cell in cells[others].tolist()]]
         found[others] = numbers_of(list(map(value, cells[others].tolist())))
         return found
 
@@ -76,14 +79,19 @@ def chained(parts: Sequence[Values]) -> Values:
     """Some values after others."""
     if all(isinstance(part, list) for part in parts):
         return [value for part in parts for value in part]
-    starts = np.cumsum([0, *map(len, parts)])
+    starts = list(accumulate(map(len, parts), initial=0))
 
     def value_at(position: int) -> Value:
-        part = int(starts.searchsorted(position, "right")) - 1
+        part = bisect_right(starts, position) - 1
         return parts[part][position - starts[part]]
 
     numbers = cache(lambda: np.concatenate([numbers_of(part) for part in parts]))
     return LazyValues(np.arange(starts[-1]), value_at, numbers)
+
+
+def _is_identifier(cell: object) -> bool:
+    text = cell.decode("latin-1") if isinstance(cell, bytes) else cell
+    return isinstance(text, str) and PLAIN_IDENTIFIER.fullmatch(text) is not None
 
 
 def _plain_numbers(cells: Any, mark: str | None) -> Floats:

@@ -10,7 +10,6 @@ from collections.abc import Iterator, Sequence
 from functools import cache
 from typing import Literal, NamedTuple
 
-from partid.data.coding.codes import is_suspect
 from partid.data.formats.table import name_key
 from partid.data.limits import LAST_ROWS
 from partid.data.values import Value, from_cell
@@ -83,7 +82,7 @@ class Edge:
             if len(body) > size and all(self._is_heading(i, body) for i in range(size)):
                 return [Finding(i, "units or headings", "leave out") for i in range(size)]
         body = range(1, len(self._rows))
-        if first and self._parts.arm is None and self._is_all_words(0, body):
+        if first and self._parts.arm is None and self._is_unnamed_words(0, body):
             worded = any(self._is_misplaced(0, j, body) for j in self._filled(0))
             return [Finding(0, "units or headings", "warn")] if worded else []
         return []
@@ -181,18 +180,21 @@ class Edge:
 
     def _is_heading(self, i: int, body: range) -> bool:
         parts, identifier = self._parts, self._identifier(body)
-        if self._has_arm(i, body) or not self._is_all_words(i, body):
-            return False
-        if identifier is not None and self._fits(i, identifier, body):
+        if self._has_arm(i, body) or not self._is_unnamed_words(i, body):
             return False
         if any(self._is_own_name(i, j, body) for j in self._filled(i)):
             return True
         if parts.outcome is None or not self._is_misplaced(i, parts.outcome, body):
             return False
-        # A person's outcome may be a word, but then their identifier is not.
-        outcome = self._value(i, parts.outcome)
-        unnamed = identifier in self._filled(i) and not is_suspect(outcome)
-        return unnamed or bool(_CODING.fullmatch(outcome.key))
+        # A person's outcome may be a word, but not their every cell a different one.
+        words = {self._value(i, j).key for j in self._filled(i)}
+        titles = identifier is not None and len(words) == len(parts.names) > 2
+        return titles or bool(_CODING.fullmatch(self._value(i, parts.outcome).key))
+
+    def _is_unnamed_words(self, i: int, body: range) -> bool:
+        identifier = self._identifier(body)
+        named = identifier is not None and self._fits(i, identifier, body)
+        return not named and self._is_all_words(i, body)
 
     def _is_all_words(self, i: int, body: range) -> bool:
         """Whether a row has no number, and no value that anyone has."""
@@ -206,7 +208,8 @@ class Edge:
         name = name_key(self._parts.names[j])
         if self._value(i, j).key != name:
             return False
-        return self._is_misplaced(i, j, body) or bool(_IDENTIFIER.fullmatch(name))
+        numbered = bool(_IDENTIFIER.fullmatch(name)) and self._is_numbered(j, body)
+        return numbered or self._is_misplaced(i, j, body)
 
     def _value_at(self, i: int, j: int) -> Value:
         cell = self._rows[i][j] if j < len(self._rows[i]) else None

@@ -294,3 +294,9 @@ def test_in_one_group_max_with_a_usual_outcome_may_be_a_person(source):
     trial = read(source([*PEOPLE, ["Max", None, 36, 1]]), "y ~ 1")
     assert (by_arm(trial), codes(trial)) == ([[6, 7, 6]], ["possible_notes"])
     assert "missing=" in refusal(source([["unknown", None, None, "unknown"], *PEOPLE]), "y ~ 1")
+
+
+def test_a_level_may_be_named_as_an_identifier_is(source):
+    rows = [["carer", "none"], ["patient", "response"], ["carer", "response"]] * 4
+    trial = read(source(rows, ["patient", "response"]), "response ~ 1", event="response")
+    assert (by_arm(trial), trial.account.dropped) == ([[4, 8, 0]], {})
