@@ -1,5 +1,6 @@
 """A trial as labelled counts and standardised figures: all that is kept of its rows."""
 
+from collections import Counter
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal, Self
@@ -113,7 +114,8 @@ class Trial:
 
     `standardised` holds the figures of every arm that was read, or says why they cannot be had;
     if None, they follow from the counts. Where this trial is a pair of those arms, its treated
-    arm is at `treated_place` among them.
+    arm is at `treated_place` among them. With weights, `weightless_missing` counts each arm's
+    missing who have a weight of 0.
     """
 
     counts: Integers
@@ -131,6 +133,7 @@ class Trial:
     design: Design = Design()
     standardised: Figures | str | None = None
     treated_place: int = 1
+    weightless_missing: tuple[int, ...] = ()
 
     @classmethod
     def of_cells(cls, cells: Cells) -> Self:
@@ -203,6 +206,21 @@ class Trial:
         """Each arm's missing whose reason has no assumption of its own."""
         held = [each.people for each in self.design.reasons if each.assumed in self.design.groups]
         return tuple((self.totals[:, MISSING] - np.sum(held, axis=0, dtype=np.int64)).tolist())
+
+    @property
+    def has_weighted_out_missing(self) -> bool:
+        """Whether an arm has missing people, and none of them carries any weight."""
+        pairs = zip(self.weightless_missing, self.totals[:, MISSING], strict=False)
+        return any(0 < weightless == missing for weightless, missing in pairs)
+
+    @property
+    def recoded(self) -> dict[str, int]:
+        """How many people were counted as "event", or "non-event", by their reason for leaving."""
+        people: Counter[str] = Counter()
+        for each in self.design.reasons:
+            if each.assumed and each.assumed not in self.design.groups:
+                people[each.assumed] += sum(each.people)
+        return dict(people)
 
     @property
     def is_one_group(self) -> bool:

@@ -1,6 +1,6 @@
 """What a fit rests on, in sentences: its rows, covariates, clusters and weights."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from partid.core.pooled.figures import Figures
 from partid.results.record import Record
@@ -46,14 +46,20 @@ def _sentences(record: Record) -> Iterator[str]:
     figures = record.comparisons[0].trial.standardised
     if not pooled or not isinstance(figures, Figures):
         return
-    if figures.clusters is not None:
-        yield f"Clusters: {figures.clusters:,}, by {digits.listed(list(design.cluster))}."
+    if figures.arm_clusters is not None:
+        names, ends = digits.listed(list(design.cluster)), _ends(figures.arm_clusters, ",")
+        in_arms = "" if trial.is_one_group else f", with {' to '.join(ends)} in an arm"
+        yield f"Clusters: {figures.clusters:,}, by {names}{in_arms}."
     if design.cluster or design.weights:
-        effects = figures.design_effects
-        ends = dict.fromkeys(f"{value:.2f}" for value in (effects.min(), effects.max()))
+        ends = _ends(figures.design_effects, ".2f")
         yield f"Design effect: {' to '.join(ends)}{', by arm' * (len(ends) > 1)}."
     if design.beyond_cells:
         yield f"The paper's models cannot take {design.beyond_cells}, so all models are pooled."
+
+
+def _ends(values: Iterable[float], form: str) -> list[str]:
+    """The least and the greatest, or the one value that they share."""
+    return list(dict.fromkeys(format(end(values), form) for end in (min, max)))
 
 
 def _variables(variables: Sequence[Variable], *, pooled: bool) -> str:

@@ -6,6 +6,9 @@ from partid.results.record import Comparison, Result
 from partid.results.tables import summary_row
 from partid.support import digits
 
+_VISIBLE = 0.02
+"""The share of its interval's width by which an estimate is plainly outside its bounds."""
+
 
 def exclusions_text(comparison: Comparison, results: Iterable[Result]) -> str:
     """Those of `results` that are excluded, as "a and b (why); c (why)"."""
@@ -28,12 +31,12 @@ def marks_note(comparison: Comparison, results: Iterable[Result]) -> str:
 
 
 def outside_bounds_note(rows: Iterable[tuple[Comparison, Result]]) -> str:
-    """Why an estimate of Ψ lies outside its own bounds, if any does beyond simulation error."""
+    """Why an estimate of Ψ lies outside its own bounds, if any plainly does."""
     names = []
     for comparison, result in rows:
         row = summary_row(comparison, result)
         beyond = max(row["bound_low"] - row["estimate"], row["estimate"] - row["bound_high"])
-        if beyond > 3 * row["mcse"]:
+        if beyond > max(3 * row["mcse"], _VISIBLE * (row["conf_high"] - row["conf_low"])):
             names.append(result.name)
     if not names:
         return ""

@@ -105,11 +105,14 @@ class Pooled(Estimator):
         return PooledModel(self.model.instrument, self.model.biases, self.prior, reasons)
 
     def _compared(self, trial: Trial, answer: PooledPosterior) -> Posterior:
-        """The answer for the trial's own arms. Missing at random alone has no bounds."""
+        """The answer for the trial's own arms. Missing at random alone has no bounds, and crossed
+        ones are an empty set.
+        """
         places, model, evidence = trial.figure_places, self._on(trial), None
         if (rate := answer.acceptance_rate) is not None:
             evidence = Evidence(np.nan, np.nan, rate, None, too_few_accepted=answer.contradicted)
         risks = answer.risks[:, places]
         if {*model.biases, *model.reasons} == {MarBias()}:
             return Posterior(risks, evidence=evidence)
-        return Posterior(risks, answer.bounds[places], answer.bound_draws[:, places], evidence)
+        bounds = answer.bounds[places] * (np.nan if answer.crossed else 1)
+        return Posterior(risks, bounds, answer.bound_draws[:, places], evidence)

@@ -4,32 +4,50 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from partid.core.pooled.rows import Rows
 from partid.errors import FitWarning
 from partid.results.record import Comparison
 from partid.support import digits
 from partid.trial import Trial
 
 FEW_CLUSTERS = 10
+FEW_IN_AN_ARM = 5
 _MOST_NAMED = 3
 
 
-def design_warnings(comparison: Comparison) -> Iterator[FitWarning]:
-    """Every one that applies."""
-    takes = {result.model.takes for result in comparison.results}
+def design_warnings(comparison: Comparison, rows: Rows) -> Iterator[FitWarning]:
+    """Every one that applies. `rows` holds every arm."""
+    trial, takes = comparison.trial, {result.model.takes for result in comparison.results}
     if "figures" in takes:
-        yield from _few_clusters(comparison.trial)
-        yield from _poor_overlap(comparison.trial)
-    yield from _lone_strata(comparison.trial, on_cells="cells" in takes)
+        yield from _few_clusters(trial)
+        yield from _weighted_out(trial)
+        yield from _poor_overlap(trial)
+    yield from _lone_strata(trial) if "cells" in takes else _lone_levels(trial, rows)
 
 
 def _few_clusters(trial: Trial) -> Iterator[FitWarning]:
-    clusters = trial.figures.clusters
-    if clusters is not None and clusters < FEW_CLUSTERS:
+    clusters, by_arm = trial.figures.clusters, trial.figures.arm_clusters
+    if clusters is None or by_arm is None:
+        return
+    fewest = by_arm[trial.figure_places].min()
+    if clusters < FEW_CLUSTERS or fewest < FEW_IN_AN_ARM:
+        few = f"There are only {clusters} clusters"
         yield FitWarning(
             "few_clusters",
-            f"There are only {clusters} clusters. The intervals are widened for that, but with "
-            f"under {FEW_CLUSTERS} the variation between clusters is poorly known, and they may "
-            "still be too narrow.",
+            f"{few if clusters < FEW_CLUSTERS else f'An arm has only {fewest} clusters'}. The "
+            "intervals are widened for that, but the variation between clusters is poorly known, "
+            "and they may still be too narrow.",
+        )
+
+
+def _weighted_out(trial: Trial) -> Iterator[FitWarning]:
+    if trial.has_weighted_out_missing:
+        where = "" if trial.is_one_group else " in an arm"
+        yield FitWarning(
+            "missing_weighted_out",
+            f"Everyone who is missing{where} has a weight of 0, so every model takes the weighted "
+            "people to stand for them, and no bound allows for their being unlike the observed. "
+            "Give sampling weights, and not weights for non-response.",
         )
 
 
@@ -44,7 +62,7 @@ def _poor_overlap(trial: Trial) -> Iterator[FitWarning]:
         )
 
 
-def _lone_strata(trial: Trial, *, on_cells: bool) -> Iterator[FitWarning]:
+def _lone_strata(trial: Trial) -> Iterator[FitWarning]:
     present = trial.counts.any(axis=(2, 3))
     lone = np.flatnonzero(present.any(axis=0) & ~present.all(axis=0))
     if not len(lone):
@@ -54,12 +72,26 @@ def _lone_strata(trial: Trial, *, on_cells: bool) -> Iterator[FitWarning]:
         for levels in (trial.strata[place] for place in lone[:_MOST_NAMED])
     ]
     more = "; and others" if len(lone) > _MOST_NAMED else ""
-    people = int(trial.counts[:, lone].sum())
-    paper = "the paper's models take the other arm's risk from the prior alone, and " * on_cells
+    people = digits.share(trial.counts[:, lone].sum(), trial.counts.sum())
     yield FitWarning(
         "one_arm_stratum",
         f"Only one arm has anyone in {len(lone):,} of the {present.shape[1]:,} strata "
-        f"({'; '.join(names)}{more}), with {digits.share(people, trial.counts.sum())} of the "
-        f"people. There {paper}the pooled models predict {'it' if on_cells else 'the other arm'} "
-        "from the other strata.",
+        f"({'; '.join(names)}{more}), with {people} of the people. There the paper's models take "
+        "the other arm's risk from the prior alone. A pooled model predicts it from other strata.",
     )
+
+
+def _lone_levels(trial: Trial, rows: Rows) -> Iterator[FitWarning]:
+    """The pooled models do not cross covariates, so each one's levels are its strata."""
+    found = []
+    for variable, term in zip(trial.design.covariates, rows.covariates, strict=True):
+        if variable.enters == "levels" and term.levels is not None:
+            held = [set(np.unique(term.levels[rows.arm == arm])) for arm in trial.figure_places]
+            if lone := held[0] ^ held[-1]:
+                found.append(f"{len(lone):,} of the {variable.levels:,} levels of {variable.name}")
+    if found:
+        yield FitWarning(
+            "one_arm_stratum",
+            f"Only one arm has anyone in {digits.listed(found)}. The pooled models predict the "
+            "other arm's risk there from the other levels.",
+        )

@@ -8,9 +8,10 @@ import numpy as np
 import pandas as pd
 import scipy
 
-from partid.core.cells import MISSING
+from partid.core.cells import CONTROL, MISSING
 from partid.core.frequentist.adjusted import adjusted_analyses
 from partid.core.pooled.figures import Figures
+from partid.core.pooled.rows import Rows
 from partid.core.pooled.standardise import standardise
 from partid.core.posterior import Posterior
 from partid.data.sample import Sample
@@ -99,10 +100,22 @@ def chosen(sample: Sample, settings: Settings, *, lenient: bool = False) -> list
             raise
         figures = str(error)
     pairs = (
-        replace(sample.pair(arm), standardised=figures, treated_place=arm)
+        replace(
+            sample.pair(arm),
+            standardised=figures,
+            treated_place=arm,
+            weightless_missing=_weightless_missing(sample.rows, arm),
+        )
         for arm in treated_places(whole)
     )
     return [choose(settings, pair, lenient=lenient) for pair in pairs]
+
+
+def _weightless_missing(rows: Rows, treated: int) -> tuple[int, ...]:
+    if rows.weight is None:
+        return ()
+    people = rows.count * (rows.outcome == MISSING) * (rows.weight == 0)
+    return tuple(int(people[rows.arm == arm].sum()) for arm in sorted({CONTROL, treated}))
 
 
 def _fit_pairs(
@@ -120,10 +133,12 @@ def _fit_pairs(
             advance(done / steps)
         adjusted = adjusted_analyses(sample.rows, trial.treated_place, settings.level)
         comparison = Comparison(trial, settings, (), subgroup=subgroup, adjusted=adjusted)
-        yield Fitted(_completed(comparison, choice, posteriors), posteriors)
+        yield Fitted(_completed(comparison, sample.rows, choice, posteriors), posteriors)
 
 
-def _completed(empty: Comparison, choice: Choice, posteriors: dict[str, Posterior]) -> Comparison:
+def _completed(
+    empty: Comparison, rows: Rows, choice: Choice, posteriors: dict[str, Posterior]
+) -> Comparison:
     results = tuple(
         Result.of(name, choice.models[name], posterior, empty.settings.level)
         for name, posterior in posteriors.items()
@@ -134,7 +149,9 @@ def _completed(empty: Comparison, choice: Choice, posteriors: dict[str, Posterio
         for warning in posterior.warnings
     ]
     comparison = replace(empty, results=results)
-    comparison = replace(comparison, warnings=(*fit_warnings(comparison), *choice.warnings, *own))
+    comparison = replace(
+        comparison, warnings=(*fit_warnings(comparison, rows), *choice.warnings, *own)
+    )
     for model in choice.models.values():
         comparison = _with_maximum(comparison, model)
     return comparison

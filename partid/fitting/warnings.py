@@ -7,6 +7,7 @@ from scipy.special import chdtrc
 
 from partid.core.cells import MISSING, Floats
 from partid.core.effects import effect_of, ends_and_errors
+from partid.core.pooled.rows import Rows
 from partid.core.posterior import Evidence
 from partid.errors import FitWarning, option
 from partid.families.offers import HasPrior
@@ -25,14 +26,15 @@ FEW_OUTCOMES = 3
 FEW_TAIL_DRAWS = 20
 
 
-def fit_warnings(comparison: Comparison) -> Iterator[FitWarning]:
+def fit_warnings(comparison: Comparison, rows: Rows) -> Iterator[FitWarning]:
     """Every warning that applies, the gravest first."""
     trial, settings, results = comparison.trial, comparison.settings, comparison.results
     yield from _contradicted(trial, results)
-    yield from _nothing_missing(trial)
+    if comparison.subgroup is None:
+        yield from _nothing_missing(trial)
     yield from _prior_shift(comparison)
     yield from _thin_cells(trial, results)
-    yield from design_warnings(comparison)
+    yield from design_warnings(comparison, rows)
     yield from _weak_instrument(trial, results)
     yield from _widened(trial, settings, results)
     if not trial.is_one_group:
@@ -63,7 +65,7 @@ def _refutation(evidence: Evidence) -> str:
 
 
 def _nothing_missing(trial: Trial) -> Iterator[FitWarning]:
-    if not trial.counts[..., MISSING].any():
+    if not (trial.counts[..., MISSING].any() or trial.recoded):
         yield FitWarning(
             "nothing_missing",
             f"No outcome is missing among the {trial.counts.sum():,} people analysed. Check that "
@@ -192,7 +194,7 @@ def _empty_bounds(results: Sequence[Result]) -> Iterator[FitWarning]:
         yield FitWarning(
             "empty_bounds",
             f"No bounds are given for {digits.listed(names)}: the observed proportions, taken as "
-            "exact, fall outside what is assumed. That can happen by chance; the Bayes factor "
+            "exact, fall outside what is assumed. That can happen by chance; the model's status "
             "says whether it is more than chance.",
         )
 

@@ -52,6 +52,9 @@ _GRAVE = {
     "incomplete_dropped": Grave(
         "People left out", "Rows that lack an arm, an instrument or a covariate were dropped."
     ),
+    "missing_weighted_out": Grave(
+        "Check the weights", "They leave the missing out of every bound."
+    ),
     "few_clusters": Grave("Few clusters", "The intervals may be too narrow."),
     "poor_overlap": Grave("Poor overlap", "The arms hold different kinds of people."),
     "subgroup_left_out": Grave("Subgroup left out", "It could not be fitted."),

@@ -24,6 +24,7 @@ def _to_comparisons(fit: Document) -> Document:
         "design": design,
         "standardised": None,
         "treated_place": 1,
+        "weightless_missing": [],
     }
     results = [
         each

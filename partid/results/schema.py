@@ -93,6 +93,7 @@ class Trial(Struct):
     design: Design
     standardised: int | str | None
     treated_place: int
+    weightless_missing: tuple[int, ...]
 
 
 class Settings(Struct):

@@ -48,7 +48,8 @@ def test_an_instrument_has_a_rate_and_no_bayes_factor():
     )
     assert (false["status"], false["usable"], true["status"]) == ("contradicted", False, "ok")
     assert false["acceptance_rate"] < 0.05 < true["acceptance_rate"]
-    assert np.isnan([false["bayes_factor"], true["bayes_factor"]]).all()
+    assert np.isnan([false["bayes_factor"], true["bayes_factor"], false["bound_low"]]).all()
+    assert false["bound_conf_low"] < false["bound_conf_high"]
 
 
 def test_sensitivity_and_the_limit_cover_pooled_models():

@@ -148,6 +148,34 @@ def test_few_clusters_are_warned_of(people):
     assert "few_clusters" not in codes(fitted(people, cluster="ward"))
 
 
+def test_few_clusters_in_one_arm_are_warned_of(people):
+    lopsided = people["ward"].where(people["arm"] != "high", people["sex"] + people["z"])
+    assert "few_clusters" in codes(fitted(people.assign(ward=lopsided), cluster="ward"))
+
+
+def test_a_level_with_one_arm_is_warned_of_where_there_are_no_strata(people):
+    table = people.assign(site=np.where(people["arm"] == "low", people["z"], "a"))
+    fit = fitted(table, "y ~ arm + site", cluster="ward")
+    (warning,) = [text for text in fit.warnings if "1 of the 2 levels of site" in text]
+    assert warning.startswith("[arm = low]")
+
+
+def test_weights_for_non_response_cannot_make_a_finding_hold(people):
+    table = people.assign(w=people["y"].notna() * 1.25)
+    fit = fitted(table, treated="high", weights="w")
+    assert fit.verdict(margin=-0.05).loc[0, "code"] == "assumption_decides"
+    assert "missing_weighted_out" in codes(fit)
+
+
+def test_the_verdict_says_who_was_recoded(people):
+    fit = fitted(people.assign(why="lost"), treated="high", reason="why", assume="lost=non-event")
+    verdict = fit.verdict(margin=-0.1).iloc[0]
+    assert "non-events" in verdict["headline"]
+    lost = people.loc[people["arm"] != "low", "y"].isna().sum()
+    assert f"{lost} as" in verdict["grounds"]
+    assert "nothing_missing" not in codes(fit)
+
+
 def test_a_tipping_point_moves_only_the_reasons_without_an_assumption(people):
     def spread(**assume):
         fit = fitted(people, treated="high", reason="why", assume=assume, models="pooled-mar")

@@ -1,0 +1,116 @@
+"""Where the leading model stands on a question, and what that rests on: the verdict's code."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+from partid.analyses.common import Row
+from partid.analyses.conclusion import Question, Side
+from partid.analyses.worst_case import WorstCase
+from partid.core.cells import MISSING
+from partid.core.effects import effect_of, ends_and_errors
+from partid.errors import PartidError
+from partid.families.offers import HasPrior
+from partid.results.record import Comparison, Result
+from partid.results.tables import summary_row
+
+Code = Literal["unusable", "inconclusive", "prior_decides", "holds", "assumption_decides"]
+Ends = tuple[float, float]
+
+
+@dataclass(frozen=True, eq=False)
+class Standing:
+    """The leading `result` and its pooled `twin`, if it has one, put to a question."""
+
+    comparison: Comparison
+    question: Question
+    result: Result
+    twin: Result | None
+    worst: WorstCase
+
+    @property
+    def model(self) -> str:
+        """The leading model's name."""
+        return self.result.name
+
+    @cached_property
+    def figures(self) -> Row:
+        """Its row of the summary."""
+        return summary_row(self.comparison, self.result)
+
+    @property
+    def interval(self) -> Ends:
+        """Its credible interval."""
+        return self.figures["conf_low"], self.figures["conf_high"]
+
+    @cached_property
+    def side(self) -> Side | None:
+        """Where that lies; None if it has none."""
+        return None if self.result.risks is None else self.question.side(*self.interval)
+
+    @cached_property
+    def code(self) -> Code:
+        """The first that applies."""
+        if self.comparison.why_excluded(self.result):
+            return "unusable"
+        if self.side == "spans":
+            return "inconclusive"
+        if self.prior_part:
+            return "prior_decides"
+        covered = not self.comparison.trial.has_weighted_out_missing
+        return "holds" if self.survives and covered else "assumption_decides"
+
+    @cached_property
+    def prior_part(self) -> Literal["bounds", "twin", "pull", "score"] | None:
+        """What shows a cleared margin to be the prior's doing, if anything does."""
+        question, own = self.question, self.limits(self.result)
+        if question.side(*own) != self.side:
+            return "bounds"
+        twin = self.twin
+        if twin and twin.risks is not None and question.side(*self.limits(twin)) != self.side:
+            return "twin"
+        if any(question.clears_only_with(self.shift, *ends) for ends in (self.interval, own)):
+            return "pull"
+        return None if self.missing or self.survives else "score"
+
+    def limits(self, result: Result) -> Ends:
+        """The limits of a model's bounds, which are its interval where it identifies Ψ."""
+        row = summary_row(self.comparison, result)
+        kind = "" if result.is_identified else "bound_"
+        return row[f"{kind}conf_low"], row[f"{kind}conf_high"]
+
+    @cached_property
+    def shift(self) -> float:
+        """How far the prior moves the estimate."""
+        model = self.result.model
+        with suppress(PartidError):
+            if isinstance(model, HasPrior) and self.result.risks is not None:
+                return model.prior_shift(self.comparison.trial)
+        return 0.0
+
+    @property
+    def survives(self) -> bool:
+        """Whether the worst case leaves the conclusion as it is."""
+        return self.worst.sides(self.question) == {self.side}
+
+    @cached_property
+    def is_borderline(self) -> bool:
+        """Whether another seed could change the code, to or from a finding."""
+        if self.result.risks is None:
+            return False
+        psi, margin = effect_of(self.result.risks), self.question.margin
+        level = self.comparison.settings.level
+        ends, errors = ends_and_errors(psi, level, self.result.effective_draws)
+        decides = self.code in ("holds", "assumption_decides") and self.worst.is_borderline(margin)
+        return decides or bool((abs(ends - margin) < 2 * errors).any())
+
+    @property
+    def people(self) -> int:
+        """How many are taken to have been randomised."""
+        return int(self.comparison.trial.counts.sum())
+
+    @property
+    def missing(self) -> int:
+        """How many of them are missing."""
+        return int(self.comparison.trial.totals[:, MISSING].sum())
