@@ -68,10 +68,14 @@ class Verdict(Standing):
     @property
     def headline(self) -> str:
         """The conclusion in a sentence or two."""
+        return self.headline_among(None)
+
+    def headline_among(self, everyone: int | None) -> str:
+        """The same. Given the people in all arms, it has no figure of this comparison's own."""
         if self.code == "unusable":
             why = self.comparison.why_excluded(self.result)
             return f"No conclusion can be drawn from the primary model, which is {why}."
-        text = self._conclusion if self.question.is_asked else self._estimate
+        text = self._conclusion(everyone) if self.question.is_asked else self._estimate
         if kinds := digits.listed([f"{kind}s" for kind in self.comparison.trial.recoded]):
             text = f"with some reasons for leaving counted as {kinds}, {text}"
         return _sentence(text)
@@ -95,8 +99,7 @@ class Verdict(Standing):
             **dict(zip(("worst_case_low", "worst_case_high"), self.worst.limits, strict=True)),
         }
 
-    @property
-    def _conclusion(self) -> str:
+    def _conclusion(self, everyone: int | None) -> str:
         question, trial = self.question, self.comparison.trial
         if self._is_on_prior_edge:
             return (
@@ -117,11 +120,16 @@ class Verdict(Standing):
                 "overturn that"
             )
         other = "other " * bool(trial.recoded)
+        weighted = " who carry weight" * any(trial.weightless_missing)
+        if everyone:
+            return (
+                f"the data show {claim}, whatever happened to the {other}missing{weighted}, taking "
+                f"{everyone:,} people in all to have been randomised"
+            )
         if not self.missing:
             return f"the data show {claim}. No {other}outcome is missing, {self._everyone}"
         people = self.missing - sum(trial.weightless_missing)
         who = f"one {other}person" if people == 1 else f"{people:,} {other}people"
-        weighted = " who carry weight" * any(trial.weightless_missing)
         return (
             f"the data show {claim}, whatever happened to the {who} missing{weighted}, "
             f"{self._everyone}"

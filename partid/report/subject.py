@@ -176,13 +176,8 @@ class Subject:
 
     def headline_of(self, case: Case) -> str:
         """A comparison's verdict. Among several arms it has no figure of its own, to be shared."""
-        verdict = case.verdict
-        if not (self.has_several_arms and verdict.code == "holds"):
-            return verdict.headline
-        return (
-            f"The data show {self.question.claim(verdict.side)}, whatever happened to the missing, "
-            f"taking {self.trial.totals.sum():,} people in all to have been randomised."
-        )
+        everyone = int(self.trial.totals.sum()) if self.has_several_arms else None
+        return case.verdict.headline_among(everyone)
 
     @property
     def is_unanimous(self) -> bool:
