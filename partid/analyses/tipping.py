@@ -63,7 +63,7 @@ def tipping_point(
         sampling = limited_sampling(comparison, start, _MOST_DRAWS, _MOST_CELL_DRAWS)
         surface, at_random = start.surface(trial, sampling), (0.0,) * len(missing)
         mar = _point(surface, at_random, question, level)
-        points = _nearest_points(comparison, surface, mar.side, question)
+        points = _nearest_points(comparison, start, surface, mar.side, question)
         bar.update()
         if grid is None:
             nearest = points.get("nearest")
@@ -88,7 +88,7 @@ def tipping_point(
 
 
 def _nearest_points(
-    comparison: Comparison, surface: Surface, start: Side, question: Question
+    comparison: Comparison, model: Estimator, surface: Surface, start: Side, question: Question
 ) -> dict[str, Point]:
     """Those that there are, by their names in `Tipping`."""
     if not question.is_asked:
@@ -97,7 +97,10 @@ def _nearest_points(
     searches = {("nearest", "opposite"): free}
     if len(free) == 2:
         searches |= {("control_only", ""): [free[0], False], ("treated_only", ""): [False, free[1]]}
-    sides = worst_case(comparison).sides(question) | unadjusted_sides(comparison, question)
+    sides = worst_case(comparison).sides(question)
+    if model.takes == "cells":
+        # No worst case is this model's own, so the real missing are cleared only if both agree.
+        sides |= unadjusted_sides(comparison, question)
     found = {}
     for names, moving in searches.items():
         points = _tipping_points(surface, start, question, comparison.settings.level, moving)

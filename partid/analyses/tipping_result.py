@@ -181,7 +181,7 @@ class Tipping:
         each = " to each arm" if len(self.missing) > 1 else ""
         return (
             f"{text}, but only through the prior, which adds {self.prior_missing:g} missing "
-            f"{people}{each}: no outcomes for those who are really missing would do that"
+            f"{people}{each}: in this model, no outcomes for the real missing would do that"
         )
 
 

@@ -11,7 +11,7 @@ from partid.analyses.conclusion import Question
 from partid.analyses.standing import Ends, Standing
 from partid.analyses.twins import fitted_twin, pooled_result
 from partid.analyses.worst_case import unadjusted_sides, worst_case
-from partid.errors import PartidError, option
+from partid.errors import PartidError
 from partid.families.catalogue import named_model
 from partid.results.record import Comparison, Result
 from partid.results.tables import summary_row
@@ -156,10 +156,7 @@ class Verdict(Standing):
         if code == "holds" and unadjusted_sides(self.comparison, question) - {self.side}:
             yield f"That rests on adjustment: unadjusted, the limits do not clear {question.line}."
         if code not in ("unusable", "prior_decides") and question.is_asked and self.is_borderline:
-            yield (
-                f"A limit is within simulation error of {question.line}: read this as borderline, "
-                f"or raise {option('draws')}."
-            )
+            yield f"This is borderline: a limit is within simulation error of {question.line}."
 
     def _scope(self) -> Iterator[str]:
         """Who is outside the worst case, and whether the question may be a slip."""
@@ -222,8 +219,11 @@ class Verdict(Standing):
     def _estimate(self) -> str:
         trial = self.comparison.trial
         psi = f"risk of {trial.words.event}" if trial.is_one_group else "risk difference"
+        estimate = self.figures["estimate"]
+        if abs(estimate) < 2 * self.figures["mcse"]:
+            estimate = round(estimate, digits.decimals_for(self.interval))
         text = (
-            f"the {psi} is {self._points(self.figures['estimate'])} ({self._level} interval "
+            f"the {psi} is {self._points(estimate)} ({self._level} interval "
             f"{self._span(self.interval, unit=False)})"
         )
         said = self.question.is_asked and self.code in ("inconclusive", "assumption_decides")

@@ -77,8 +77,8 @@ def _completed(trial: Trial, comparison: Comparison) -> WorstCase:
 def _pooled(trial: Trial, comparison: Comparison) -> WorstCase:
     figures, places, settings = trial.figures, trial.figure_places, comparison.settings
     model = PooledModel(prior=_NO_MISSING_ADDED, reasons=(NO_BIAS,) * figures.reasons)
-    answer = model.posterior(figures, replace(settings.sampling, draws=_DRAWS))
-    draws = effect_bounds(answer.bound_draws[:, places])
+    by_arm, drawn = model.bias_bounds(figures, replace(settings.sampling, draws=_DRAWS))
+    draws = effect_bounds(drawn[:, places])
     intervals, errors = np.array(
         [ends_and_errors(each, settings.level, _DRAWS) for each in draws.T]
     ).swapaxes(0, 1)
@@ -86,6 +86,6 @@ def _pooled(trial: Trial, comparison: Comparison) -> WorstCase:
     pull = float(effect_of(prior_pulls(model, figures)[places]))
     intervals -= [max(pull, 0), min(pull, 0)]
     possible = effect_bounds(np.tile([0.0, 1.0], (len(places), 1)))
-    bounds = effect_bounds(answer.bounds[places])
+    bounds = effect_bounds(by_arm[places])
     intervals = np.stack([np.minimum(intervals[:, 0], bounds), np.maximum(intervals[:, 1], bounds)])
     return WorstCase(bounds, intervals.T.clip(*possible), errors)

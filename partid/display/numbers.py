@@ -23,6 +23,8 @@ def estimate_and_interval(
     else:
         centre, usual = row["median"], digits.decimals_for(ends, _RATIO_DECIMALS)
     places = usual if decimals is None else decimals
+    if abs(centre) < 2 * row["mcse"] and effect == "risk_difference":
+        centre = round(centre, places)
     return [digits.fixed(centre, places), digits.span(*ends, places)]
 
 

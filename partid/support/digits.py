@@ -33,7 +33,7 @@ def fixed(value: float | None, decimals: int = 3) -> str:
     if abs(value) <= _ROUNDING:
         value = 0.0
     elif round(value, decimals) == 0:
-        decimals = -math.floor(math.log10(abs(value)))
+        decimals = -int(f"{value:.0e}".split("e")[1])
     return f"{value:.{decimals}f}" if abs(value) < 1e6 and decimals < 10 else f"{value:.1e}"
 
 

@@ -155,7 +155,7 @@ def test_help_imports_nothing_heavy():
 @pytest.mark.parametrize(
     ("flags", "named", "cause"),
     [
-        ("--margin 0.1 --title T", {"--margin", "--title"}, "--report"),
+        ("--margin 0.1 --title T", {"--title"}, "--report"),
         ("--event-is bad --report r.html --save f.json", {"--event-is"}, "saved fit"),
         ("--margin 0.8 --effect risk-ratio --report r.html", {"--margin"}, "risk difference"),
         ("--margin 0.1 --title T --report r.html", set(), ""),

@@ -31,7 +31,7 @@ def test_a_probability_is_never_certain():
 
 def test_a_small_negative_end_keeps_its_side():
     assert digits.span(-0.0002, math.inf) == "-0.0002 to ∞"
-    assert [digits.fixed(x) for x in (-1e-17, 0.0, -0.00049)] == ["0.000", "0.000", "-0.0005"]
+    assert [digits.fixed(x) for x in (-1e-17, 0.0, -0.000096)] == ["0.000", "0.000", "-0.0001"]
 
 
 def test_a_narrow_interval_gets_two_digits_of_its_width():

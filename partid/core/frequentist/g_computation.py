@@ -15,6 +15,7 @@ from partid.core.pooled.design import Design, Designs, level_count
 from partid.core.pooled.limits import check_size
 from partid.core.pooled.regression import Regression, regress
 from partid.core.pooled.rows import Rows
+from partid.core.pooled.standardise import degrees_of_freedom
 from partid.core.pooled.tidy import total_weights
 from partid.errors import PartidError
 
@@ -72,7 +73,10 @@ def g_computation(rows: Rows, level: float, *, designed: bool) -> Adjusted:
         note = "everyone in one arm has the same outcome, so the interval is too narrow"
     elif not designed and people < ENOUGH_A_COEFFICIENT * coefficients:
         note = f"{crowded}, so the interval may be too narrow"
-    freedom = np.inf if rows.cluster is None else max(rows.cluster.max() + 1 - rows.arms, 1)
+    freedom = np.inf
+    if (cluster := rows.cluster) is not None:
+        by_arm = np.array([len(np.unique(cluster[rows.arm == arm])) for arm in range(rows.arms)])
+        freedom = degrees_of_freedom(cluster.max() + 1, by_arm).min()
     risks, error = predictions.risks, np.sqrt(variance)
     reach = stdtrit(freedom, (1 + level) / 2) * error * np.array([-1, 1])
     if rows.arms == 1:

@@ -148,6 +148,17 @@ class PooledModel:
         """The large-sample limit: the figures are fixed, and only what is assumed is drawn."""
         return self._answer(figures, sampling, limit=True)
 
+    def bias_bounds(self, figures: Figures, sampling: Sampling) -> tuple[Floats, Floats]:
+        """`bounds` and `bound_draws` under the bias assumptions alone, with no risk drawn."""
+        with _LOCK:
+            drawn = _Point(_draws(figures, self.prior, sampling).arms, None, sampling)
+        fixed = _Point(estimates(figures, slice(0, 1)), None, None)
+        bounds, draws = (
+            np.array([_arm_bounds(self, point, arm)[1] for arm in range(figures.arms)])
+            for point in (fixed, drawn)
+        )
+        return _exact_ends(bounds[..., 0]), draws.transpose(2, 0, 1)
+
     def tipping_arms(self, figures: Figures, sampling: Sampling) -> tuple[TippingArm, ...]:
         """Each arm under this prior and these reasons, on the draws of their `pooled-mar`."""
         mar = replace(self, instrument=None, biases=(MarBias(), MarBias()))

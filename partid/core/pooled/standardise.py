@@ -101,15 +101,19 @@ def _design_effects(rows: Rows, proportions: Floats, errors: Floats, people: Flo
     return np.where(known, effects, np.maximum(kish[:, None], borrowed))
 
 
-def _few_clusters(clusters: int | None, arm_clusters: Integers | None) -> Floats | float:
-    """t / z at 95%, `[arm, 1]`. An arm has at most the degrees of freedom of two arms of its size.
+def degrees_of_freedom(clusters: int, arm_clusters: Integers) -> Integers:
+    """Each arm's, which are at most those of two arms of its size.
 
     Clusters that span arms can be fewer than the arms.
     """
+    return np.minimum(clusters - len(arm_clusters), 2 * (arm_clusters - 1)).clip(1)
+
+
+def _few_clusters(clusters: int | None, arm_clusters: Integers | None) -> Floats | float:
+    """t / z at 95%, `[arm, 1]`."""
     if clusters is None or arm_clusters is None:
         return 1.0
-    freedom = np.minimum(clusters - len(arm_clusters), 2 * (arm_clusters - 1))
-    ratios: Floats = stdtrit(np.maximum(freedom, 1), 0.975) / ndtri(0.975)
+    ratios: Floats = stdtrit(degrees_of_freedom(clusters, arm_clusters), 0.975) / ndtri(0.975)
     return ratios[:, None]
 
 
