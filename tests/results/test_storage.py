@@ -50,16 +50,21 @@ def test_labels_that_look_like_numbers_stay_text(tmp_path):
     assert partid.load(fit.save(tmp_path / "fit.json")).to_dict() == fit.to_dict()
 
 
-@pytest.mark.parametrize("version", range(1, SAVED_FIT.version + 1))
-def test_every_released_format_opens_whole(version, tmp_path):
-    loaded = partid.load(SAVED / f"fit-{version}.json")
-    expected = json.loads((SAVED / f"fit-{version}-printed.json").read_text())
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "name", [*(f"fit-{number + 1}" for number in range(SAVED_FIT.version)), "fit-2-design"]
+)
+def test_every_released_format_opens_whole(name, tmp_path):
+    loaded = partid.load(SAVED / f"{name}.json")
+    expected = json.loads((SAVED / f"{name}-printed.json").read_text())
     found = loaded.to_dict()
-    then = pd.DataFrame(expected.pop("summary"))
-    now = pd.DataFrame(found["summary"])[then.columns]
-    pd.testing.assert_frame_equal(now, then, rtol=1e-12, atol=0)
+    for table in expected.keys() & {"summary", "risks", "subgroup_differences"}:
+        then = pd.DataFrame(expected.pop(table))
+        now = pd.DataFrame(found[table])[then.columns]
+        pd.testing.assert_frame_equal(now, then, rtol=1e-12, atol=0)
     assert {key: found[key] for key in expected} == expected
-    assert "sampleSelection" in loaded.report(tmp_path / "old.html").read_text()
+    report = loaded.report(tmp_path / "old.html").read_text()
+    assert ("Clusters" if "design" in name else "sampleSelection") in report
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,4 @@
-# fit-format-1.rds is never to be made again: it stands for the fits that users have kept.
+# The .rds files are never to be made again: they stand for the fits that users have kept.
 saved <- readRDS(test_path("fit-format-1.rds"))
 
 test_that("a fit of format 1 is read", {
@@ -52,4 +52,15 @@ test_that("a fit of a later format, or of none, is refused", {
   expect_refusal(print(saved), "fit", "Upgrade")
   saved$format_version <- NULL
   expect_refusal(coef(saved), "fit", "damaged")
+})
+
+test_that("a fit of format 2 is read and computed with", {
+  later <- readRDS(test_path("fit-format-2.rds"))
+  expect_identical(nobs(later), 240L)
+  table <- as.data.frame(later)
+  expect_identical(unique(table$treated), c("high", "low"))
+  expect_identical(unique(table$subgroup), c(NA, "F", "M"))
+  skip_without_core()
+  expect_equal(as.data.frame(partid_load(partid_save(later, tempfile()))), table)
+  expect_identical(nrow(partid_subgroup_differences(later)), 4L)
 })
