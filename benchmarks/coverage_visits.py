@@ -36,7 +36,7 @@ class VisitsTrial:
         arm = rng.integers(2, size=self.size)
         scores, alive, risks = self._course(rng, arm)
         outcome = (rng.random(self.size) < risks).astype(np.int64)
-        followed, latest, seen = np.ones(self.size, bool), scores[0], []
+        followed, latest, visits = np.ones(self.size, bool), scores[0], []
         for step in range(self.visits + 1):
             chance = expit(np.take(self.leaving, arm) * latest - np.log(3 * self.visits + 2))
             leaves = followed & (rng.random(self.size) < chance)
@@ -45,8 +45,8 @@ class VisitsTrial:
             if step < self.visits:
                 attends = followed & (rng.random(self.size) >= self.gaps)
                 latest = np.where(attends, scores[step + 1], latest)
-                seen.append(Term(values=np.where(attends, latest, np.nan)))
-        terms = {"covariates": (Term(values=scores[0]),), "auxiliaries": tuple(seen)}
+                visits.append(Term(values=np.where(attends, latest, np.nan)))
+        terms = {"covariates": (Term(values=scores[0]),), "auxiliaries": tuple(visits)}
         return Rows(2, arm, outcome, np.ones_like(arm), **terms), _true_risks(self)
 
     def _course(self, rng: np.random.Generator, arm: Integers) -> tuple[Floats, Floats, Floats]:

@@ -16,7 +16,7 @@ fit_sample_selection <- function(request) {
     )
   }
   rows <- selection_rows(request)
-  if (all(rows$seen) || length(unique(rows$event[rows$seen])) < 2) {
+  if (all(rows$observed) || length(unique(rows$event[rows$observed])) < 2) {
     stop(
       "sampleSelection needs some events, some non-events and some missing ",
       "outcomes, so this table cannot be cross-checked.",
@@ -51,7 +51,7 @@ selection_rows <- function(request) {
     decomposition$pivot[seq_len(decomposition$rank)]
   }
   list(
-    count = count[count > 0], seen = kind < 3, event = kind == 2,
+    count = count[count > 0], observed = kind < 3, event = kind == 2,
     arms = request$arms, selection = selection, outcome = outcome,
     selection_kept = independent(selection),
     outcome_kept = independent(outcome[kind < 3, , drop = FALSE])
@@ -62,10 +62,10 @@ selection_rows <- function(request) {
 # some quick fits to the weighted rows, which start from R's own probits.
 selection_maximum <- function(rows) {
   # sampleSelection takes a numeric outcome as continuous, and a factor whose
-  # levels are not 0 and 1 as never seen. It warns of neither.
+  # levels are not 0 and 1 as never observed. It warns of neither.
   data <- data.frame(
-    seen = rows$seen,
-    event = factor(ifelse(rows$seen, as.integer(rows$event), NA), 0:1)
+    observed = rows$observed,
+    event = factor(ifelse(rows$observed, as.integer(rows$event), NA), 0:1)
   )
   data$s <- rows$selection[, rows$selection_kept, drop = FALSE]
   data$o <- rows$outcome[, rows$outcome_kept, drop = FALSE]
@@ -76,13 +76,13 @@ selection_maximum <- function(rows) {
     )$coefficients
   }
   start <- c(
-    probit(data$s, rows$seen, rows$count),
-    probit(data$o, rows$event, rows$count * rows$seen)
+    probit(data$s, rows$observed, rows$count),
+    probit(data$o, rows$event, rows$count * rows$observed)
   )
   start <- unname(ifelse(is.na(start), 0, start))
   quick <- lapply(c(-0.5, 0.5), function(rho) {
     try(silent = TRUE, sampleSelection::selection(
-      seen ~ 0 + s, event ~ 0 + o, data,
+      observed ~ 0 + s, event ~ 0 + o, data,
       weights = rows$count, start = c(start, rho), maxMethod = "BFGS",
       finalHessian = FALSE, reltol = 1e-13, iterlim = 100,
       parscale = c(rep(1, length(start)), 2) * 3 / sqrt(sum(rows$count))
@@ -99,7 +99,7 @@ selection_maximum <- function(rows) {
   people <- data[rep(seq_len(nrow(data)), rows$count), ]
   inside <- abs(start[length(start)]) < 0.9999
   sampleSelection::selection(
-    seen ~ 0 + s, event ~ 0 + o, people,
+    observed ~ 0 + s, event ~ 0 + o, people,
     start = start, finalHessian = inside, steptol = 0.3,
     iterlim = if (is.finite(best)) 1 else 20
   )

@@ -38,12 +38,12 @@ def after_leaving(data, *leaves):
     return data.assign(**{name: data[name].mask(g) for name, g in zip(names, gone, strict=True)})
 
 
-def assert_recovers(full, seen, formula="y ~ arm", **options):
+def assert_recovers(full, observed, formula="y ~ arm", **options):
     def risks(data, **more):
         fit = partid.fit_partid(data, formula, models="pooled-mar", seed=1, draws=1000, **more)
         return fit.risks()["estimate"].to_numpy()
 
-    found = risks(seen, auxiliary=["first", "second"], **options)
+    found = risks(observed, auxiliary=["first", "second"], **options)
     assert found == pytest.approx(risks(full), abs=CLOSE)
 
 
@@ -74,9 +74,9 @@ def test_early_leavers_are_not_taken_for_dead():
     full, chance = trial()
     early, dead = chance[0] < 0.2, chance[3] < 0.08
     full.loc[dead, "y"] = 0
-    seen = after_leaving(full, early | dead, *(chance[1:3] < 0.05))
-    seen["why"] = np.where(dead & ~early, "died", "lost")
-    assert_recovers(full, seen, "y ~ arm + x", reason="why", assume={"died": "non-event"})
+    observed = after_leaving(full, early | dead, *(chance[1:3] < 0.05))
+    observed["why"] = np.where(dead & ~early, "died", "lost")
+    assert_recovers(full, observed, "y ~ arm + x", reason="why", assume={"died": "non-event"})
 
 
 ROWS = made_up(600, levels=2, reasons=True, visits=True)
