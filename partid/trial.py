@@ -239,6 +239,7 @@ class Trial:
             control=f"{self.treatment} = {control}" if self.treatment else "everyone",
             treated=f"{self.treatment} = {treated}" if self.treatment else "",
             arms=len(self.arms),
+            missing="the other missing" if self.design.groups or self.recoded else Words.missing,
             observed="similar observed people" if adjusted else Words.observed,
             apart=_OWN_ASSUMPTIONS if self.design.groups else "",
         )

@@ -17,10 +17,14 @@ _EVENTS = {"above": "more events with treatment", "below": "fewer events with tr
 
 @dataclass(frozen=True)
 class Question:
-    """Whether Ψ is above or below `margin`, and whether the event is known to be good or bad."""
+    """Whether Ψ is above or below `margin`, and whether the event is known to be good or bad.
+
+    With `in_points`, its sentences give the margin in percentage points.
+    """
 
     margin: float = 0.0
     event_is: Kind | None = None
+    in_points: bool = False
 
     @classmethod
     def of(cls, margin: object = None, event_is: object = None) -> Self:
@@ -65,7 +69,7 @@ class Question:
         """What an interval wholly on this side would show, as a noun."""
         helps = side == self._better_side
         if self.margin:
-            place = f"a risk difference {side} the margin of {self.margin:g}"
+            place = f"a risk difference {side} the margin of {self._margin}"
             if self.event_is is None or self.warning:
                 return place
             return f"{'non-inferiority' if helps else 'inferiority'} ({place})"
@@ -87,11 +91,19 @@ class Question:
             return f"{self.finding(side)}; it also {Question(0.0, self.event_is).finding(of_zero)}"
         return self.finding(side)
 
+    def harm(self, low: float, high: float) -> str | None:
+        """A clause for a harm that the interval shows, where the margin's own claim omits it."""
+        of_zero = Question().side(low, high)
+        if not (self.margin and self.event_is) or of_zero in ("spans", self._better_side):
+            return None
+        implied = self.side(low, high) == of_zero == self._margin_side
+        return None if implied else Question(0.0, self.event_is).finding(of_zero)
+
     def finding(self, side: Side) -> str:
         """A clause to follow "the 95% interval", for any interval on this side of the margin."""
         if self.margin:
             place = "includes" if side == "spans" else f"lies {side}"
-            return f"{place} the margin of {self.margin:g}, which {self._meaning(side)}"
+            return f"{place} the margin of {self._margin}, which {self._meaning(side)}"
         if side == "spans":
             return "leaves open whether there are more or fewer events with treatment"
         if self.event_is is None:
@@ -110,6 +122,10 @@ class Question:
             return "does not show non-inferiority" if side == "spans" else "shows non-inferiority"
         verb = "shows" if beyond else "leaves open" if side == "spans" else "rules out"
         return f"{verb} a {change} of more than {self._points}"
+
+    @property
+    def _margin(self) -> str:
+        return f"{'-' * (self.margin < 0)}{self._points}" if self.in_points else f"{self.margin:g}"
 
     @property
     def _margin_side(self) -> Side:
@@ -143,6 +159,9 @@ class Benchmark(Question):
 
     def claim(self, side: str | None) -> str:
         return f"a risk {side} {self._benchmark}{self._worth(side)}"
+
+    def harm(self, low: float, high: float) -> None:
+        return None
 
     def phrase(self, low: float, high: float) -> str:
         return self.finding(self.side(low, high))

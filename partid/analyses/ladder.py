@@ -7,8 +7,10 @@ from partid.analyses.twins import fitted_twin, pooled_result
 from partid.analyses.verdict import leading_result
 from partid.analyses.worst_case import worst_case
 from partid.core.assumptions import BetaBias
+from partid.core.cells import MISSING
 from partid.results.record import Comparison, Result
 from partid.results.tables import summary_row
+from partid.support import digits
 
 _MOST_RUNGS = 6
 _KINDS = ("mar", "shape", "both", "bias", "instrument", "sat")
@@ -42,6 +44,10 @@ def ladder(
     """
     lead = leading_result(comparison, primary)
     lead_twin = fitted_twin(comparison, lead)
+    trial = comparison.trial
+    if not trial.totals[:, MISSING].any():
+        label = f"No {'other ' * bool(trial.recoded)}outcome is missing"
+        return [_rung(comparison, lead, label, comparison.why_excluded(lead), leads=True)]
     shown = {each.spec: each for each in (pooled_result(comparison, "pooled-mar"), lead)}
     doubts: dict[str, str] = {}
     for own in comparison.results:
@@ -57,8 +63,8 @@ def ladder(
             shown.setdefault(result.spec, result)
     if lead_twin:
         shown.pop(lead_twin.spec, None)
-    words, rungs = comparison.trial.words, []
-    free = not comparison.trial.design.groups
+    words, rungs = trial.words, []
+    free = not trial.design.groups
     for result in sorted(shown.values(), key=_strength):
         if result.model.assumes.kind == "sat" and free:
             continue
@@ -67,6 +73,8 @@ def ladder(
         rungs.append(_rung(comparison, result, label, excluded, leads=result is lead))
     worst = worst_case(comparison)
     label = f"Nothing is assumed about {'the' if free else 'any of the'} missing"
+    if recoded := digits.listed([f"{kind}s" for kind in trial.recoded]):
+        label = f"Nothing is assumed, beyond the reasons counted as {recoded}"
     low, high = worst.bounds.tolist()
     leads = not any(rung.leads for rung in rungs)
     rungs.append(Rung(label, math.nan, *worst.limits, low, high, leads=leads))

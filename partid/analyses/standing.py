@@ -8,8 +8,9 @@ from typing import Literal
 from partid.analyses.common import Row
 from partid.analyses.conclusion import Question, Side
 from partid.analyses.worst_case import WorstCase
-from partid.core.cells import MISSING
+from partid.core.cells import EVENTS, MISSING
 from partid.core.effects import effect_of, ends_and_errors
+from partid.core.frequentist.score import score_interval
 from partid.errors import PartidError
 from partid.families.offers import HasPrior
 from partid.results.record import Comparison, Result
@@ -62,7 +63,7 @@ class Standing:
         return "holds" if self.survives and covered else "assumption_decides"
 
     @cached_property
-    def prior_part(self) -> Literal["bounds", "twin", "pull", "score"] | None:
+    def prior_part(self) -> Literal["bounds", "twin", "pull", "best case", "observed"] | None:
         """What shows a cleared margin to be the prior's doing, if anything does."""
         question, own = self.question, self.limits(self.result)
         if question.side(*own) != self.side:
@@ -72,7 +73,20 @@ class Standing:
             return "twin"
         if any(question.clears_only_with(self.shift, *ends) for ends in (self.interval, own)):
             return "pull"
-        return None if self.missing or self.survives else "score"
+        if self.survives:
+            return None
+        if not self.missing or self.side not in self.worst.sides(question):
+            return "best case"
+        plain = self.comparison.trial.has_one_cell and self.result.model.assumes.kind == "mar"
+        return "observed" if plain and question.side(*self.complete_cases) != self.side else None
+
+    @property
+    def complete_cases(self) -> Ends:
+        """The score interval of those observed, which uses no prior."""
+        observed = self.comparison.trial.totals[:, :MISSING].astype(float)
+        people, level = observed.sum(axis=1), self.comparison.settings.level
+        low, high = score_interval(observed[:, EVENTS], people, level).tolist()
+        return low, high
 
     def limits(self, result: Result) -> Ends:
         """The limits of a model's bounds, which are its interval where it identifies Ψ."""

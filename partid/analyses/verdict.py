@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 
 import pandas as pd
 
@@ -83,7 +84,7 @@ class Verdict(Standing):
     @property
     def grounds(self) -> str:
         """The figures behind the headline, and anything that qualifies it."""
-        return " ".join([*self._support(), *self._scope()])
+        return " ".join([*self._support(), *self.caveats(), *self._scope()])
 
     @property
     def row(self) -> Row:
@@ -100,7 +101,7 @@ class Verdict(Standing):
         }
 
     def _conclusion(self, everyone: int | None) -> str:
-        question, trial = self.question, self.comparison.trial
+        question, trial = replace(self.question, in_points=True), self.comparison.trial
         if self._is_on_prior_edge:
             return (
                 "the result is inconclusive: the prior, and not the data, decides whether the "
@@ -141,21 +142,32 @@ class Verdict(Standing):
             yield _sentence(self._estimate)
         if code == "prior_decides" and question.is_asked:
             yield self._against_prior
-        elif code != "unusable" and (twin := self.twin) and twin.risks is not None:
+        elif code in ("holds", "assumption_decides") and (harm := question.harm(*self.interval)):
+            yield f"The interval also {harm}."
+        if self.missing and not self.comparison.trial.has_weighted_out_missing:
+            yield (
+                f"The most extreme outcomes for the missing give {self._level} limits of "
+                f"{self._span(self.worst.limits)}."
+            )
+
+    def caveats(self) -> Iterator[str]:
+        """Those of the grounds that must go wherever the headline is quoted."""
+        question, code, twin = self.question, self.code, self.twin
+        if code == "unusable":
+            return
+        own = self.result.spec
+        if any(r.model.twin == own and r.status == "contradicted" for r in self.comparison.results):
+            yield "By its Bayes factor, the data contradict what it assumes of the instrument."
+        if code != "prior_decides" and twin and twin.risks is not None:
             row = summary_row(self.comparison, twin)
             ends = row["conf_low"], row["conf_high"]
             if why := self.comparison.why_excluded(twin):
                 yield f"Its pooled twin disagrees: that is {why}."
             elif question.is_asked and question.side(*ends) != self.side:
                 yield f"Its pooled twin disagrees, with an interval of {self._span(ends)}."
-        if self.missing and not self.comparison.trial.has_weighted_out_missing:
-            yield (
-                f"The most extreme outcomes for the missing give {self._level} limits of "
-                f"{self._span(self.worst.limits)}."
-            )
         if code == "holds" and unadjusted_sides(self.comparison, question) - {self.side}:
             yield f"That rests on adjustment: unadjusted, the limits do not clear {question.line}."
-        if code not in ("unusable", "prior_decides") and question.is_asked and self.is_borderline:
+        if code != "prior_decides" and question.is_asked and self.is_borderline:
             yield f"This is borderline: a limit is within simulation error of {question.line}."
 
     def _scope(self) -> Iterator[str]:
@@ -191,7 +203,11 @@ class Verdict(Standing):
                 f"The prior's pull on the observed risks moves it by {self._points(self.shift)}, "
                 f"and without that it would not clear {line}."
             )
-        return f"Without the prior, the interval is {self._span(self.worst.limits)}."
+        if self.prior_part == "observed":
+            return f"Without the prior, the interval is {self._span(self.complete_cases)}."
+        low, high = self.worst.intervals[int(self.side == "above")].tolist()
+        best = ", and with the outcomes for the missing that most favour it" * bool(self.missing)
+        return f"Without the prior's pull{best}, the interval is {self._span((low, high))}."
 
     @property
     def _is_on_prior_edge(self) -> bool:
@@ -232,7 +248,7 @@ class Verdict(Standing):
         return self._given(text)
 
     def _points(self, value: float) -> str:
-        return self._percent(value, self.interval) + self._unit
+        return digits.fixed(100 * value, digits.decimals_for(self.interval) - 2) + self._unit
 
     def _span(self, ends: Ends, *, unit: bool = True) -> str:
         sign = "%" if self.comparison.trial.is_one_group else ""

@@ -21,6 +21,7 @@ from partid.results.record import Comparison
 from partid.trial import Trial
 
 _DRAWS = 40_000
+_ERRORS_TO_CLEAR = 3
 _NO_MISSING_ADDED = (1.0, 1.0, 1e-3, 1e-3)
 _KNOWN: "WeakKeyDictionary[Comparison, WorstCase]" = WeakKeyDictionary()
 
@@ -42,12 +43,15 @@ class WorstCase:
         return float(self.intervals[0, 0]), float(self.intervals[1, 1])
 
     def sides(self, question: Question) -> set[Side]:
-        """The conclusions at the two extremes."""
-        return {question.side(low, high) for low, high in self.intervals}
+        """The conclusions at the two extremes, with any that simulation error leaves possible."""
+        reach = _ERRORS_TO_CLEAR * self.errors
+        ends = np.concatenate([self.intervals - reach, self.intervals + reach])
+        return {question.side(low, high) for low, high in ends}
 
     def is_borderline(self, margin: float) -> bool:
         """Whether another seed could put a limit on the other side of `margin`."""
-        return bool((abs(self.intervals - margin) < 2 * self.errors).diagonal().any())
+        near = abs(self.intervals - margin) < _ERRORS_TO_CLEAR * self.errors
+        return bool(near.diagonal().any())
 
 
 def worst_case(comparison: Comparison) -> WorstCase:

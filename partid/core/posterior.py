@@ -82,7 +82,7 @@ class Words:
     """A trial's own names for things, for stating an assumption in a sentence.
 
     `apart` is a sentence on those of the missing to whom a model's assumption does not apply.
-    `observed` names those with whom the missing are compared.
+    `observed` names those with whom the rest, the `missing`, are compared.
     """
 
     event: str = "the event"
@@ -92,3 +92,4 @@ class Words:
     arms: int = 2
     apart: str = ""
     observed: str = "the observed"
+    missing: str = "the missing"

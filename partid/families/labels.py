@@ -10,7 +10,7 @@ from partid.core.saturated.model import Model
 def label_of(model: Model, words: Words, event_is: str | None) -> str:
     """A clause to follow "if". `event_is` is "good", "bad" or not known."""
     control, treated = model.biases
-    missing = "the other missing" if words.apart else "the missing"
+    missing = words.missing
     clauses = ["each reason's own assumption holds"] if words.apart else []
     if model.instrument:
         clauses.append(_instrument(model.instrument, words))

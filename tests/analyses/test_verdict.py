@@ -71,7 +71,11 @@ def expected(counts, margin, primary, rng):
     against = np.array([1, 0] if side == "above" else [0, 1])
     z = score(events + missing * against, people, margin) * (1 if side == "above" else -1)
     stands = z > norm.ppf(0.975)
-    if set(others) != {side} or not (stands or missing.any()):
+    sign = 1 if side == "above" else -1
+    priorless = [score(events + missing * (1 - against), people, margin)]
+    priorless += [] if primary else [score(events, observed, margin)]
+    unaided = stands or min(sign * np.array(priorless)) > norm.ppf(0.975)
+    if set(others) != {side} or not unaided:
         return "prior_decides", side
     return "holds" if stands else "assumption_decides", side
 
@@ -118,6 +122,9 @@ def test_random_tables_get_the_code_that_an_independent_calculation_gives():
         ((70, 30, 0), (54, 45, 1), {}, "holds"),
         ((3, 97, 5), (0, 100, 5), {"margin": -0.05}, "assumption_decides"),
         ((5, 0, 1), (0, 5, 1), {}, "holds"),
+        ((0, 65, 0), (0, 65, 0), {"margin": -0.05}, "prior_decides"),
+        ((0, 65, 0), (0, 65, 1), {"margin": -0.05}, "prior_decides"),
+        ((330, 0, 10), (330, 0, 10), {"margin": 0.01}, "prior_decides"),
     ],
 )
 def test_awkward_tables(control, treated, question, code):
@@ -131,6 +138,24 @@ def test_a_harm_made_by_the_prior_is_put_down_to_it_on_either_side_of_the_edge(s
     found = verdict_of(comparison, "sat", event_is="bad")
     assert found.code == ("prior_decides" if found.side == "above" else "inconclusive")
     assert re.search("prior.* decides", found.headline)
+
+
+@pytest.mark.parametrize(("margin", "said"), [(0.1, True), (-0.1, True), (0.01, False)])
+def test_a_harm_is_named_where_the_margins_claim_omits_it(margin, said):
+    found = verdict((1800, 200, 5), (1700, 300, 5), margin=margin, event_is="bad")
+    assert ("harm" in found.grounds) == said
+    assert f"{100 * margin:g} percentage point" in found.headline
+
+
+def test_a_limit_on_the_edge_does_not_make_a_finding_hold():
+    counts = [[[45, 25, 10]] * 2, [[20, 50, 10]] * 2]
+    edge = verdict_of(comparison_of(counts)).worst
+    inside, clear = (edge.limits[0] - errors * edge.errors[0, 0] for errors in (1, 4))
+    found = [verdict_of(comparison_of(counts), margin=margin) for margin in (inside, clear)]
+    assert [(each.code, each.is_borderline) for each in found] == [
+        ("assumption_decides", True),
+        ("holds", False),
+    ]
 
 
 def test_rare_events_keep_their_digits():

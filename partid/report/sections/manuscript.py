@@ -48,7 +48,8 @@ def _methods(subject: Subject) -> Iterator[str]:
         f"The analysis included {trial.totals.sum():,} participants, whether or not their outcome "
         "was observed."
     )
-    yield _assumption(subject)
+    if trial.totals[:, MISSING].any():
+        yield _assumption(subject)
     for each in assumed_reasons(trial):
         name = isolated(each.name)
         yield f"Those missing for the reason “{name}” were taken as {assumed_text(each)}."
@@ -57,7 +58,9 @@ def _methods(subject: Subject) -> Iterator[str]:
         f"is given as the posterior mean with a {subject.level} credible interval."
     )
     allowed = {
-        "was standardised over": [each.name for each in design.covariates],
+        "was standardised over": [
+            each.name for each in (*design.covariates, trial.instrument) if each
+        ],
         "predicted missing outcomes also from": [each.name for each in design.auxiliaries],
         "allowed for the clusters in": design.cluster,
         "used the weights in": [design.weights] if design.weights else [],
@@ -72,7 +75,7 @@ def _methods(subject: Subject) -> Iterator[str]:
     if any(each.incomplete for each in design.covariates):
         yield "A missing covariate was given an indicator or a level of its own."
     if trial.totals[:, MISSING].any():
-        tipping = " and a tipping-point analysis" * any(case.can_tip for case in subject.cases)
+        tipping = " and a tipping-point analysis" * bool(_tipping_text(subject))
         yield (
             "Sensitivity to outcomes missing not at random was assessed by worst-case bounds "
             f"(Manski 2005){tipping}, within the partial identification approach of "
@@ -85,7 +88,7 @@ def _methods(subject: Subject) -> Iterator[str]:
 def _assumption(subject: Subject) -> str:
     model, words = subject.cases[0].lead.model, subject.words
     if model.assumes.kind == "sat":
-        missing = "the missing who are not named next" if words.apart else "the missing"
+        missing = "the missing" + " who are not named next" * bool(assumed_reasons(subject.trial))
         return f"The main analysis assumed nothing about {missing}, beyond its prior."
     named = " (missing at random)" * (model.assumes.kind == "mar")
     return f"The main analysis assumed that {model.label(words, subject.question.event_is)}{named}."
@@ -111,7 +114,7 @@ def _results(subject: Subject) -> Iterator[str]:
     ]
     if estimates:
         yield f"The {psi} was {digits.listed(estimates)}."
-    if usable and len(trial.arms) == 2:
+    if usable and len(trial.arms) == 2 and trial.totals[:, EVENTS].all():
         ratio = summary_row(usable[0].shown, usable[0].lead, "risk_ratio")
         ends = numbers.ratio_span(ratio["conf_low"], ratio["conf_high"])
         yield f"The risk ratio was {numbers.ratio(ratio['median'])} (posterior median; {ends})."
@@ -124,9 +127,20 @@ def _results(subject: Subject) -> Iterator[str]:
     if not subject.has_several_arms:
         (case,) = subject.cases
         yield subject.headline * (case.has_line and bool(usable))
-        if tipping := subject.tippings.get(case):
-            starts_alike = usable and case.lead.model.assumes.kind == "mar"
-            yield tipping.change if starts_alike else tipping.headline
+        yield from case.verdict.caveats()
+    elif subject.is_unanimous and usable:
+        yield subject.headline
+    yield _tipping_text(subject)
+
+
+def _tipping_text(subject: Subject) -> str:
+    """The tipping point of one comparison, unless its verdict has no use for one."""
+    case = subject.cases[0]
+    tipping = subject.tippings.get(case)
+    if subject.has_several_arms or not tipping or case.verdict.code in ("holds", "prior_decides"):
+        return ""
+    starts_alike = case.verdict.code != "unusable" and case.lead.model.assumes.kind == "mar"
+    return tipping.change if starts_alike else tipping.headline
 
 
 def _by_arm(trial: Trial, parts: Integers, wholes: Integers) -> str:

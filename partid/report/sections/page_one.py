@@ -121,7 +121,8 @@ def _terms(subject: Subject) -> Iterator[Phrase]:
         yield "It is asked of the rows with ", strong(filters), "."
     if margin:
         line = "benchmark" if trial.is_one_group else "margin"
-        yield f"The {line} is a {psi_name(trial)} of {margin:g}."
+        unit = "%" if trial.is_one_group else " percentage points"
+        yield f"The {line} is a {psi_name(trial)} of {margin:g} ({100 * margin:g}{unit})."
     allowed = {
         subject.words.instrument: trial.instrument,
         counted(len(design.covariates), "covariate"): design.covariates,
