@@ -7,7 +7,10 @@ import numpy as np
 from scipy.special import expit, logit
 
 from partid.core.cells import EVENTS, MISSING
+from partid.core.pooled.design import Designs
 from partid.core.pooled.rows import FOLLOWS_MODEL, Rows, Term
+from partid.core.pooled.standardise import working_models
+from partid.core.pooled.tidy import tidy
 
 
 def made_up(size=240, arms=2, *, seed=0, sites=0, levels=0, clusters=0, **features):
@@ -107,6 +110,18 @@ def imputed_risks(rows, scales, weights):
     if (rest := np.isnan(risks)).any():
         predict([], rest, rest)
     return risks
+
+
+def fitted_scales(rows):
+    order = np.argsort(rows.cluster, kind="stable") if rows.cluster is not None else slice(None)
+    rows = tidy(rows)
+    fits = working_models(rows, Designs.of(rows))
+    event, missing, *imputed = (
+        fit.precisions[-1] ** -0.5 for fit in (fits.event, fits.missing, *fits.imputed.fits)
+    )
+    by_row = np.empty(len(rows.arm))
+    by_row[order] = np.take(imputed, fits.imputed.source)
+    return event, missing, by_row
 
 
 def figures(rows, scales, kept=1):

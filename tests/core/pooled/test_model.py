@@ -59,7 +59,7 @@ def model(bias=None, instrument=None, **more):
 
 
 def bounds_by_hand(rows, bias, reasons=()):
-    figures = plain.figures(rows)[0].T
+    figures = plain.figures(rows, plain.fitted_scales(rows))[0].T
     (pi, r), offsets = figures[:2], figures[2 + len(reasons) :]
     m = expit(logit(pi) + offsets[0])
     mar = logit((1 - r) * pi + r * m)
@@ -143,7 +143,10 @@ def test_the_table_of_beta_quantiles(shapes):
 )
 def test_in_the_limit_the_missing_have_the_priors_risk_within_its_ends(bias, prior):
     rows = plain.made_up(300, 1)
-    (pi, r, offset), figures = plain.figures(rows)[0, 0], standardise(rows)
+    (pi, r, offset), figures = (
+        plain.figures(rows, plain.fitted_scales(rows))[0, 0],
+        standardise(rows),
+    )
     m = expit(logit(pi) + offset)
     edges = np.linspace(*BIASES[None if isinstance(bias, BetaBias) else bias](m, 0), 20_001)
     masses = np.diff(stats.beta.cdf(edges, prior[3], prior[2]))

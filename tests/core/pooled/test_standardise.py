@@ -8,10 +8,8 @@ from scipy import optimize, stats
 
 from partid.core.cells import EVENTS, MISSING, NON_EVENTS, Cells
 from partid.core.pooled import limits
-from partid.core.pooled.design import Designs
 from partid.core.pooled.rows import Rows, Term
-from partid.core.pooled.standardise import standardise, working_models
-from partid.core.pooled.tidy import tidy
+from partid.core.pooled.standardise import standardise
 from partid.errors import PartidError
 from tests.core.pooled import plain
 from tests.core.pooled.plain import made_up
@@ -29,31 +27,19 @@ TRIALS = {
 }
 
 
-def fitted_scales(rows):
-    order = np.argsort(rows.cluster, kind="stable") if rows.cluster is not None else slice(None)
-    rows = tidy(rows)
-    fits = working_models(rows, Designs.of(rows))
-    event, missing, *imputed = (
-        fit.precisions[-1] ** -0.5 for fit in (fits.event, fits.missing, *fits.imputed.fits)
-    )
-    by_row = np.empty(len(rows.arm))
-    by_row[order] = np.take(imputed, fits.imputed.source)
-    return event, missing, by_row
-
-
 @pytest.mark.parametrize("name", TRIALS)
 def test_the_figures_follow_their_definitions(name):
     rows = TRIALS[name]
     found = standardise(rows)
     both = np.concatenate([found.proportions, found.offsets], axis=-1)
-    assert both == pytest.approx(plain.figures(rows, fitted_scales(rows)), abs=1e-6)
+    assert both == pytest.approx(plain.figures(rows, plain.fitted_scales(rows)), abs=1e-6)
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("name", TRIALS)
 def test_the_sampling_error_is_the_full_jackknifes(name):
     rows = TRIALS[name]
-    found, covariance = standardise(rows), plain.covariance(rows, fitted_scales(rows))
+    found, covariance = standardise(rows), plain.covariance(rows, plain.fitted_scales(rows))
     expected = np.sqrt(covariance.diagonal())
     spreads = np.sqrt(found.proportions * (1 - found.proportions) / found.sizes)
     errors = np.concatenate([spreads, found.offset_errors], axis=-1)
@@ -74,7 +60,7 @@ def test_each_scale_maximises_the_laplace_marginal_likelihood(seed):
     rows = made_up(400, sites=15, seed=seed)
     lost = rows.outcome == MISSING
     targets = (rows.outcome == EVENTS, 1.0 * ~lost), (lost, np.ones(400))
-    for scale, target in zip(fitted_scales(rows), targets, strict=False):
+    for scale, target in zip(plain.fitted_scales(rows), targets, strict=False):
 
         def loss(scale, target=target):
             return -plain.mode(*plain.matrix(rows, rows.covariates, scale), *target)[1]
