@@ -19,14 +19,14 @@ from partid.errors import FitWarning, PartidError
 from partid.families.base import Estimator
 from partid.families.catalogue import parse_model
 from partid.families.offers import HasMaximum
-from partid.fitting.choice import Choice, choose
+from partid.fitting.choice import Choice, choose, wanted
 from partid.fitting.differences import Fitted, differences
 from partid.fitting.warnings import fit_warnings
 from partid.results.crosscheck import Crosscheck
 from partid.results.record import Comparison, Record, Result
 from partid.results.settings import Settings
 from partid.support.progress import progress_bar
-from partid.trial import Trial
+from partid.trial import Design, Trial
 from partid.version import __version__
 
 _SPANNED = FitWarning(
@@ -92,13 +92,7 @@ def chosen(sample: Sample, settings: Settings, *, lenient: bool = False) -> list
         if not counts[:MISSING].any():
             where = "" if whole.is_one_group else f" with {whole.treatment} = {arm}"
             raise PartidError(f"Nobody{where} has an observed outcome.", "outcome")
-    figures: Figures | str
-    try:
-        figures = standardise(sample.rows)
-    except PartidError as error:
-        if whole.design.beyond_cells:
-            raise
-        figures = str(error)
+    figures = _figures(sample, settings)
     pairs = (
         replace(
             sample.pair(arm),
@@ -109,6 +103,26 @@ def chosen(sample: Sample, settings: Settings, *, lenient: bool = False) -> list
         for arm in treated_places(whole)
     )
     return [choose(settings, pair, lenient=lenient) for pair in pairs]
+
+
+def _figures(sample: Sample, settings: Settings) -> Figures | str | None:
+    """As `Trial.standardised`: left until they are asked for, if they can be and no model does."""
+    whole = sample.trial
+    if settings.models and _is_plain(whole):
+        models = wanted(settings, with_instrument=whole.cells.levels > 1)
+        if all(model.takes == "cells" for model in models.values()):
+            return None
+    try:
+        return standardise(sample.rows)
+    except PartidError as error:
+        if whole.design.beyond_cells:
+            raise
+        return str(error)
+
+
+def _is_plain(trial: Trial) -> bool:
+    """Whether the counts of one comparison, with no covariates, hold all that the rows do."""
+    return len(trial.arms) <= 2 and replace(trial.design, by=None) == Design()
 
 
 def _weightless_missing(rows: Rows, treated: int) -> tuple[int, ...]:
@@ -131,7 +145,9 @@ def _fit_pairs(
                 posteriors[name] = model.fit(trial, sampling)
             done += 1
             advance(done / steps)
-        adjusted = adjusted_analyses(sample.rows, trial.treated_place, settings.level)
+        adjusted = None
+        if not _is_plain(sample.trial):
+            adjusted = adjusted_analyses(sample.rows, trial.treated_place, settings.level)
         comparison = Comparison(trial, settings, (), subgroup=subgroup, adjusted=adjusted)
         yield Fitted(_completed(comparison, sample.rows, choice, posteriors), posteriors)
 
