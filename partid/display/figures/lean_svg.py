@@ -5,7 +5,7 @@
 
 import io
 import unicodedata
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 
 from matplotlib.backend_bases import GraphicsContextBase, RendererBase
@@ -14,6 +14,7 @@ from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
 from matplotlib.path import Path
+from matplotlib.textpath import text_to_path
 from matplotlib.transforms import Transform
 
 from partid.display.figures.fonts import HOUSE_FONT, families
@@ -45,6 +46,11 @@ class _Renderer(RendererSVG):
     open_group, close_group = RendererBase.open_group, RendererBase.close_group
     draw_markers = RendererBase.draw_markers
     draw_path_collection = RendererBase.draw_path_collection
+
+    def get_text_width_height_descent(
+        self, s: str, prop: FontProperties, ismath: Any
+    ) -> tuple[float, float, float]:
+        return _measured(s, prop.copy(), ismath)
 
     def draw_path(
         self,
@@ -90,6 +96,12 @@ class _Renderer(RendererSVG):
             "lengthAdjust": "spacingAndGlyphs",
         }
         self.writer.element("text", s, attributes)
+
+
+@lru_cache(maxsize=4096)
+def _measured(text: str, font: FontProperties, ismath: Any) -> tuple[float, float, float]:
+    """Each text is measured to be placed and again to be drawn, and figures share many."""
+    return text_to_path.get_text_width_height_descent(text, font, ismath)
 
 
 @cache
