@@ -46,9 +46,20 @@ def extremes(bounds: Floats) -> Floats:
     return np.where(rises, bounds, bounds[..., ::-1]).swapaxes(-1, -2)
 
 
+def quantiles(draws: Floats, shares: Floats) -> Floats:
+    """As `np.quantile`, from one sort, which is quicker than its selection of several places."""
+    ordered = np.sort(draws, axis=None)
+    if not np.isfinite(ordered[[0, -1]]).all():
+        return np.quantile(ordered, shares)
+    places = shares * (len(ordered) - 1)
+    below, above = (ordered[rounded(places).astype(np.int64)] for rounded in (np.floor, np.ceil))
+    found: Floats = below + (above - below) * (places % 1)
+    return found
+
+
 def equal_tailed(draws: Floats, level: float) -> tuple[float, float]:
     """The equal-tailed credible interval of `draws`."""
-    low, high = np.quantile(draws, [(1 - level) / 2, (1 + level) / 2])
+    low, high = quantiles(draws, np.array([1 - level, 1 + level]) / 2)
     return float(low), float(high)
 
 
@@ -57,5 +68,5 @@ def ends_and_errors(draws: Floats, level: float, effective: float) -> tuple[Floa
     tails = np.array([[(1 - level) / 2], [(1 + level) / 2]])
     error = np.sqrt(tails * (1 - tails) / effective)
     shares = np.clip(tails + error * [-2, 0, 2], 0, 1)
-    below, ends, above = np.quantile(draws, shares).T
+    below, ends, above = quantiles(draws, shares).T
     return ends, (above - below) / 4

@@ -13,6 +13,11 @@ def softplus(x: Floats) -> Floats:
     return np.maximum(x, np.log1p(np.exp(np.minimum(x, 40))))
 
 
+def rough_exp(x: Floats) -> Floats:
+    """exp(x) in single precision, which is several times as fast: 0 below -104, inf above 88."""
+    return np.exp(x.astype(np.float32)).astype(np.float64)
+
+
 def log_shares(logit: Floats) -> tuple[Floats, Floats]:
     """log p and log(1 − p)."""
     rest = np.log1p(np.exp(-np.abs(logit)))

@@ -1,5 +1,6 @@
 """Everything that a fit holds, as plain data. Tables, figures and reports are made from this."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Literal, Self
@@ -97,8 +98,8 @@ class Comparison:
     """The models of one treated arm against the control, or of one group.
 
     `trial` holds those arms alone, for everyone or for one `subgroup`. `warnings` are those of
-    fitting it; those of reading the data are the whole trial's. `adjusted` is None where the fit
-    was saved without those analyses, which then follow from the counts.
+    fitting it; those of reading the data are the whole trial's. `adjusted` is None where those
+    analyses follow from the counts, and are left until they are asked for.
     """
 
     trial: Trial
@@ -234,9 +235,11 @@ class Record:
 def limits(bound_draws: Floats, level: float) -> list[float]:
     """The outer quantiles of `bound_draws[draw, (low, high)]`."""
     # An order statistic stays defined where a ratio's bound is infinite in some draws.
+    last = len(bound_draws) - 1
+    places = math.floor((1 - level) / 2 * last), math.ceil((1 + level) / 2 * last)
     return [
-        np.quantile(bound_draws[:, 0], (1 - level) / 2, method="lower"),
-        np.quantile(bound_draws[:, 1], (1 + level) / 2, method="higher"),
+        math.nan if np.isnan(draws).any() else np.partition(draws, place)[place]
+        for draws, place in zip(bound_draws.T, places, strict=True)
     ]
 
 

@@ -49,7 +49,7 @@ class BetaBias(Bias):
     @property
     def pooled_log_weight(self) -> Callable[[Floats], Floats]:
         """The Beta density of (ω − m + 1) / 2, but for a constant."""
-        return lambda gap: (self.a - 1) * np.log1p(gap) + (self.b - 1) * np.log1p(-gap)
+        return lambda gap: (self.a - 1) * np.log(1 + gap) + (self.b - 1) * np.log(1 - gap)
 
     def clause(self, words: Words, pooled: bool = False) -> str:
         """The assumption as a clause."""

@@ -7,6 +7,7 @@ import numpy as np
 
 from partid.core.cells import Floats
 from partid.core.dirichlet import Prior
+from partid.core.logits import rough_exp
 from partid.core.pooled.bounds import Group
 from partid.core.pooled.design import blocks
 from partid.core.pooled.draws import Values
@@ -77,7 +78,7 @@ def _quantiles(
         logs = logs + _log_means(1 - edges[::-1], prior[2])[::-1]
         if log_weight:
             logs = logs + log_weight((edges[1:] + edges[:-1]) / 2 - mar_risk)
-        masses = np.exp(logs - logs.max(axis=0))
+        masses = rough_exp(np.maximum(logs - logs.max(axis=0), -80))
         held = masses > 1e-6
         # The middle half of the cells spans over half the width, so nothing could close in.
         if (held[: _QUARTER + 1].any(axis=0) & held[-_QUARTER - 1 :].any(axis=0)).all():

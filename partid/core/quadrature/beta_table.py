@@ -1,7 +1,8 @@
 """A Beta distribution's quantiles by table, which is quicker than two gamma draws and can be cut.
 
 The variable is a smooth function of the log odds of the chance below it, in both tails, so
-parabolas between even steps of those are accurate: to about 1e-5 in the chance.
+parabolas between even steps of those are accurate: to about 1e-5 in the chance. A score
+therefore needs only single precision, in which logarithms are several times as fast.
 """
 
 from functools import lru_cache
@@ -10,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from partid.core.cells import Floats, Integers
-from partid.core.logits import expit
+from partid.core.logits import expit, rough_exp
 
 _REACH = 30.0
 _STEPS = 750
@@ -38,21 +39,22 @@ class BetaTable(NamedTuple):
 
     def quantile(self, chance: Floats) -> Floats:
         """The points with these chances below them."""
-        odds = chance + 1e-300
+        odds = chance + 1e-30
         odds /= 1 - chance
-        step, along = _locate(np.log(odds, out=odds), -_REACH, _REACH)
-        points: Floats = self.parabolas[0].take(step)
+        odds[:] = np.log(odds.astype(np.float32))
+        step, along = _locate(odds, -_REACH, _REACH)
+        points: Floats = self.parabolas[0].take(step, mode="clip")
         for terms in self.parabolas[1:]:
             points *= along
-            points += terms.take(step)
+            points += terms.take(step, mode="clip")
         return points
 
     def most_chance(self, logit: Floats) -> Floats:
         """A little over the chance below the points with these log odds."""
         step, along = _locate(logit, self.first, self.last)
-        along *= (self.scores[:-1] - self.scores[1:]).take(step)
-        along -= (self.scores + _MARGIN).take(step)
-        chance: Floats = 1 / (1 + np.exp(along))
+        along *= (self.scores[:-1] - self.scores[1:]).take(step, mode="clip")
+        along -= (self.scores + _MARGIN).take(step, mode="clip")
+        chance: Floats = 1 / (1 + rough_exp(along))
         return chance
 
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from partid.core.cells import Floats, Integers
-from partid.core.logits import softplus
+from partid.core.logits import rough_exp, softplus
 from partid.core.saturated.exact.cell import Cell
 from partid.core.saturated.exact.peaks import Peaks, find_peaks
 
@@ -215,7 +215,7 @@ def trapezoid(values: Floats, log_weights: Floats, offset_weights: Floats) -> tu
     terms = values + log_weights[..., None]
     top = terms.max(axis=(1, 2))
     terms -= top[:, None, None]
-    np.exp(np.maximum(terms, -60, out=terms), out=terms)
+    terms = rough_exp(np.maximum(terms, -60, out=terms))
     terms *= offset_weights
     rows = terms @ np.ones(len(offset_weights))
     total = rows.sum(axis=1)
