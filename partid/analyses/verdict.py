@@ -72,12 +72,13 @@ class Verdict(Standing):
         return self.headline_among(None)
 
     def headline_among(self, everyone: int | None) -> str:
-        """The same. Given the people in all arms, it has no figure of this comparison's own."""
+        """The same, or given the people in all arms, a shorter one that several arms can share."""
         if self.code == "unusable":
             why = self.comparison.why_excluded(self.result)
             return f"No conclusion can be drawn from the primary model, which is {why}."
         text = self._conclusion(everyone) if self.question.is_asked else self._estimate
-        if kinds := digits.listed([f"{kind}s" for kind in self.comparison.trial.recoded]):
+        kinds = digits.listed([f"{kind}s" for kind in self.comparison.trial.recoded])
+        if kinds and not everyone:
             text = f"with some reasons for leaving counted as {kinds}, {text}"
         return _sentence(text)
 
@@ -116,9 +117,10 @@ class Verdict(Standing):
         if self.code == "assumption_decides" and self.survives:
             return f"the data show {claim} if those who carry weight stand for the missing"
         if self.code == "assumption_decides":
+            would = "might" if question.side(*self.worst.limits) == self.side else "would"
             return (
-                f"the data show {claim} if {self._assumption}. Some outcomes for the missing would "
-                "overturn that"
+                f"the data show {claim} if {self._assumption}. Some outcomes for the missing "
+                f"{would} overturn that"
             )
         other = "other " * bool(trial.recoded)
         weighted = " who carry weight" * any(trial.weightless_missing)
