@@ -6,7 +6,7 @@ export OPENBLAS_NUM_THREADS := 1
 
 DEBIAN_DEMO := python3 python3-venv libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0 \
 	fonts-noto-core
-DEBIAN_TEST := $(DEBIAN_DEMO) git python3-dev chromium poppler-utils \
+DEBIAN_TEST := git chromium poppler-utils \
 	fonts-noto-cjk r-base-core r-base-dev libtirpc-dev pandoc qpdf r-cran-data.table \
 	r-cran-generics r-cran-haven r-cran-jsonlite r-cran-knitr r-cran-lintr r-cran-posterior \
 	r-cran-reticulate r-cran-rmarkdown r-cran-survey r-cran-testthat r-cran-tibble r-cran-roxygen2 locales
@@ -14,7 +14,7 @@ DEBIAN_BENCH := jags r-cran-rjags
 # The extra whose rpy2 suits this R.
 R_EXTRA = $(shell Rscript -e 'stopifnot(getRversion() >= "4.6")' >/dev/null 2>&1 && echo r46 || echo r)
 
-.PHONY: reference demo check test lint docs bench calibrate coverage floors pictures demo-setup docs-setup test-setup
+.PHONY: debian-test reference demo check test lint docs bench calibrate coverage floors pictures demo-setup docs-setup test-setup
 
 demo: demo-setup
 	$(BIN)/partid demo --out reports
@@ -60,7 +60,7 @@ coverage: demo-setup
 
 # The tests, with each dependency at the lowest version that pyproject.toml allows.
 floors:
-	@scripts/install-debian $(DEBIAN_TEST)
+	@scripts/install-debian $(DEBIAN_DEMO) python3-dev $(DEBIAN_TEST)
 	$(PYTHON) -m venv --clear build/floors
 	$(PYTHON) scripts/floors.py > build/floors/pins.txt
 	build/floors/bin/pip install --quiet --constraint build/floors/pins.txt \
@@ -79,9 +79,14 @@ demo-setup:
 docs-setup: demo-setup
 	@$(MAKE) --no-print-directory -s .venv/docs-ready
 
+# R and the browser are installed beside the Python tools. Only rpy2 has to wait for R.
 test-setup:
-	@scripts/install-debian $(DEBIAN_TEST)
+	@scripts/install-debian $(DEBIAN_DEMO) python3-dev
+	@$(MAKE) --no-print-directory -s -j 2 debian-test .venv/tools-ready
 	@$(MAKE) --no-print-directory -s .venv/test-ready
+
+debian-test:
+	scripts/install-debian $(DEBIAN_TEST)
 
 $(BIN)/pip:
 	$(PYTHON) -c 'import sys; sys.exit(0 if sys.version_info >= (3, 11) else \
@@ -98,7 +103,11 @@ $(BIN)/pip:
 	$(BIN)/pip install --quiet --editable '.[docs]'
 	touch $@
 
-.venv/test-ready: pyproject.toml | $(BIN)/pip
+.venv/tools-ready: pyproject.toml | $(BIN)/pip
 	echo "Installing partid and its test tools into .venv"
-	$(BIN)/pip install --quiet --editable '.[$(R_EXTRA),parquet,dask,docs,dev]'
+	$(BIN)/pip install --quiet --editable '.[parquet,dask,docs,dev]'
 	touch $@ .venv/demo-ready .venv/docs-ready
+
+.venv/test-ready: .venv/tools-ready
+	$(BIN)/pip install --quiet --editable '.[$(R_EXTRA),parquet,dask,docs,dev]'
+	touch $@

@@ -80,14 +80,20 @@ test_that("the forest plot has every comparison, or those that are chosen", {
 })
 
 test_that("the cross-check is of one arm, or of each", {
-  skip_if_not_installed("sampleSelection")
   small <- trial[trial$sex == "F", ]
-  fit <- suppressWarnings(quick_fit(small, y ~ arm | z, models = "mar", crosscheck = TRUE))
-  checks <- jsonlite::fromJSON(fit$json)$fit$comparisons$crosscheck
-  expect_identical(checks$people, vapply(fit$arms[-1], USE.NAMES = FALSE, function(arm) {
-    sum(small$arm %in% c("placebo", arm))
-  }, 1L))
-  expect_refusal(crosscheck_heckman(fit), "treated")
+  checked <- function() {
+    suppressWarnings(quick_fit(small, y ~ arm | z, models = "mar", crosscheck = TRUE))
+  }
+  if (requireNamespace("sampleSelection", quietly = TRUE)) {
+    fit <- checked()
+    checks <- jsonlite::fromJSON(fit$json)$fit$comparisons$crosscheck
+    expect_identical(checks$people, vapply(fit$arms[-1], USE.NAMES = FALSE, function(arm) {
+      sum(small$arm %in% c("placebo", arm))
+    }, 1L))
+    expect_refusal(crosscheck_heckman(fit), "treated")
+  } else {
+    expect_refusal(checked(), "crosscheck", "install.packages")
+  }
 })
 
 test_that("one group has a risk, and no treatment", {
