@@ -1,10 +1,21 @@
-"""The tests that are slow as a kind: they start R, a browser, a PDF engine or an installer."""
+"""The tests that are slow as a kind.
+
+They start R, a browser, a PDF engine or an installer, or compare two samplers at length.
+"""
 
 from pathlib import Path
 
 import pytest
 
-SLOW = ("r", "report/test_browser.py", "report/test_pdf.py", "test_docs.py", "test_packaging.py")
+SLOW = (
+    "core/heckman/test_model.py",
+    "core/saturated/test_model_properties.py",
+    "r",
+    "report/test_browser.py",
+    "report/test_pdf.py",
+    "test_docs.py",
+    "test_packaging.py",
+)
 
 
 @pytest.hookimpl(tryfirst=True)
