@@ -12,7 +12,7 @@ from partid.analyses.common import Row, analysis, frame, limited_sampling, numbe
 from partid.analyses.conclusion import Question, Side
 from partid.analyses.tipping_result import Point, Tipping
 from partid.analyses.worst_case import unadjusted_sides, worst_case
-from partid.core.cells import EVENTS, MISSING, Floats
+from partid.core.cells import MISSING, Floats
 from partid.core.effects import contrast
 from partid.core.saturated.tipping import Shifts, Surface
 from partid.errors import PartidError, as_list, checked_number, option
@@ -75,7 +75,6 @@ def tipping_point(
         model=name,
         question=question,
         level=level,
-        observed_risks=tuple((totals[:, EVENTS] / totals[:, :MISSING].sum(axis=1)).tolist()),
         missing=missing,
         some_held=missing != tuple(totals[:, MISSING]),
         mar=mar,

@@ -62,7 +62,6 @@ class Tipping:
     model: str
     question: Question
     level: float
-    observed_risks: tuple[float, ...]
     missing: tuple[int, ...]
     some_held: bool
     mar: Point
